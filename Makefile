@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint
+
+demo: .venv/.has-plot  ## Seeds in on Kafka, communities out
+	$(BIN)/lemon-worker demo
+
+test: .venv/.has-test  ## Every test; those that lack a tool or data skip and say why
+	$(BIN)/python -m pytest
+
+lint: .venv/.has-lint .venv/.has-test  ## ruff, mypy and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# One stamp for each of pyproject.toml's extras.
+.PRECIOUS: .venv/.has-%
+.venv/.has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	touch $@

@@ -1,0 +1,34 @@
+"""Graphs whose neighbourhoods are fetched on demand. Only the names in `__all__` are public."""
+
+from typing import TYPE_CHECKING
+
+from graphstore import lazy
+from graphstore.errors import GraphError, InputError, StoreError
+
+if TYPE_CHECKING:
+    from graphstore.adapter import Adapter, Neighbourhoods, Totals
+    from graphstore.graph import Graph, open, wrap
+else:
+    __getattr__ = lazy.attributes(
+        __name__,
+        {
+            "Adapter": "adapter",
+            "Neighbourhoods": "adapter",
+            "Totals": "adapter",
+            "Graph": "graph",
+            "open": "graph",
+            "wrap": "graph",
+        },
+    )
+
+__all__ = [
+    "Adapter",
+    "Graph",
+    "GraphError",
+    "InputError",
+    "Neighbourhoods",
+    "StoreError",
+    "Totals",
+    "open",
+    "wrap",
+]

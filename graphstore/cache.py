@@ -1,0 +1,207 @@
+"""The neighbourhood cache: plain arrays that a kernel reads directly.
+
+Each vertex met gets a *slot*, and cached rows list slots, so following an edge is one array read and no
+hashing. Slot numbers depend on what was asked before: nothing that shapes an answer may order by them.
+"""
+
+import sys
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphstore.adapter import Adapter, Floats, Int32s, Int64s
+from graphstore.compiled import kernel
+
+ABSENT = -1
+
+# `start` is where the vertex's row begins in `targets`, or ABSENT while it has not been fetched.
+SLOT = np.dtype([("start", np.int64), ("strength", np.float64), ("vertex", np.int32), ("degree", np.int32)])
+Slots = NDArray[Any]
+
+_FIRST_CAPACITY = 1 << 12
+_LABEL_OVERHEAD_BYTES = 100  # a dictionary entry and its integer key
+
+
+class CacheArrays(NamedTuple):
+    """`marks` is scratch space, an integer a slot, which a kernel must leave all ABSENT."""
+
+    slots: Slots
+    marks: Int32s
+    targets: Int32s
+    weights: Floats
+
+
+class NeighbourhoodCache:
+    """Rows and labels, within `limit_bytes` at the start of each request.
+
+    A request keeps all that it fetches, so its answer cannot depend on the limit. `trim`, between
+    requests, empties a cache that has outgrown it: rows point at each other's slots, and evicting them
+    singly would cost every hit more than the refill does. Not thread-safe: see `Graph.lock`.
+    """
+
+    def __init__(self, adapter: Adapter, limit_bytes: int) -> None:
+        self._adapter = adapter
+        self._weighted = adapter.totals.weighted
+        self.limit_bytes = limit_bytes
+        self.rows_used = 0  # counted by the caller, whose kernel reads rows without asking
+        self.rows_fetched = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self.arrays = CacheArrays(
+            np.empty(_FIRST_CAPACITY, SLOT),
+            np.empty(_FIRST_CAPACITY, np.int32),
+            np.empty(_FIRST_CAPACITY, np.int32),
+            np.empty(_FIRST_CAPACITY * self._weighted),
+        )
+        self._table = np.full((2 * _FIRST_CAPACITY, 2), ABSENT, np.int32)
+        self._slot_count = self._target_count = self._label_bytes = 0
+        self._labels: dict[int, Hashable] = {}
+        self._located: dict[str, int] = {}
+
+    @property
+    def size_bytes(self) -> int:
+        """The memory in use. Spare capacity is never written to, so the system does not back it."""
+        rows = self._target_count * (12 if self._weighted else 4)
+        return self._slot_count * (SLOT.itemsize + 4) + self._table.nbytes + rows + self._label_bytes
+
+    def trim(self) -> None:
+        if self.size_bytes > self.limit_bytes:
+            self.clear()
+
+    def slot_of(self, label: Hashable) -> int | None:
+        """A vertex's slot, or None if the graph lacks it. Its degree is then known, its row maybe not."""
+        slot = self._located.get(label) if isinstance(label, str) else None
+        if slot is not None:
+            return slot
+        found = self._adapter.locate(label)
+        if found is None:
+            return None
+        self._reserve(1, 0)
+        slots, marks, _, _ = self.arrays
+        slot = _claim(self._table, slots, marks, self._slot_count, *found, 0.0)
+        self._slot_count = max(self._slot_count, slot + 1)
+        if isinstance(label, str):
+            self._located[label] = slot
+            self._label_bytes += sys.getsizeof(label) + _LABEL_OVERHEAD_BYTES
+        return slot
+
+    def fetch(self, wanted: Int32s) -> None:
+        """Read the rows of these distinct slots in one batch. It may replace `arrays`."""
+        batch = self._adapter.neighbourhoods(self.arrays.slots["vertex"][wanted])
+        self._reserve(len(batch.neighbours), len(batch.neighbours))
+        try:
+            counts = self._slot_count, self._target_count
+            self._slot_count = _insert(self._table, *self.arrays, *counts, wanted, *batch)
+            self._target_count += len(batch.neighbours)
+        except BaseException:  # an interrupt between the arrays and their counts
+            self.clear()
+            raise
+        self.rows_fetched += len(wanted)
+
+    def labels(self, ids: Sequence[int]) -> list[Hashable]:
+        """The labels of these vertex ids (not slots)."""
+        known = self._labels
+        try:
+            return [known[vertex] for vertex in ids]
+        except KeyError:
+            missing = [vertex for vertex in ids if vertex not in known]
+        found = self._adapter.labels(missing)
+        known.update(zip(missing, found, strict=True))
+        self._label_bytes += sum(map(sys.getsizeof, found)) + _LABEL_OVERHEAD_BYTES * len(found)
+        return [known[vertex] for vertex in ids]
+
+    def _reserve(self, more_slots: int, more_targets: int) -> None:
+        slots, marks, targets, weights = self.arrays
+        slot_need, target_need = self._slot_count + more_slots, self._target_count + more_targets
+        if slot_need > len(slots):
+            slots, marks = (_grown(array, self._slot_count, slot_need) for array in (slots, marks))
+            self.arrays = CacheArrays(slots, marks, targets, weights)
+        if target_need > len(targets):
+            targets = _grown(targets, self._target_count, target_need)
+            if self._weighted:
+                weights = _grown(weights, self._target_count, target_need)
+            self.arrays = CacheArrays(slots, marks, targets, weights)
+        if 4 * slot_need > 3 * len(self._table):
+            self._table = _rehashed(slots, self._slot_count, 1 << (4 * slot_need // 3).bit_length())
+
+
+def _grown(array: NDArray[Any], used: int, needed: int) -> NDArray[Any]:
+    larger = np.empty(2 * needed, array.dtype)
+    larger[:used].view(np.uint8)[:] = array[:used].view(np.uint8)  # as bytes: records copy slowly
+    return larger
+
+
+@kernel
+def _probe(table: Int32s, vertex: int) -> int:
+    """The place of a vertex in the open-addressed table of (vertex, slot), or the free one it would take."""
+    mask = len(table) - 1
+    place = (vertex * 0x2545F4914F6CDD1D >> 32) & mask
+    while table[place, 0] != vertex and table[place, 0] != ABSENT:
+        place = (place + 1) & mask
+    return place
+
+
+@kernel
+def _rehashed(slots: Slots, count: int, size: int) -> Int32s:
+    table = np.full((size, 2), ABSENT, np.int32)
+    for slot in range(count):
+        place = _probe(table, slots[slot].vertex)
+        table[place, 0], table[place, 1] = slots[slot].vertex, slot
+    return table
+
+
+@kernel
+def _claim(
+    table: Int32s, slots: Slots, marks: Int32s, free: int, vertex: int, degree: int, strength: float
+) -> int:
+    """The slot of a vertex; a new vertex takes `free`."""
+    place = _probe(table, vertex)
+    if table[place, 0] == ABSENT:
+        table[place, 0], table[place, 1] = vertex, free
+        slot = slots[free]
+        slot.start, slot.strength, slot.vertex, slot.degree = ABSENT, strength, vertex, degree
+        marks[free] = ABSENT
+    return int(table[place, 1])
+
+
+@kernel
+def _insert(
+    table: Int32s,
+    slots: Slots,
+    marks: Int32s,
+    targets: Int32s,
+    cached_weights: Floats,
+    slot_count: int,
+    base: int,
+    wanted: Int32s,
+    offsets: Int64s,
+    neighbours: Int32s,
+    degrees: Int32s,
+    weights: Floats,
+    strengths: Floats,
+) -> int:
+    """Append the rows at `base`, and return the new number of slots."""
+    weighted = len(weights) > 0
+    for row in range(len(wanted)):
+        total = 0.0
+        for at in range(offsets[row], offsets[row + 1]):
+            strength = strengths[at] if weighted else float(degrees[at])
+            targets[base + at] = _claim(
+                table, slots, marks, slot_count, neighbours[at], degrees[at], strength
+            )
+            slot_count = max(slot_count, targets[base + at] + 1)
+            if weighted:
+                cached_weights[base + at] = weights[at]
+            total += weights[at] if weighted else 1.0
+            # A vertex first met by its label has no strength yet.
+            slots[targets[base + at]].strength = strength
+        owner = slots[wanted[row]]
+        owner.start, owner.degree, owner.strength = (
+            base + offsets[row],
+            offsets[row + 1] - offsets[row],
+            total,
+        )
+    return slot_count

@@ -1,0 +1,90 @@
+"""The `kernel` decorator: numba, with a disk cache that cannot go stale.
+
+numba's own cache misses an edit to a callee in another file and needs a writable folder. So the cache
+lives under a digest of the package's source, and a read-only one is copied to a temporary folder.
+"""
+
+import atexit
+import functools
+import hashlib
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use. No fastmath: reordered sums would break ties differently."""
+    root = _cache_root()
+    previous = numba.config.CACHE_DIR
+    if root is not None:
+        numba.config.CACHE_DIR = str(root / source_digest(sys.modules[function.__module__].__package__))
+    try:
+        return cast(Function, numba.njit(cache=root is not None, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@functools.cache
+def source_digest(package: str) -> str:
+    """A digest of the modules directly in a package and in the packages above it."""
+    parent = package.rpartition(".")[0]
+    digest = hashlib.sha256(source_digest(parent).encode() if parent else b"")
+    for module in sorted(Path(sys.modules[package].__path__[0]).glob("*.py")):
+        digest.update(module.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    """A writable folder that holds whatever has been compiled before, or None if there is none."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    wanted = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "lemon-worker", "kernels"))
+    try:
+        wanted.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=wanted).close()
+    except OSError:
+        return _writable_copy(wanted)
+    return wanted
+
+
+def _writable_copy(folder: Path) -> Path | None:
+    try:
+        copy = Path(tempfile.mkdtemp(prefix="lemon-kernels-"))
+        atexit.register(shutil.rmtree, copy, ignore_errors=True)
+        for file in folder.rglob("*.nb[ic]"):
+            target = copy / file.relative_to(folder)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, target)
+    except OSError:
+        return None
+    return copy
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Says once that a pause is the compiler's."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        package = started.data["dispatcher"].py_func.__module__ or ""
+        if not self.said and package.partition(".")[0] in ("graphstore", "lemon"):
+            self.said = True
+            log.warning("compiling kernels for this machine; it takes up to a minute, and only once")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

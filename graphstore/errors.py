@@ -1,0 +1,13 @@
+"""What can go wrong with a graph, each with a message that names the cause."""
+
+
+class GraphError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class StoreError(GraphError):
+    """A store is missing, foreign, too new, damaged, or cannot be read or written."""
+
+
+class InputError(GraphError, ValueError):
+    """A file or an object cannot be taken for a graph as it stands."""

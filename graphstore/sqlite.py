@@ -1,0 +1,76 @@
+"""The adapter for a store file."""
+
+import sqlite3
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import Any
+
+from graphstore import rows, schema
+from graphstore.adapter import Int32s, Neighbourhoods, Totals
+from graphstore.errors import StoreError
+
+# CROSS JOIN keeps json_each as the outer loop, so rows come back in the order asked for.
+_EACH_VERTEX = "FROM json_each(?) AS wanted CROSS JOIN vertex ON vertex.id = wanted.value"
+
+
+class SqliteAdapter:
+    """A read-only snapshot: it goes on reading the file it opened, even once another has its name."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.format_version = schema.check_store(path)
+        try:
+            # Not memory-mapped: a file cut short under a mapping kills the process with SIGBUS.
+            self._db = sqlite3.connect(
+                f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False
+            )
+        except sqlite3.Error as error:
+            raise StoreError(f"cannot open {path}: {error}") from None
+        try:
+            self.totals, self.graph_version = self._read_meta()
+        except StoreError:
+            self._db.close()
+            raise
+
+    def _read_meta(self) -> tuple[Totals, str]:
+        meta = dict(self._query("SELECT key, value FROM meta"))
+        try:
+            counts = int(meta["vertices"]), int(meta["edges"])
+            return Totals(*counts, bool(meta["weighted"]), float(meta["volume"])), str(meta["graph_version"])
+        except (KeyError, ValueError, TypeError):
+            raise StoreError(f"{self.path} is damaged: its totals are missing") from None
+
+    def locate(self, label: Hashable) -> tuple[int, int] | None:
+        try:
+            found = self._query("SELECT id, degree FROM label WHERE label = ?", str(label))
+        except UnicodeEncodeError:  # a lone surrogate, which no stored label has
+            return None
+        if not found:
+            return None
+        vertex, degree = found[0]
+        if not all(isinstance(value, int) and 0 <= value < self.totals.vertices for value in found[0]):
+            raise StoreError(f"{self.path}: the entry of the label {label!r} is damaged")
+        return vertex, degree
+
+    def labels(self, ids: Sequence[int]) -> list[str]:
+        found = self._query(f"SELECT CAST(label AS TEXT) {_EACH_VERTEX}", str(list(ids)))
+        if len(found) != len(ids):
+            raise StoreError(f"{self.path} is damaged: a vertex is missing")
+        return [label for (label,) in found]
+
+    def neighbourhoods(self, ids: Int32s) -> Neighbourhoods:
+        found = self._query(f"SELECT ifnull(CAST(row AS BLOB), x'') {_EACH_VERTEX}", str(ids.tolist()))
+        try:
+            data = b"".join([row for (row,) in found])
+            return rows.unpack(ids, data, self.totals.vertices, self.totals.weighted)
+        except StoreError as error:
+            raise StoreError(f"{self.path}: {error}") from None
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _query(self, statement: str, *values: object) -> list[Any]:
+        try:
+            return self._db.execute(statement, values).fetchall()
+        except sqlite3.Error as error:
+            raise StoreError(f"cannot read {self.path}: {error}") from None

@@ -1,0 +1,1 @@
+"""Local expansion via minimum one norm."""

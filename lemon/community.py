@@ -1,0 +1,28 @@
+"""An answer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+STOP_REASONS = (
+    "conductance_rose",  # a round did not improve on the one before
+    "max_rounds",  # the last round allowed still improved
+    "seeds_fill_community",  # reseeding would have taken as many seeds as the community has members
+    "component_exhausted",  # the community is all that the seeds can reach
+    "work_limit",  # another round would have passed the limit on work
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Community:
+    """`members` are best first, and `scores` run beside them, from 1 (a seed) down to 0.
+
+    `conductance` is cut / min(volume, volume of the rest) in the whole graph, and 0 where nothing is cut.
+    `unknown_seeds` are those that the graph lacks, in the order of their text.
+    """
+
+    members: list[Any]
+    scores: list[float]
+    conductance: float
+    rounds: int
+    stop_reason: str
+    unknown_seeds: list[Any]

@@ -1,0 +1,15 @@
+"""How much one request may ask for. Work is counted, never timed, so that answers stay repeatable."""
+
+MAX_SEEDS = 1_000
+MAX_EXCLUDED = 10_000
+MAX_SIZE = 10_000
+MAX_SAMPLE_SIZE = 50_000
+MAX_WALK_STEPS = 30
+MAX_DIMENSIONS = 16
+
+# Neighbours in all the rows that one sample may read. The sampler stops short of it; seeds that alone
+# exceed it are refused.
+MAX_ROW_ENTRIES = 4_000_000
+
+# Row entries that one request's walks may pass over. Reseeding stops early rather than exceed it.
+MAX_WORK = 1_000_000_000

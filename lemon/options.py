@@ -1,0 +1,146 @@
+"""The options of a request, defined once: JSON fields, keyword arguments and flags all come from here."""
+
+import dataclasses
+import difflib
+import numbers
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from lemon import limits
+from lemon.errors import InvalidRequest, LimitExceeded, shown
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """What an option means and takes. `least` and `most` bound an integer; `most` also a list's length."""
+
+    kind: Literal["integer", "boolean", "choice", "labels"]
+    help: str
+    least: int = 1
+    most: int = 0
+    choices: tuple[str, ...] = ()
+
+
+def _option(rule: Rule) -> Any:
+    return dataclasses.field(default=None, metadata={"rule": rule})
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """None means absent: the profile or the preset decides. Checked on construction."""
+
+    min_size: int | None = _option(Rule("integer", "Least size of the community.", most=limits.MAX_SIZE))
+    max_size: int | None = _option(Rule("integer", "Greatest size of the community.", most=limits.MAX_SIZE))
+    size: int | None = _option(Rule("integer", "Return exactly this many members.", most=limits.MAX_SIZE))
+    exclude: tuple[Hashable, ...] | None = _option(
+        Rule("labels", "Vertices known to be outside; they steer the search away.", most=limits.MAX_EXCLUDED)
+    )
+    mode: str | None = _option(
+        Rule(
+            "choice",
+            "One community (the default), each community of one vertex, or nested communities.",
+            choices=("community", "memberships", "hierarchy"),
+        )
+    )
+    preset: str | None = _option(
+        Rule("choice", "Our best method (the default), or the published one.", choices=("default", "paper"))
+    )
+    walk_steps: int | None = _option(
+        Rule("integer", "Steps of the walk before the subspace (k).", least=0, most=limits.MAX_WALK_STEPS)
+    )
+    dimensions: int | None = _option(
+        Rule("integer", "Dimensions of the local spectral subspace (l).", most=limits.MAX_DIMENSIONS)
+    )
+    expansion_step: int | None = _option(
+        Rule("integer", "Seeds added in each round of reseeding (s).", most=limits.MAX_SIZE)
+    )
+    sample_size: int | None = _option(
+        Rule("integer", "Vertices sampled around the seeds.", most=limits.MAX_SAMPLE_SIZE)
+    )
+    degree_weighted: bool | None = _option(
+        Rule("boolean", "Start the walk in proportion to each seed's degree.")
+    )
+    connect_seeds: bool | None = _option(
+        Rule("boolean", "Add the vertices on shortest paths of length 3 or less between the seeds.")
+    )
+
+    def __post_init__(self) -> None:
+        for name, rule in RULES.items():
+            value = getattr(self, name)
+            if value is not None:
+                object.__setattr__(self, name, _checked(name, rule, value))
+        for low, high in (("min_size", "max_size"), ("min_size", "size"), ("size", "max_size")):
+            least, most = getattr(self, low), getattr(self, high)
+            if least is not None and most is not None and least > most:
+                raise InvalidRequest(f"{low} ({least}) is greater than {high} ({most})")
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Options":
+        """Options from names that may be misspelt."""
+        for name in values:
+            if name not in RULES:
+                raise InvalidRequest(unknown_name("option", name, RULES))
+        return cls(**values) if values else NO_OPTIONS
+
+    def given(self) -> dict[str, Any]:
+        """The options that are not absent."""
+        return {name: value for name in RULES if (value := getattr(self, name)) is not None}
+
+    def over(self, defaults: "Options") -> "Options":
+        """These options with their gaps filled from `defaults`, whose sizes give way to ours."""
+        if defaults is NO_OPTIONS or self is NO_OPTIONS:
+            return self if defaults is NO_OPTIONS else defaults
+        merged = defaults.given()
+        if self.size is not None:
+            merged |= {"min_size": None, "max_size": None}
+        if self.min_size is not None or self.max_size is not None:
+            merged["size"] = None
+        if self.min_size is not None and (defaults.max_size or self.min_size) < self.min_size:
+            merged["max_size"] = None
+        if self.max_size is not None and (defaults.min_size or self.max_size) > self.max_size:
+            merged["min_size"] = None
+        return Options(**(merged | self.given()))
+
+
+RULES: dict[str, Rule] = {field.name: field.metadata["rule"] for field in dataclasses.fields(Options)}
+
+
+def unknown_name(what: str, name: str, known: Collection[str]) -> str:
+    """A message that names an unknown field or option, and the nearest known one."""
+    nearest = difflib.get_close_matches(name[:100].lower(), known, n=1, cutoff=0)[0]
+    return f"unknown {what} {shown(name)}; the nearest known one is {nearest!r}"
+
+
+def checked_labels(name: str, labels: Any, most: int) -> tuple[Hashable, ...]:
+    """A collection of labels without its repeats."""
+    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        raise InvalidRequest(f"{name} must be a list of vertices, not {shown(labels)}")
+    try:
+        distinct = tuple(dict.fromkeys(labels))
+    except TypeError as error:
+        raise InvalidRequest(f"{name} must hold the labels of vertices: {error}") from None
+    if len(distinct) > most:
+        raise LimitExceeded(f"{name} has {len(distinct)} vertices; the limit is {most}")
+    return distinct
+
+
+def _checked(name: str, rule: Rule, value: Any) -> Any:
+    if rule.kind == "labels":
+        return checked_labels(name, value, rule.most)
+    if rule.kind == "choice":
+        if not isinstance(value, str) or value not in rule.choices:
+            raise InvalidRequest(f"{name} must be one of {', '.join(rule.choices)}, not {shown(value)}")
+        return value
+    if rule.kind == "boolean":
+        if not isinstance(value, bool):
+            raise InvalidRequest(f"{name} must be true or false, not {shown(value)}")
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < rule.least:
+        raise InvalidRequest(f"{name} must be an integer of at least {rule.least}, not {shown(value)}")
+    if int(value) > rule.most:
+        raise LimitExceeded(f"{name} is {shown(value)}; the limit is {rule.most}")
+    return int(value)
+
+
+NO_OPTIONS = Options()

@@ -1,0 +1,18 @@
+"""The public data sets, which are not part of the repository."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def data_path(*parts):
+    """A path under LEMON_DATA. Skips the test where it is absent."""
+    path = Path(os.environ.get("LEMON_DATA", ROOT.parent / "shared"), *parts)
+    if not path.exists():
+        pytest.skip(
+            f"{'/'.join(parts)} is absent: set LEMON_DATA to the folder with data/, cases/ and formats/"
+        )
+    return path

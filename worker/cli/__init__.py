@@ -1,0 +1,47 @@
+"""The `lemon-worker` command."""
+
+import importlib
+import os
+import pkgutil
+from typing import Any
+
+import click
+
+from graphstore import GraphError
+from lemon.errors import RequestError
+from worker.cli import commands
+from worker.cli.terminal import printable
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"worker.cli.commands.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly on this one
+        except (GraphError, RequestError, OSError) as error:
+            raise click.ClickException(printable(str(error))) from None
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="lemon-worker", prog_name="lemon-worker")
+def cli() -> None:
+    """Find the rest of a group in a large graph from a few of its members."""
+
+
+def main() -> None:
+    # BLAS ignores cgroup quotas, and nothing here gains from its threads.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    cli(prog_name="lemon-worker")
