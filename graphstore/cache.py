@@ -93,8 +93,8 @@ class NeighbourhoodCache:
         batch = self._adapter.neighbourhoods(self.arrays.slots["vertex"][wanted])
         self._reserve(len(batch.neighbours), len(batch.neighbours))
         try:
-            counts = self._slot_count, self._target_count
-            self._slot_count = _insert(self._table, *self.arrays, *counts, wanted, *batch)
+            state = (self._table, *self.arrays, self._slot_count, self._target_count)
+            self._slot_count = _insert(*state, wanted, *batch)
             self._target_count += len(batch.neighbours)
         except BaseException:  # an interrupt between the arrays and their counts
             self.clear()

@@ -1,1 +1,24 @@
-"""Local expansion via minimum one norm."""
+"""Local expansion via minimum one norm. Only the names in `__all__` are public."""
+
+from typing import TYPE_CHECKING
+
+from graphstore import lazy
+from lemon.community import Community
+from lemon.errors import InvalidRequest, LimitExceeded, ProfileError, RequestError, UnknownSeeds
+from lemon.profile import Profile
+
+if TYPE_CHECKING:
+    from lemon.api import expand
+else:
+    __getattr__ = lazy.attributes(__name__, {"expand": "api"})
+
+__all__ = [
+    "Community",
+    "InvalidRequest",
+    "LimitExceeded",
+    "Profile",
+    "ProfileError",
+    "RequestError",
+    "UnknownSeeds",
+    "expand",
+]

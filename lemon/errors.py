@@ -25,6 +25,10 @@ class LimitExceeded(RequestError):
     code = "limit_exceeded"
 
 
+class ProfileError(ValueError):
+    """A profile is missing, malformed or of a newer format."""
+
+
 def shown(value: object) -> str:
     """A user's value for a message: quoted, escaped and short."""
     if isinstance(value, int) and value.bit_length() > 256:  # Python refuses to print the longest

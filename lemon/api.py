@@ -1,0 +1,40 @@
+"""The library's three questions."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from graphstore.graph import Graph, wrap
+from lemon.community import Community
+from lemon.errors import InvalidRequest
+from lemon.modes import find
+from lemon.options import Options
+from lemon.profile import Profile
+
+
+def expand(
+    graph: Any, seeds: Iterable[Hashable], *, profile: Profile | None = None, **options: Any
+) -> Community:
+    """The community around the seeds.
+
+    `graph` is an open store, a networkx graph or a SciPy sparse matrix. The last two are copied on each
+    call; `graphstore.wrap` does it once. `options` are those of a request, such as `max_size`.
+    Raises `RequestError` if there is no answer, and `graphstore.StoreError` if the store fails.
+
+    >>> import networkx as nx
+    >>> sorted(expand(nx.barbell_graph(5, 0), [0]).members)
+    [0, 1, 2, 3, 4]
+    """
+    return _ask("community", graph, seeds, profile, options)[0]
+
+
+def _ask(
+    mode: str, graph: Any, seeds: Iterable[Hashable], profile: Profile | None, options: dict[str, Any]
+) -> list[Community]:
+    if options.get("mode") not in (None, mode):
+        raise InvalidRequest("each mode is a function of its own: expand, memberships and hierarchy")
+    if not (profile is None or isinstance(profile, Profile)):
+        raise TypeError("profile must be a lemon.Profile; read one with lemon.Profile.load(path)")
+    if mode != "community":
+        options["mode"] = mode
+    checked = Options.of(options)
+    return find(graph if isinstance(graph, Graph) else wrap(graph), seeds, checked, profile)

@@ -1,0 +1,67 @@
+"""One request from start to end: resolve the labels, sample, expand, label the members."""
+
+from collections.abc import Hashable, Iterable
+from time import perf_counter
+
+import numpy as np
+
+from graphstore.graph import Graph
+from graphstore.memory import MemoryAdapter
+from lemon.community import STOP_REASONS, Community
+from lemon.options import NO_OPTIONS, Options
+from lemon.profile import Profile
+from lemon.query import resolve
+from lemon.reseeding import search
+from lemon.sample import draw
+from lemon.settings import settle
+
+STAGES = ("resolve", "sample", "expand", "label")
+
+
+def find(
+    graph: Graph,
+    seeds: Iterable[Hashable],
+    options: Options,
+    profile: Profile | None = None,
+    timings: dict[str, float] | None = None,
+) -> list[Community]:
+    """The communities of any mode. `timings` receives the seconds spent in each of `STAGES`.
+
+    Raises `RequestError` for a request that has no answer, and `StoreError` for a store that fails.
+    """
+    with graph.lock:
+        started = perf_counter()
+        query = resolve(graph, seeds, options.exclude)
+        settings = settle(options, profile, len(query.seeds))
+        resolved = perf_counter()
+        sample = draw(graph, query.seeds, query.excluded, settings.sample_size, settings.min_size)
+        sampled = perf_counter()
+        outcome = search(sample, settings)
+        expanded = perf_counter()
+        members = outcome.ranking[: outcome.size]
+        scores = np.round(outcome.y[members] / outcome.y.max(), 4)
+        scores[: sample.seed_count] = 1
+        labels = graph.cache.labels(sample.vertices[members].tolist())
+    if timings is not None:
+        timings.update(
+            resolve=resolved - started,
+            sample=sampled - resolved,
+            expand=expanded - sampled,
+            label=perf_counter() - expanded,
+        )
+    stop_reason = STOP_REASONS[outcome.stop]
+    return [
+        Community(
+            labels, scores.tolist(), outcome.conductance, outcome.rounds, stop_reason, query.unknown_seeds
+        )
+    ]
+
+
+def warm_up() -> None:
+    """Compile, or load from disk, every kernel that a request can need."""
+    from graphstore import rows
+
+    adapter = MemoryAdapter("abcd", np.array([0, 0, 1, 2]), np.array([1, 2, 2, 3]), None)
+    ids = np.arange(4, dtype=np.int32)
+    rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
+    find(Graph(adapter), ["a"], NO_OPTIONS)

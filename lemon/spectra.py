@@ -1,0 +1,99 @@
+"""Step 1: the local spectra, a subspace spanned by a few short random walks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore.adapter import Floats
+from graphstore.compiled import kernel
+from lemon.order import Indices
+from lemon.sample import Sample
+
+_DEPENDENT = 1e-8  # a vector with less than this share outside the span adds no dimension
+
+
+class Operator(NamedTuple):
+    """The normalised adjacency matrix D^-1/2 (A + I) D^-1/2: its rows, and its diagonal apart."""
+
+    offsets: Indices
+    targets: Indices
+    values: Floats
+    diagonal: Floats
+
+
+@kernel
+def normalised_adjacency(sample: Sample, weights: Floats, whole_graph_degrees: bool) -> Operator:
+    """With whole-graph degrees, probability leaks out along the edges that leave the sample."""
+    offsets, targets = sample.offsets, sample.targets
+    count = len(sample.vertices)
+    diagonal, scale, values = np.empty(count), np.empty(count), np.empty(len(targets))
+    for i in range(count):
+        degree = sample.strengths[i] if whole_graph_degrees else 0.0
+        for at in range(offsets[i], offsets[i + 1]):
+            degree += weights[at] - sample.weights[at] if whole_graph_degrees else weights[at]
+        diagonal[i] = 1 / (max(degree, 0.0) + 1)
+        scale[i] = np.sqrt(diagonal[i])
+    for i in range(count):
+        for at in range(offsets[i], offsets[i + 1]):
+            values[at] = weights[at] * scale[i] * scale[targets[at]]
+    return Operator(offsets, targets, values, diagonal)
+
+
+@kernel
+def walk_step(operator: Operator, vector: Floats, out: Floats) -> None:
+    offsets, targets, values, diagonal = operator
+    for i in range(len(vector)):
+        total = diagonal[i] * vector[i]
+        for at in range(offsets[i], offsets[i + 1]):
+            total += values[at] * vector[targets[at]]
+        out[i] = total
+
+
+@kernel
+def start_vector(sample: Sample, seeds: Indices, degree_weighted: bool) -> Floats:
+    """p0, up to scale: even over the seeds, or in proportion to their degrees."""
+    start = np.zeros(len(sample.vertices))
+    for seed in seeds:
+        start[seed] = max(sample.strengths[seed], 1e-9) if degree_weighted else 1.0
+    return start
+
+
+@kernel
+def local_spectra(operator: Operator, start: Floats, walk_steps: int, dimensions: int) -> Floats:
+    """An orthonormal basis, a vector a row, of the span of Ā^k p0 ... Ā^(k+l-1) p0. Row 0 is the walk.
+
+    That is the span of the paper's Algorithm 1, for k + l - 1 products instead of about k * l.
+    """
+    basis = np.empty((dimensions, len(start)))
+    walk, spare = start.copy(), np.empty(len(start))
+    for _ in range(walk_steps):
+        walk_step(operator, walk, spare)
+        walk, spare = spare, walk
+    _scale(walk, 1 / np.sqrt(_dot(walk, walk)), basis[0])
+    for row in range(1, dimensions):
+        walk_step(operator, basis[row - 1], walk)
+        before = _dot(walk, walk)
+        for _ in range(2):  # a second pass of Gram-Schmidt removes what rounding left of the first
+            for earlier in basis[:row]:
+                share = _dot(walk, earlier)
+                for i in range(len(walk)):
+                    walk[i] -= share * earlier[i]
+        after = _dot(walk, walk)
+        if after <= _DEPENDENT**2 * before:
+            return basis[:row]
+        _scale(walk, 1 / np.sqrt(after), basis[row])
+    return basis
+
+
+@kernel
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@kernel
+def _scale(vector: Floats, factor: float, out: Floats) -> None:
+    for i in range(len(vector)):
+        out[i] = factor * vector[i]

@@ -1,0 +1,54 @@
+"""The sweep: rank the vertices, and follow the conductance of each prefix."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore.adapter import Floats
+from graphstore.compiled import kernel
+from lemon.order import Indices, descending
+from lemon.sample import Sample
+
+
+class Sweep(NamedTuple):
+    """Entry i describes the first i + 1 vertices of the ranking, in the whole graph."""
+
+    cuts: Floats
+    volumes: Floats
+    conductances: Floats
+
+
+@kernel
+def rank(sample: Sample, y: Floats) -> Indices:
+    """The given seeds, then the rest by y. Ties go to the vertex that the sample admitted first."""
+    seeds = sample.seed_count
+    ranking = np.empty(len(y), np.uint32)
+    for first, last in ((0, seeds), (seeds, len(y))):
+        for place, i in enumerate(descending(y[first:last])):
+            ranking[first + place] = first + i
+    return ranking
+
+
+@kernel
+def conductance(cut: float, volume: float, total_volume: float) -> float:
+    """cut / min(volume, volume of the rest); 0 where nothing is cut, rounding noise aside."""
+    return min(cut / max(min(volume, total_volume - volume), cut), 1.0) if cut > 1e-12 * volume else 0.0
+
+
+@kernel
+def sweep(sample: Sample, ranking: Indices) -> Sweep:
+    offsets, targets, weights = sample.offsets, sample.targets, sample.weights
+    count = len(ranking)
+    cuts, volumes, conductances = np.empty(count), np.empty(count), np.empty(count)
+    inside = np.zeros(len(sample.vertices))
+    cut = volume = 0.0
+    for place, vertex in enumerate(ranking):
+        links = 0.0
+        for at in range(offsets[vertex], offsets[vertex + 1]):
+            links += weights[at] * inside[targets[at]]
+        inside[vertex] = 1.0
+        volume += sample.strengths[vertex]
+        cut += sample.strengths[vertex] - 2 * links
+        cuts[place], volumes[place] = cut, volume
+        conductances[place] = conductance(cut, volume, sample.total_volume)
+    return Sweep(cuts, volumes, conductances)
