@@ -36,10 +36,11 @@ def find(
         resolved = perf_counter()
         sample = draw(graph, query.seeds, query.excluded, settings.sample_size, settings.min_size)
         sampled = perf_counter()
-        outcome = search(sample, settings)
+        outcome = search(sample, settings, False)
         expanded = perf_counter()
         members = outcome.ranking[: outcome.size]
-        scores = np.round(outcome.y[members] / outcome.y.max(), 4)
+        y = outcome.vectors[outcome.chosen]
+        scores = np.round(y[members] / y.max(), 4)
         scores[: sample.seed_count] = 1
         labels = graph.cache.labels(sample.vertices[members].tolist())
     if timings is not None:
@@ -52,7 +53,12 @@ def find(
     stop_reason = STOP_REASONS[outcome.stop]
     return [
         Community(
-            labels, scores.tolist(), outcome.conductance, outcome.rounds, stop_reason, query.unknown_seeds
+            labels,
+            scores.tolist(),
+            outcome.conductance,
+            len(outcome.vectors),
+            stop_reason,
+            query.unknown_seeds,
         )
     ]
 

@@ -23,10 +23,10 @@ class Outcome(NamedTuple):
     """The best round: its community is the first `size` vertices of its ranking."""
 
     ranking: Indices
-    y: Floats
+    vectors: Floats  # y, a row for each round
+    chosen: int
     size: int
     conductance: float
-    rounds: int
     stop: int
 
 
@@ -47,27 +47,31 @@ def reseeded(first: Indices, y: Floats, top: int) -> Indices:
 
 
 @kernel
-def search(sample: Sample, settings: Settings) -> Outcome:
+def search(sample: Sample, settings: Settings, all_rounds: bool) -> Outcome:
     operator = normalised_adjacency(sample, sample.weights, not settings.paper)
     seeds = first = first_seeds(sample, settings.connect_seeds)
     most = min(settings.max_size, len(sample.vertices))
     least = min(settings.min_size, most)
     work = (len(sample.targets) + len(sample.vertices)) * (settings.walk_steps + settings.dimensions)
-    best = Outcome(first, np.empty(0), 0, np.inf, 0, _MAX_ROUNDS)
+    vectors = np.empty((settings.max_rounds, len(sample.vertices)))
+    best = Outcome(first, vectors, 0, 0, np.inf, _MAX_ROUNDS)
     stop = _MAX_ROUNDS
     for rounds in range(1, settings.max_rounds + 1):
         start = start_vector(sample, seeds, settings.degree_weighted)
         y = sparse_vector(local_spectra(operator, start, settings.walk_steps, settings.dimensions), seeds)
+        for i in range(len(y)):
+            vectors[rounds - 1, i] = y[i]
         ranking = rank(sample, y)
         conductances = sweep(sample, ranking[:most]).conductances
         size = least
         for place in range(least, most):
             if conductances[place] < conductances[size - 1]:
                 size = place + 1
-        if conductances[size - 1] >= best.conductance:
+        if conductances[size - 1] < best.conductance:
+            best = Outcome(ranking, vectors, rounds - 1, size, conductances[size - 1], stop)
+        elif not all_rounds:
             stop = _ROSE
             break
-        best = Outcome(ranking, y, size, conductances[size - 1], rounds, stop)
         if sample.is_component and size == len(ranking):
             stop = _EXHAUSTED
             break
@@ -75,4 +79,4 @@ def search(sample: Sample, settings: Settings) -> Outcome:
             stop = _WORK_LIMIT
             break
         seeds = reseeded(first, y, rounds * settings.expansion_step)
-    return Outcome(best.ranking, best.y, best.size, best.conductance, rounds, stop)
+    return Outcome(best.ranking, vectors[:rounds], best.chosen, best.size, best.conductance, stop)

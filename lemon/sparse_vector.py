@@ -34,4 +34,4 @@ def sparse_vector(basis: Floats, seeds: Indices) -> Floats:
             for i in range(count):
                 y[i] = max(y[i] + floors[i], 0.0)
             return y[:count]
-    return basis[0].copy()
+    return basis[0, :].copy()

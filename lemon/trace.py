@@ -1,0 +1,53 @@
+"""A request's inner workings, for plots and for evaluation."""
+
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from graphstore.adapter import Floats
+from graphstore.graph import Graph
+from lemon.options import Options
+from lemon.order import Indices
+from lemon.profile import Profile
+from lemon.query import resolve
+from lemon.reseeding import search
+from lemon.sample import Sample, draw
+from lemon.settings import Settings, settle
+from lemon.sweep import rank, sweep
+
+
+class Round(NamedTuple):
+    """`conductances[i]` is that of the first i + 1 vertices of `ranking`, which numbers the sample."""
+
+    ranking: Indices
+    conductances: Floats
+
+
+class Trace(NamedTuple):
+    """The community is the first `size` vertices of `rounds[chosen].ranking`."""
+
+    sample: Sample
+    labels: list[Hashable]
+    settings: Settings
+    rounds: list[Round]
+    chosen: int
+    size: int
+
+
+def trace(
+    graph: Graph,
+    seeds: Iterable[Hashable],
+    options: Options,
+    profile: Profile | None = None,
+    *,
+    all_rounds: bool = False,
+) -> Trace:
+    """What `expand` does with this request. With `all_rounds`, reseeding runs on past its automatic stop."""
+    with graph.lock:
+        query = resolve(graph, seeds, options.exclude)
+        settings = settle(options, profile, len(query.seeds))
+        sample = draw(graph, query.seeds, query.excluded, settings.sample_size, settings.min_size)
+        labels = graph.cache.labels(sample.vertices.tolist())
+    outcome = search(sample, settings, all_rounds)
+    rankings = [rank(sample, y) for y in outcome.vectors]
+    rounds = [Round(ranking, sweep(sample, ranking).conductances) for ranking in rankings]
+    return Trace(sample, labels, settings, rounds, outcome.chosen, outcome.size)
