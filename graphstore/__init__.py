@@ -7,6 +7,7 @@ from graphstore.errors import GraphError, InputError, StoreError
 
 if TYPE_CHECKING:
     from graphstore.adapter import Adapter, Neighbourhoods, Totals
+    from graphstore.builder.loading import LoadReport, load
     from graphstore.graph import Graph, open, wrap
 else:
     __getattr__ = lazy.attributes(
@@ -16,6 +17,8 @@ else:
             "Neighbourhoods": "adapter",
             "Totals": "adapter",
             "Graph": "graph",
+            "LoadReport": "builder.loading",
+            "load": "builder.loading",
             "open": "graph",
             "wrap": "graph",
         },
@@ -26,9 +29,11 @@ __all__ = [
     "Graph",
     "GraphError",
     "InputError",
+    "LoadReport",
     "Neighbourhoods",
     "StoreError",
     "Totals",
+    "load",
     "open",
     "wrap",
 ]

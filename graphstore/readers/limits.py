@@ -1,0 +1,9 @@
+"""How large the parts of an input file may be. Past these it is refused at once."""
+
+MAX_LINE_BYTES = 16 * 2**20  # also one quoted field, XML tag or XML text
+MAX_LABEL_BYTES = 4096
+MAX_NESTING = 100
+MAX_VERTICES = 2**31 - 1
+
+# A size line can declare vertices for free, so a few bytes could ask for a store of any size.
+MAX_UNMENTIONED_VERTICES = 10_000_000

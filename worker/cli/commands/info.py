@@ -1,0 +1,47 @@
+"""`info`: describe a store."""
+
+import json
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from worker.cli.terminal import printable
+
+
+@click.command("info")
+@click.argument("store", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def command(store: Path, as_json: bool) -> None:
+    """Describe a store.
+
+    \b
+    Example:
+      lemon-worker info graph.db --json
+    """
+    from graphstore.sqlite import SqliteAdapter
+
+    with closing(SqliteAdapter(store)) as adapter:
+        totals = adapter.totals
+        facts = {
+            "vertices": totals.vertices,
+            "edges": totals.edges,
+            "weighted": totals.weighted,
+            "total_weight": totals.volume / 2 if totals.weighted else totals.edges,
+            "size_bytes": store.stat().st_size,
+            "format_version": adapter.format_version,
+            "graph_version": adapter.graph_version,
+        }
+    if as_json:
+        click.echo(json.dumps(facts))
+        return
+    for name, value in facts.items():
+        click.echo(f"{name:<16}{_shown(value)}")
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.10g}"
+    return f"{value:,}" if isinstance(value, int) else printable(str(value))
