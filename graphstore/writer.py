@@ -1,8 +1,10 @@
 """Writing a store: under a temporary name, renamed only once it is complete."""
 
+import dataclasses
 import itertools
 import os
 import secrets
+import shutil
 import sqlite3
 from collections.abc import Iterable, Sequence
 from contextlib import closing
@@ -11,11 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from graphstore import rows, schema
-from graphstore.adapter import Neighbourhoods
+from graphstore.adapter import Neighbourhoods, Totals
 from graphstore.digest import ContentDigest
 from graphstore.errors import InputError, StoreError
 
 Batch = tuple[Sequence[str], Neighbourhoods]
+
+_ROWS_A_STATEMENT = 256
 
 
 def check_target(path: Path) -> None:
@@ -24,25 +28,29 @@ def check_target(path: Path) -> None:
         raise StoreError(f"{path} exists and is not a graph store; it is left as it is")
 
 
-def write_store(path: Path, batches: Iterable[Batch]) -> None:
-    """Write the labels and rows of all vertices, given in id order."""
+def write_store(path: Path, batches: Iterable[Batch]) -> tuple[Totals, str]:
+    """Write the labels and rows of all vertices, given in id order. Returns totals and `graph_version`."""
     check_target(path)
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    draft = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.tmp")
     try:
-        with closing(sqlite3.connect(draft)) as db:
-            _fill(db, batches)
+        # Absolute, so that SQLite cannot take a folder's name for the start of a URI.
+        with closing(sqlite3.connect(draft.absolute())) as db:
+            written = _fill(db, batches)
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         check_target(path)
+        if path.exists():
+            shutil.copymode(path, draft)  # whoever could read the old store can read the new one
         draft.replace(path)
     except (OSError, sqlite3.Error) as error:
         raise StoreError(f"cannot write {path}: {error}") from None
     finally:
         draft.unlink(missing_ok=True)
+    return written
 
 
-def _fill(db: sqlite3.Connection, batches: Iterable[Batch]) -> None:
-    # A failed draft is thrown away, so it needs no journal. It must not be WAL: see docs/architecture.md.
+def _fill(db: sqlite3.Connection, batches: Iterable[Batch]) -> tuple[Totals, str]:
+    # A failed draft is thrown away, so it needs no journal. WAL would not open on a read-only volume.
     db.executescript(
         f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {schema.TABLES}"
         f"PRAGMA application_id = {schema.APPLICATION_ID}; PRAGMA user_version = {schema.FORMAT_VERSION};"
@@ -52,23 +60,31 @@ def _fill(db: sqlite3.Connection, batches: Iterable[Batch]) -> None:
     for labels, batch in batches:
         data, bounds = rows.pack(vertices, batch)
         ids = range(vertices, vertices + len(labels))
-        blobs = (data[start:end] for start, end in itertools.pairwise(bounds.tolist()))
-        db.executemany("INSERT INTO vertex VALUES (?, ?, ?)", zip(ids, labels, blobs, strict=True))
-        degrees = np.diff(batch.offsets).tolist()
-        db.executemany("INSERT INTO label VALUES (?, ?, ?)", zip(labels, ids, degrees, strict=True))
+        packed = bytearray(data)  # sqlite3 looks for an adapter for each bytes object, but not for these
+        blobs = [packed[start:end] for start, end in itertools.pairwise(bounds.tolist())]
+        _insert(db, "vertex", ids, labels, blobs)
+        _insert(db, "label", labels, ids, np.diff(batch.offsets).tolist())
         digest.add(labels, data)
         vertices += len(labels)
         ends += len(batch.neighbours)
-        weighted |= len(batch.weights) > 0
-        volume = rows.add_in_order(volume, batch.weights)
+        if len(batch.weights):
+            weighted, volume = True, rows.add_in_order(volume, batch.weights)
     if not np.isfinite(volume):
         raise InputError("the weights add up to more than a float can hold")
-    meta = {
-        "vertices": vertices,
-        "edges": ends // 2,
-        "weighted": weighted,
-        "volume": volume if weighted else float(ends),
-        "graph_version": digest.hexdigest(),
-    }
+    totals = Totals(vertices, ends // 2, weighted, volume if weighted else float(ends))
+    meta = {**dataclasses.asdict(totals), "graph_version": digest.hexdigest()}
     db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
     db.commit()
+    return totals, digest.hexdigest()
+
+
+def _insert(db: sqlite3.Connection, table: str, *columns: Sequence[object]) -> None:
+    """Many rows a statement: SQLite then keeps its place at the table's end instead of seeking it again."""
+    width = len(columns)
+    values: list[object] = [None] * (width * len(columns[0]))
+    for at, column in enumerate(columns):
+        values[at::width] = column
+    row = f"({', '.join('?' * width)})"
+    for start in range(0, len(values), width * _ROWS_A_STATEMENT):
+        some = values[start : start + width * _ROWS_A_STATEMENT]
+        db.execute(f"INSERT INTO {table} VALUES {', '.join([row] * (len(some) // width))}", some)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from graphstore.builder.sorting import EdgeSorter
 from graphstore.errors import StoreError
 from graphstore.readers.edges import Strings
 from graphstore.readers.formats import read_graph
+from graphstore.readers.reading import Reading
+from graphstore.readers.settings import Settings
 from graphstore.readers.source import open_source
-from graphstore.sqlite import SqliteAdapter
 from graphstore.writer import Batch, check_target, write_store
 
 Progress = Callable[[str, float | None], None]
@@ -23,7 +25,10 @@ Progress = Callable[[str, float | None], None]
 
 @dataclass(frozen=True, slots=True)
 class LoadReport:
-    """What `load` took a file to be, what it built, and what it merged or dropped on the way."""
+    """What `load` took a file to be, what it built, and what it merged or dropped on the way.
+
+    `format` and `notes` are for people, and their wording may change.
+    """
 
     format: str
     notes: tuple[str, ...]
@@ -31,45 +36,66 @@ class LoadReport:
     edges: int
     weighted: bool
     graph_version: str
-    reversed_edges: int
-    repeated_edges: int
+    reversed_edges: int  # listed in both directions
+    repeated_edges: int  # listed again in the same direction
     self_loops: int
 
 
 def load(
-    source: str | os.PathLike[str], store: str | os.PathLike[str], *, progress: Progress | None = None
+    source: str | os.PathLike[str],
+    store: str | os.PathLike[str],
+    *,
+    progress: Progress | None = None,
+    **settings: Any,
 ) -> LoadReport:
-    """Build a store from a graph file, or from standard input for "-"."""
-    path = Path(store)
+    """Build a store from a graph file, or from standard input for "-".
+
+    The file's form is told from its content. `settings` overrule that; they are the flags of the `load`
+    command: `format`, `encoding`, `delimiter`, `header`, `comments`, `quotes`, `skip_lines`, `columns`,
+    `weights`, `decimal`, `labels` and `bipartite`. `progress` is called with a stage's name and the share
+    of it that is done, or None where that is unknown.
+
+    Raises `InputError` for a file that is broken or ambiguous, and `StoreError` if `store` cannot be
+    written or is some other file. An old store is replaced only once the new one is complete.
+    """
+    path, chosen = Path(store), Settings(**settings)
     tell = progress or (lambda stage, share: None)
-    check_target(path)
     try:
-        with open_source(source) as opened, closing(EdgeSorter(path.parent)) as sorter:
-            table = LabelTable()
-            for edges in read_graph(opened):
-                table.number(edges.vertices)
-                sorter.add(table.number(edges.tails), table.number(edges.heads), edges.weights)
-                tell("reading", opened.progress())
-            labels, order = table.finish()
+        check_target(path)
+        with closing(EdgeSorter(path.parent)) as sorter:
+            with open_source(source) as opened:
+                reading = Reading(opened, chosen)
+                labels, order = _read(reading, sorter, tell)
             ids = np.empty_like(order)
             ids[order] = np.arange(len(order), dtype=np.int32)
             sorter.sort(ids, lambda share: tell("sorting", share))
-            write_store(path, _batches(labels, order, sorter, tell))
+            totals, graph_version = write_store(path, _batches(labels, order, sorter, tell))
     except OSError as error:
         raise StoreError(f"cannot write {path}: {error.strerror}") from None
-    with closing(SqliteAdapter(path)) as built:
-        totals = built.totals
-        return LoadReport(
-            "edge list",
-            (),
-            totals.vertices,
-            totals.edges,
-            totals.weighted,
-            built.graph_version,
-            sorter.reversed,
-            sorter.repeats,
-            sorter.loops,
-        )
+    encoding = [] if reading.text.encoding == "utf-8" else [reading.text.encoding.upper()]
+    return LoadReport(
+        format=", ".join([reading.format, *encoding, *reversed(opened.packing)]),
+        notes=tuple(reading.notes),
+        vertices=totals.vertices,
+        edges=totals.edges,
+        weighted=totals.weighted,
+        graph_version=graph_version,
+        reversed_edges=sorter.reversed,
+        repeated_edges=sorter.repeats,
+        self_loops=sorter.loops,
+    )
+
+
+def _read(reading: Reading, sorter: EdgeSorter, tell: Progress) -> tuple[Strings, Int32s]:
+    table = LabelTable()
+    for edges in read_graph(reading):
+        table.number(edges.vertices)
+        sorter.add(table.number(edges.tails), table.number(edges.heads), edges.weights)
+        tell("reading", reading.source.progress())
+    if not table.count:  # more likely a failed download or pipe than a wish to empty the store
+        raise reading.error("; ".join(["it has no vertices or edges", *reading.notes[-1:]]))
+    tell("reading", 1.0)
+    return table.finish()
 
 
 def _batches(labels: Strings, order: Int32s, sorter: EdgeSorter, tell: Progress) -> Iterator[Batch]:

@@ -1,21 +1,105 @@
 """Files of known communities: one a line, or a vertex and its community's name in two columns."""
 
+import re
+from collections.abc import Sequence
 from typing import Literal
 
-from graphstore.readers.source import Location
-from graphstore.readers.text import text_lines
+import pyarrow as pa
+
+from graphstore.readers import dialect
+from graphstore.readers.columns import plain_name
+from graphstore.readers.fields import Record, Splitter
+from graphstore.readers.reading import Reading, counted
+from graphstore.readers.settings import DELIMITERS, SPACE, Settings
+from graphstore.readers.source import Location, open_source
+
+# The likeliest first: in Gephi's `Id,Label,modularity_class` the label is not the community.
+_COMMUNITY_NAMES = (
+    "(community|cluster|modularityclass|group|module|partition|membership|circle|class|category|department|club)"
+    "(id|name|label)?",
+    "label",
+)
+_VERTEX_NAMES = ("(vertex|node|member|user|person)(id|name)?", "id", "name", "label")
 
 
 def read_communities(
-    source: Location, *, layout: Literal["lines", "pairs"] | None = None, encoding: str | None = None
+    source: Location,
+    *,
+    layout: Literal["lines", "pairs"] | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
 ) -> list[list[str]]:
-    """The members of each community, in the file's order and without repeats."""
-    lines = [line.strip() for _, line in text_lines(source, encoding)]
-    delimiter = next((mark for mark in "\t;," if any(mark in line for line in lines)), None)
-    rows = [[field.strip() for field in line.split(delimiter)] for line in lines if line and line[0] != "#"]
-    if layout == "pairs" or (layout is None and all(len(row) == 2 for row in rows)):
-        groups: dict[str, list[str]] = {}
-        for vertex, name in rows:
-            groups.setdefault(name, []).append(vertex)
-        rows = list(groups.values())
-    return [list(dict.fromkeys(row)) for row in rows]
+    """The members of each community, in the file's order and without repeats.
+
+    Without `layout`, a file is taken for pairs if its header says so, or if every row has two fields and
+    the second repeats. Raises `InputError` for a file that cannot be read or holds no community.
+    """
+    with open_source(source) as opened:
+        reading = Reading(opened, Settings(delimiter=delimiter, encoding=encoding))
+        mark = _delimiter(reading)
+        sample = dialect.sample(reading, mark, comments=True)
+        header = None if layout == "lines" else _header(reading, sample)
+        first_line = header.line + 1 if header else 2 if dialect.hinted(reading) else 1
+        splitter = Splitter(reading, mark, comments=not header or mark == SPACE)  # as in graph files
+        records = list(splitter.records(reading.lines(first_line)))
+    if header or layout == "pairs" or (layout is None and _are_pairs(reading, records)):
+        records = _grouped(reading, records, header)
+    if not records:
+        raise reading.error("it has no communities")
+    communities = [list(dict.fromkeys(filter(None, record.fields))) for record in records]
+    for record, members in zip(records, communities, strict=True):
+        reading.labels(pa.array(members, pa.string()), [record.line] * len(members))
+    return communities
+
+
+def _delimiter(reading: Reading) -> str:
+    """The first mark that parts half of the rows that have more than one word. Rows may be ragged."""
+    if given := reading.settings.delimiter_mark or dialect.hinted(reading):
+        return given
+    lines = {number: line for number, line in reading.head.lines if re.search(r"\w[ \t,;|\"]+\S", line)}
+    for mark in DELIMITERS.values():
+        records = [record for record in dialect.sample(reading, mark, comments=True) if record.line in lines]
+        if records and 2 * sum(len(record.fields) > 1 for record in records) >= len(records):
+            return mark
+    return SPACE
+
+
+def _header(reading: Reading, sample: Sequence[Record]) -> Record | None:
+    at = dialect.find_header(reading, sample, _named_columns)
+    if at is None:
+        return None
+    # An unknown header counts only over pairs: elsewhere it is a community like any other.
+    known = _named_columns(sample[at].fields) or all(len(record.fields) == 2 for record in sample[at:])
+    return sample[at] if known else None
+
+
+def _named_columns(names: Sequence[str]) -> tuple[int, int] | None:
+    """The places of the vertex and of its community, if a header names both."""
+    plain = [plain_name(name[:100]) for name in names]
+    vertices, communities = (
+        [at for pattern in patterns for at, name in enumerate(plain) if re.fullmatch(pattern, name)]
+        for patterns in (_VERTEX_NAMES, _COMMUNITY_NAMES)
+    )
+    return next(((vertex, group) for group in communities for vertex in vertices if vertex != group), None)
+
+
+def _are_pairs(reading: Reading, records: Sequence[Record]) -> bool:
+    pairs = [record.fields for record in records if len(record.fields) == 2]
+    names = {name for _, name in pairs}
+    if len(pairs) == len(records):
+        return len(names) < len(pairs)
+    # Nearly all pairs, with few names: a broken or titled table, which `_grouped` will point out.
+    return len(pairs) >= 0.8 * len(records) and 2 * len(names) <= len(pairs)
+
+
+def _grouped(reading: Reading, records: Sequence[Record], header: Record | None) -> list[Record]:
+    vertex, name = (header and _named_columns(header.fields)) or (0, 1)
+    width = len(header.fields) if header else 2
+    groups: dict[str, Record] = {}
+    for line, fields in records:
+        if not max(vertex, name) < len(fields) <= width or not (fields[vertex] and fields[name]):
+            found = counted(sum(map(bool, fields)), "field")
+            raise reading.error(f"the row has {found} where the others have a vertex and its community", line)
+        if not header or fields != header.fields:
+            groups.setdefault(fields[name], Record(line, [])).fields.append(fields[vertex])
+    return list(groups.values())

@@ -1,20 +1,62 @@
-"""Reading a graph file."""
+"""Telling a graph file's format from its content, and reading it with that format's module."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 
-import numpy as np
-import pyarrow as pa
+import pyarrow.compute as pc
 
+from graphstore.readers import gml, graphml, matrix_market, metis, networkx_edgelist, pajek, parquet, table
 from graphstore.readers.edges import Edges
-from graphstore.readers.source import Source
-from graphstore.readers.text import Text
+from graphstore.readers.reading import Reading
+
+Reader = Callable[[Reading], Iterator[Edges]]
+
+# In the order in which they are tried: those that are not lines of text first, the surest signs next.
+_FORMATS: dict[str, tuple[Callable[[Reading], bool], Reader]] = {
+    "parquet": (parquet.matches, parquet.read),
+    "graphml": (graphml.matches, graphml.read),
+    "pajek": (pajek.matches, pajek.read),
+    "gml": (gml.matches, gml.read),
+    "mtx": (matrix_market.matches, matrix_market.read),
+    "metis": (metis.matches, metis.read),
+    "networkx": (networkx_edgelist.matches, networkx_edgelist.read),
+}
+_NOT_READ = {
+    "JSON": r'\{\s*("[^"]*"\s*:|$)|\[\s*([\[{]|$)',
+    "Graphviz DOT": r'(strict\s+)?(di)?graph(\s+(\w+|"[^"]*"))?\s*\{',
+    "a Git LFS pointer": r"version https://git-lfs",
+}
 
 
-def read_graph(source: Source) -> Iterator[Edges]:
-    text = Text(source)
-    for block in text.blocks():
-        lines = [line for _, line in text.lines([block]) if line.strip() and line[0] not in "#%"]
-        rows = [line.split("\t" if "\t" in line else None) for line in lines]
-        tails, heads = (pa.array([row[at] for row in rows], pa.string()) for at in (0, 1))
-        weighted = rows and len(rows[0]) > 2
-        yield Edges(tails, heads, np.array([float(row[2]) for row in rows]) if weighted else None)
+def read_graph(reading: Reading) -> Iterator[Edges]:
+    """The file's edges. Once they are all read, `reading` has the format's name and the notes."""
+    batches = _reader(reading)(reading)
+    if not reading.settings.bipartite:
+        return batches
+    reading.notes.append("labels start with left: or right:, for the side that they are on")
+    return (
+        Edges(
+            pc.binary_join_element_wise("left:", edges.tails, ""),
+            pc.binary_join_element_wise("right:", edges.heads, ""),
+            edges.weights,
+        )
+        for edges in batches
+    )
+
+
+def _reader(reading: Reading) -> Reader:
+    settings = reading.settings
+    if settings.format:
+        return _FORMATS[settings.format][1] if settings.format in _FORMATS else table.read
+    for matches, read in _FORMATS.values():
+        if matches(reading):
+            return read
+    for number, line in reading.head.content()[:1]:
+        for name, start in _NOT_READ.items():
+            if re.match(start, line.strip()):
+                raise reading.error(
+                    f"it looks like {name}, which is not read; export the graph as CSV or GraphML, or pass "
+                    "--format edgelist if it is one",
+                    number,
+                )
+    return table.read

@@ -6,4 +6,4 @@ MAX_NESTING = 100
 MAX_VERTICES = 2**31 - 1
 
 # A size line can declare vertices for free, so a few bytes could ask for a store of any size.
-MAX_UNMENTIONED_VERTICES = 10_000_000
+MAX_UNMENTIONED_VERTICES = 1_000_000

@@ -47,12 +47,13 @@ class Source(io.RawIOBase):
         self.name = name
         self.packing: tuple[str, ...] = ()  # the layers of compression, outermost first
         self.file_name: str = outer.file_name if outer else name  # inside an archive, the member's
+        self.unit = "line"  # what an error's number counts
         self._file = file
         self._outer = outer
         self._ahead = b""
 
     def error(self, problem: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
+        return InputError(f"{self.name}{f', {self.unit} {line}' if line else ''}: {problem}")
 
     def peek(self, size: int, *, wait: bool = True) -> bytes:
         """The next `size` bytes, if there are so many. Without `wait`, it stops at a line's end."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from graphstore.errors import InputError
 from graphstore.readers.limits import MAX_LINE_BYTES
-from graphstore.readers.source import Location, Source, open_source
+from graphstore.readers.source import CHUNK_BYTES, Location, Source, open_source
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -33,6 +33,9 @@ class Block(NamedTuple):
 
     first_line: int
     data: bytes
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(self.data.decode().split("\n"), self.first_line)
 
 
 def text_lines(
@@ -101,14 +104,13 @@ class Text:
             yield Block(number, last)
 
     def blocks(self) -> Iterator[Block]:
-        """Blocks that are known to be text, of lines within the limit."""
-        for block in self.raw_blocks():
+        """Large blocks that are known to be text, of lines within the limit."""
+        for block in _joined(self.raw_blocks()):
             if len(block.data) > self._max_line_bytes or b"\0" in block.data or not _is_utf8(block.data):
                 for number, line in self.lines([block]):
                     if "\0" in line:
                         raise self.source.error(
-                            "it has a NUL byte, so it is not text; if it is UTF-16, pass --encoding utf-16-le",
-                            number,
+                            "it has a NUL byte: it is not text, or needs --encoding", number
                         )
             yield block
 
@@ -151,6 +153,20 @@ def _with_plain_line_ends(chunks: Iterable[bytes]) -> Iterator[bytes]:
         rest = chunk.removeprefix(b"\n") if after_return else chunk
         after_return = chunk.endswith(b"\r")
         yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in rest else rest
+
+
+def _joined(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Pipes and decompressors hand over a few kilobytes at a time."""
+    waiting: list[Block] = []
+    size = 0
+    for block in blocks:
+        waiting.append(block)
+        size += len(block.data) + 1
+        if size >= CHUNK_BYTES // 2:
+            yield Block(waiting[0].first_line, b"\n".join(part.data for part in waiting))
+            waiting, size = [], 0
+    if waiting:
+        yield Block(waiting[0].first_line, b"\n".join(part.data for part in waiting))
 
 
 def _without_marks(lines: bytes) -> bytes:

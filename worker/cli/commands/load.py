@@ -1,14 +1,104 @@
 """`load`: build a store from a graph file."""
 
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
 import click
 
 import graphstore
+from graphstore.readers.settings import DECIMAL_MARKS, FORMATS, Settings
+from worker.cli.terminal import printable
+
+if TYPE_CHECKING:
+    from graphstore import LoadReport
 
 
 @click.command("load")
 @click.argument("source")
 @click.argument("store")
-def command(source: str, store: str) -> None:
-    """Build a store from a graph file."""
-    report = graphstore.load(source, store)
-    click.echo(f"{report.vertices:,} vertices, {report.edges:,} edges")
+@click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="The file's format.")
+@click.option(
+    "--encoding", metavar="NAME", help="The code page of a file that is not Unicode, such as cp1252."
+)
+@click.option("--delimiter", metavar="MARK", help="tab, comma, semicolon, pipe, space, or the characters.")
+@click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
+@click.option("--comments/--no-comments", default=None, help="Whether to skip lines that start with # or %.")
+@click.option("--quotes/--no-quotes", default=True, help='Whether " encloses a field.')
+@click.option(
+    "--skip-lines", type=click.IntRange(min=0), default=0, metavar="N", help="Leave out the first N lines."
+)
+@click.option("--columns", metavar="A,B", help="The columns of an edge's ends: names, or numbers from 1.")
+@click.option("--weights", metavar="COLUMN", help="The column or attribute of the weights, or none.")
+@click.option("--decimal", type=click.Choice(list(DECIMAL_MARKS)), help="The weights' decimal mark.")
+@click.option(
+    "--labels", metavar="NAME", help="In Pajek, GML and GraphML: the attribute to use as label, or id."
+)
+@click.option("--bipartite", is_flag=True, help="Keep the two ends' labels apart, as left:7 and right:7.")
+def command(source: str, store: str, columns: str | None, **settings: Any) -> None:
+    """Build a store from a graph file.
+
+    SOURCE may be compressed, and - is standard input. Its format and layout are told from its content;
+    the options overrule that. An old STORE is replaced only once the new one is complete.
+
+    \b
+    Examples:
+      lemon-worker load edges.txt.gz graph.db
+      lemon-worker load calls.csv graph.db --columns caller,callee --weights minutes
+    """
+    settings["columns"] = None if columns is None else tuple(name.strip() for name in columns.split(","))
+    try:
+        Settings(**settings)
+    except graphstore.InputError as error:
+        raise click.UsageError(printable(str(error))) from None
+    with _tidy_on_sigterm(), _progress_bars() as progress:
+        report = graphstore.load(source, store, progress=progress, **settings)
+    for line in _summary("standard input" if source == "-" else source, store, report):
+        click.echo(printable(line))
+
+
+def _summary(source: str, store: str, report: "LoadReport") -> Iterator[str]:
+    yield f"Read {source} as: {report.format}"
+    yield from (f"  {note}" for note in report.notes)
+    added = ", their weights added" if report.weighted else ""
+    yield f"  edges in both directions, merged{added}: {report.reversed_edges:,}"
+    yield f"  repeated edges, merged{added}: {report.repeated_edges:,}"
+    yield f"  self-loops, dropped: {report.self_loops:,}"
+    yield (
+        f"Wrote {store}: {report.vertices:,} {'vertex' if report.vertices == 1 else 'vertices'}, "
+        f"{report.edges:,} {'edge' if report.edges == 1 else 'edges'}, "
+        f"{'weighted' if report.weighted else 'unweighted'}, graph_version {report.graph_version}"
+    )
+
+
+@contextmanager
+def _tidy_on_sigterm() -> Iterator[None]:
+    """Unwind, rather than die on the spot, so that the half-written store is removed."""
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+@contextmanager
+def _progress_bars() -> Iterator[Callable[[str, float | None], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TaskID
+
+    with Progress(console=Console(stderr=True), transient=True, refresh_per_second=4) as bars:
+        stages: dict[str, TaskID] = {}
+
+        def show(stage: str, share: float | None) -> None:
+            if stage not in stages:
+                stages[stage] = bars.add_task(stage, total=None)
+            if share is not None:
+                bars.update(stages[stage], total=1, completed=share)
+
+        show("reading", None)
+        yield show

@@ -1,0 +1,116 @@
+"""Telling a table's delimiter and its header from its first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from graphstore.errors import InputError
+from graphstore.readers.columns import looks_like_header, named_ends
+from graphstore.readers.fields import Record, Splitter
+from graphstore.readers.reading import Reading, is_count
+from graphstore.readers.settings import DELIMITERS, SPACE
+from graphstore.readers.weights import NUMBER
+
+TITLE_ROWS = 10  # a header is looked for among so many
+
+_SAMPLE_CHARACTERS = 20_000  # of each line
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
+
+
+def sample(reading: Reading, delimiter: str, *, comments: bool) -> list[Record]:
+    """The rows of the head, up to one that is broken or cut off; reading the file will report that."""
+    lines = [(number, line[:_SAMPLE_CHARACTERS]) for number, line in reading.head.lines]
+    records = []
+    try:
+        for record in Splitter(reading, delimiter, comments=comments).records(lines[bool(hinted(reading)) :]):
+            records.append(record)
+    except InputError:
+        pass
+    return records
+
+
+def hinted(reading: Reading) -> str | None:
+    """The delimiter in a first line such as Excel's `sep=;`."""
+    hint = _EXCEL_HINT.fullmatch(reading.head.lines[0][1]) if reading.head.lines else None
+    return hint[1] if hint and hint[1] in DELIMITERS.values() else None
+
+
+def delimiter_name(delimiter: str) -> str:
+    return next((f"{name}s" for name, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
+
+
+def find_delimiter(reading: Reading) -> str:
+    """The delimiter that gives a known header, or else that parts the most rows. Ties go by `DELIMITERS`."""
+    if given := reading.settings.delimiter_mark or hinted(reading):
+        return given
+    comments = reading.settings.comments is not False
+    present = [mark for mark in DELIMITERS.values() if any(mark in line for _, line in reading.head.lines)]
+    tables = {
+        mark: [record.fields for record in sample(reading, mark, comments=comments)]
+        for mark in dict.fromkeys([*present, SPACE])
+    }
+    for mark, rows in tables.items():
+        for at, row in enumerate(rows[:TITLE_ROWS]):
+            if named_ends(row) and mark != SPACE and all(len(below) > 1 for below in rows[at + 1 : at + 2]):
+                return mark
+    spaced = tables.pop(SPACE)
+    parted = {mark: sum(len(row) > 1 for row in rows) for mark, rows in tables.items()}
+    best = max(parted, key=parted.__getitem__, default=SPACE)
+    if best == SPACE or not parted[best]:
+        return SPACE
+    if reading.settings.format != "csv" and _spaces_fit_better(spaced, best, tables[best]):
+        return SPACE
+    for rival in tables:
+        if best not in (rival, "\t") and _could_part(tables[rival], rival, reading):
+            first, second = (delimiter_name(mark) for mark in (best, rival))
+            raise reading.error(
+                f"its fields could be parted by {first} or by {second}; say which with --delimiter",
+                reading.head.content()[0][0],
+            )
+    return best
+
+
+def find_header(
+    reading: Reading, records: Sequence[Record], is_named: Callable[[list[str]], object] = named_ends
+) -> int | None:
+    """Which record is the header, if any. Those above it are a title."""
+    settings = reading.settings
+    if settings.header is False or not records:
+        return None
+    rows = [record.fields for record in records]
+    wanted = {
+        name.casefold() for name in settings.columns or () if isinstance(name, str) and not is_count(name)
+    }
+    for at, row in enumerate(rows[:TITLE_ROWS]):
+        above, below = rows[:at], rows[at + 1 :]
+        if is_named(row) or (wanted and wanted <= {field.casefold() for field in row}):
+            labels = {field for fields in below for field in fields}
+            if not any(len(fields) == len(row) and labels.intersection(fields) for fields in above):
+                return at
+    for at, row in enumerate(rows[:TITLE_ROWS]):
+        if len(row) > 1 and (settings.header or looks_like_header(row, rows[at + 1 :])):
+            return at
+        if len(row) > 1:
+            break
+    return None
+
+
+def _spaces_fit_better(spaced: list[list[str]], mark: str, rows: list[list[str]]) -> bool:
+    widths = Counter(len(row) for row in spaced if len(row) > 1)
+    if max(widths.values(), default=0) > sum(len(row) > 1 for row in rows):
+        return True
+    if mark == "\t":  # `1 2<tab>0.5`
+        numeric = all(re.fullmatch(NUMBER, field) for row in spaced for field in row)
+        return numeric and any(" " in field for row in rows for field in row[:2])
+    # `a b 0,5`
+    return mark == "," and all(
+        len(row) > 2 and "," not in row[0] + row[1] and re.fullmatch(NUMBER, row[2]) for row in spaced
+    )
+
+
+def _could_part(rows: list[list[str]], mark: str, reading: Reading) -> bool:
+    """Whether a mark parts every row alike, and is not punctuation or a decimal comma."""
+    lines = [line for _, line in reading.head.content()]
+    if len({len(row) for row in rows}) != 1 or len(rows[0]) < 2 or not lines:
+        return False
+    return mark != "," or not all(re.search(r", |\d,\d", line) for line in lines)

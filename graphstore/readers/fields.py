@@ -1,0 +1,170 @@
+"""Cutting lines into fields. pyarrow does a block at once; one with awkward quotes goes line by line."""
+
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphstore.adapter import Int64s
+from graphstore.readers.edges import Strings
+from graphstore.readers.limits import MAX_LINE_BYTES
+from graphstore.readers.reading import BATCH_ROWS, COMMENT_MARKS, Reading, counted
+from graphstore.readers.settings import SPACE
+from graphstore.readers.text import Block
+
+BLANKS = " \t\v\f\xa0"
+
+_GAPS = re.compile(r"[ \t\v\f]+")
+_UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
+_QUOTE_ADVICE = "if quotes are part of the labels, pass --no-quotes"
+
+
+class Record(NamedTuple):
+    """A row and the line where it starts. Its last field is never empty."""
+
+    line: int
+    fields: list[str]
+
+
+class Rows(NamedTuple):
+    """Many rows. Row i is `values[starts[i]:]` for `widths[i]` fields, the last of which is not empty."""
+
+    lines: Int64s
+    starts: Int64s
+    widths: Int64s
+    values: Strings
+
+    def column(self, index: int) -> Strings:
+        """That field of each row, empty where a row is too short."""
+        absent = self.widths <= index
+        if not absent.any():
+            return self.values.take(self.starts + index)
+        return self.values.take(pa.array(self.starts + index, mask=absent)).fill_null("")
+
+    def where(self, wanted: np.ndarray) -> "Rows":
+        return Rows(self.lines[wanted], self.starts[wanted], self.widths[wanted], self.values)
+
+
+class Splitter:
+    """Blank rows are skipped, and blanks around a field are no part of it unless they are in quotes."""
+
+    def __init__(self, reading: Reading, delimiter: str, *, comments: bool, quotes: bool = True) -> None:
+        self._reading = reading
+        self._delimiter = delimiter
+        self._comments = comments
+        self._quotes = quotes and reading.settings.quotes
+        self._padding = BLANKS if delimiter == SPACE else BLANKS.replace(delimiter, "")
+        pad = f"[{self._padding}]*+"
+        self._opening = re.compile(f'{pad}"')
+        self._separator = _GAPS if delimiter == SPACE else re.compile(re.escape(delimiter))
+        self._ending = re.compile(f"{'' if delimiter == SPACE else pad}(?:({self._separator.pattern})|$)")
+        self.comment_lines = self.joined_lines = 0
+
+    def rows(self, blocks: Iterator[Block]) -> Iterator[Rows]:
+        """All rows in batches, and then a note of the lines that were not rows."""
+        for block in blocks:
+            if (rows := self._split_at_once(block)) is not None:
+                yield rows
+                continue
+            more = (later.lines() for later in blocks)
+            batch: list[Record] = []
+            for record in self.records(block.lines(), more):
+                batch.append(record)
+                if len(batch) == BATCH_ROWS:
+                    yield _as_rows(batch)
+                    batch = []
+            yield _as_rows(batch)
+        if self.joined_lines:
+            self._reading.notes.append(f"{counted(self.joined_lines, 'line')} continued a field in quotes")
+
+    def records(
+        self, lines: Iterable[tuple[int, str]], more: Iterator[Iterable[tuple[int, str]]] | None = None
+    ) -> Iterator[Record]:
+        """The rows of some lines. `more` is drawn on only if they end inside quotes."""
+        waiting = deque(lines)
+
+        def next_line() -> str | None:
+            if not waiting and more:
+                waiting.extend(next(more, ()))
+            return waiting.popleft()[1] if waiting else None
+
+        while waiting:
+            number, line = waiting.popleft()
+            line = line.strip(self._padding)
+            if self._comments and line.startswith(COMMENT_MARKS):
+                self.comment_lines += 1
+                continue
+            if self._quotes and '"' in line:
+                fields = self._split_quoted(number, line, next_line)
+            else:
+                fields = [field.strip(BLANKS) for field in self._separator.split(line)]
+            while fields and not fields[-1]:
+                fields.pop()
+            if fields:
+                yield Record(number, fields)
+
+    def _split_at_once(self, block: Block) -> Rows | None:
+        lines = pc.split_pattern(pa.array([block.data], pa.string()), "\n").flatten()
+        lines = pc.utf8_trim(lines, self._padding)
+        numbers = np.arange(block.first_line, block.first_line + len(lines))
+        comment_lines = 0
+        if self._comments and any(mark.encode() in block.data for mark in COMMENT_MARKS):
+            kept = ~np.asarray(pc.or_(*(pc.starts_with(lines, mark) for mark in COMMENT_MARKS)))
+            comment_lines = len(kept) - int(kept.sum())
+            lines, numbers = lines.filter(kept), numbers[kept]
+        spaced = self._delimiter == SPACE
+        split = pc.ascii_split_whitespace(lines) if spaced else pc.split_pattern(lines, self._delimiter)
+        values = split.flatten()
+        if not spaced or not block.data.isascii():
+            values = pc.utf8_trim(values, BLANKS)
+        if self._quotes and b'"' in block.data:
+            if pc.match_substring_regex(values, '^("[^"]*"|[^"]*)$').false_count:
+                return None
+            values = pc.utf8_trim(values, '"')
+        self.comment_lines += comment_lines
+        offsets = split.offsets.to_numpy().astype(np.int64)
+        starts, widths = offsets[:-1], np.diff(offsets)
+        filled = pc.binary_length(values).to_numpy() > 0
+        if not filled.all():
+            widths = np.maximum.reduceat(np.arange(1, len(filled) + 1) * filled, starts) - starts
+        return Rows(numbers, starts, widths, values).where(widths > 0)
+
+    def _split_quoted(self, number: int, line: str, next_line: Callable[[], str | None]) -> list[str]:
+        fields, at = [], 0
+        while True:
+            if opening := self._opening.match(line, at):
+                pieces, size, start = [], 0, opening.end()
+                while not (closing := _UP_TO_CLOSING_QUOTE.match(line, start)):
+                    pieces.append(line[start:])
+                    size += len(line) - start + 1
+                    following = None if self._delimiter == SPACE or size > MAX_LINE_BYTES else next_line()
+                    if following is None:
+                        raise self._reading.error(f"a quote is never closed; {_QUOTE_ADVICE}", number)
+                    line, start = following, 0
+                self.joined_lines += len(pieces)
+                if ending := self._ending.match(line, closing.end()):
+                    fields.append("\n".join([*pieces, closing[1]]).replace('""', '"'))
+                    if ending[1] is None:
+                        return fields
+                    at = ending.end()
+                    continue
+                # Otherwise the quotes are the label's own, as in: "Weird Al" Yankovic
+                if pieces or self._separator.search(closing[1]):
+                    raise self._reading.error(f"text follows a closing quote; {_QUOTE_ADVICE}", number)
+            separator = self._separator.search(line, at)
+            fields.append(line[at : separator.start() if separator else None].strip(BLANKS))
+            if not separator:
+                return fields
+            at = separator.end()
+
+
+def _as_rows(records: list[Record]) -> Rows:
+    widths = np.array([len(record.fields) for record in records], np.int64)
+    values = pa.array([field for record in records for field in record.fields], pa.string())
+    return Rows(
+        np.array([record.line for record in records], np.int64), np.cumsum(widths) - widths, widths, values
+    )

@@ -1,0 +1,141 @@
+"""One file being read: its text, the user's settings, and the notes that say what it was taken to be."""
+
+import functools
+import io
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphstore.adapter import Int64s
+from graphstore.readers.edges import Edges, Strings
+from graphstore.readers.limits import MAX_LABEL_BYTES, MAX_UNMENTIONED_VERTICES
+from graphstore.readers.settings import Settings
+from graphstore.readers.source import Source
+from graphstore.readers.text import Block, Text
+
+LineNumbers = Sequence[int] | Int64s
+
+BATCH_ROWS = 2**16
+COMMENT_MARKS = ("#", "%")
+
+_HEAD_ROWS = 1000
+_HEAD_LINES = 100_000
+_HEAD_BYTES = 4 * 2**20
+
+
+class Head(NamedTuple):
+    """The first lines, numbered, from which a file's form is told. `complete` if they are all it has."""
+
+    lines: list[tuple[int, str]]
+    complete: bool
+
+    def content(self) -> list[tuple[int, str]]:
+        """The lines that are neither blank nor comments."""
+        return [(number, line) for number, line in self.lines if _has_content(line)]
+
+
+class Reading:
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.source = source
+        self.settings = settings
+        self.error = source.error
+        self.text = Text(source, settings.encoding)
+        self.format = ""
+        self.notes: list[str] = []
+        self._unread = self._blocks_past_skipped_lines()
+        self._held: list[Block] = []
+
+    @functools.cached_property
+    def head(self) -> Head:
+        lines: list[tuple[int, str]] = []
+        rows = size = 0
+        for block in self._unread:
+            self._held.append(block)
+            for number, raw in enumerate(io.BytesIO(block.data + b"\n"), block.first_line):
+                if rows >= _HEAD_ROWS or len(lines) >= _HEAD_LINES or size >= _HEAD_BYTES:
+                    return Head(lines, complete=False)
+                line = raw[:-1].decode()
+                lines.append((number, line))
+                rows += _has_content(line)
+                size += len(raw)
+        return Head(lines, complete=True)
+
+    def blocks(self, first_line: int = 1) -> Iterator[Block]:
+        """The text from a line on, the head included. It can be read once."""
+        held, self._held = self._held, []
+        return _from_line(itertools.chain(held, self._unread), first_line)
+
+    def lines(self, first_line: int = 1) -> Iterator[tuple[int, str]]:
+        for block in self.blocks(first_line):
+            yield from block.lines()
+
+    def is_named(self, *suffixes: str) -> bool:
+        """A name settles only what the content leaves open."""
+        return self.source.file_name.lower().endswith(suffixes)
+
+    def labels(self, labels: Strings, lines: LineNumbers, advice: str = "") -> Strings:
+        """The labels, once none is found to be empty or too long."""
+        lengths = pc.binary_length(labels).to_numpy()
+        if (at := first_true((lengths == 0) | (lengths > MAX_LABEL_BYTES))) is not None:
+            problem = f"longer than {MAX_LABEL_BYTES:,} bytes" if lengths[at] else "missing"
+            raise self.error(f"a vertex's label is {problem}{advice}", int(lines[at]))
+        return labels
+
+    def check_declared(self, vertices: int, mentions: int, line: int) -> None:
+        if vertices > mentions + MAX_UNMENTIONED_VERTICES:
+            raise self.error(
+                f"it declares {vertices:,} vertices, of which more than {MAX_UNMENTIONED_VERTICES:,} appear "
+                f"nowhere else; to load only the edges, pass --format edgelist --skip-lines {line}",
+                line,
+            )
+
+    def _blocks_past_skipped_lines(self) -> Iterator[Block]:
+        if skipped := self.settings.skip_lines:
+            self.notes.append(f"skipped the first {counted(skipped, 'line')}")
+        yield from _from_line(self.text.blocks(), skipped + 1)
+
+
+def numbered_vertices(count: int) -> Iterator[Edges]:
+    """The vertices 1 to `count`."""
+    for first in range(1, count + 1, BATCH_ROWS):
+        yield Edges(vertices=as_labels(np.arange(first, min(first + BATCH_ROWS, count + 1))))
+
+
+def as_labels(numbers: Int64s) -> Strings:
+    return pa.array(numbers).cast(pa.string())
+
+
+def first_true(flags: object) -> int | None:
+    found = np.flatnonzero(np.asarray(flags))
+    return int(found[0]) if len(found) else None
+
+
+def is_count(text: str) -> bool:
+    """Whether the text is a whole number that fits 64 bits."""
+    return text.isascii() and text.isdigit() and len(text) <= 18
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def excerpt(text: str) -> str:
+    """A user's text, quoted and cut short for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def _has_content(line: str) -> bool:
+    return line.lstrip()[:1] not in ("", *COMMENT_MARKS)
+
+
+def _from_line(blocks: Iterator[Block], first_line: int) -> Iterator[Block]:
+    for block in blocks:
+        unwanted = first_line - block.first_line
+        if unwanted <= 0:
+            yield block
+        elif unwanted <= block.data.count(b"\n"):
+            yield Block(first_line, block.data.split(b"\n", unwanted)[-1])

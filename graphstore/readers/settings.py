@@ -1,0 +1,54 @@
+"""What a user can say about a graph file. Whatever is left as None is told from the content."""
+
+from dataclasses import dataclass
+
+from graphstore.errors import InputError
+
+FORMATS = ("edgelist", "csv", "tsv", "networkx", "mtx", "metis", "pajek", "gml", "graphml", "parquet")
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+SPACE = " "  # as a delimiter: any run of spaces and tabs
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": SPACE}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    """Each field is a keyword of `graphstore.load` and a flag of the `load` command."""
+
+    format: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    header: bool | None = None
+    comments: bool | None = None
+    quotes: bool = True
+    skip_lines: int = 0
+    columns: tuple[str | int, str | int] | None = None
+    weights: str | int | None = None
+    decimal: str | None = None
+    labels: str | None = None
+    bipartite: bool = False
+
+    def __post_init__(self) -> None:
+        if self.format not in (None, *FORMATS):
+            raise InputError(f"the format is one of {', '.join(FORMATS)}, not {self.format!r}")
+        if self.decimal not in (None, *DECIMAL_MARKS):
+            raise InputError(f"the decimal mark is point or comma, not {self.decimal!r}")
+        if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
+            raise InputError("name two columns, one for each end of an edge, such as --columns from,to")
+        if self.skip_lines < 0:
+            raise InputError("the number of lines to skip cannot be negative")
+        mark = self.delimiter_mark
+        if mark is not None and (not mark or not mark.replace("\t", "").isprintable() or '"' in mark):
+            raise InputError(
+                f"{mark!r} cannot be a delimiter; give one of {', '.join(DELIMITERS)} or a character"
+            )
+
+    @property
+    def delimiter_mark(self) -> str | None:
+        if self.delimiter is None:
+            return "\t" if self.format == "tsv" else None
+        return {**DELIMITERS, r"\t": "\t"}.get(self.delimiter, self.delimiter)
+
+    @property
+    def unweighted(self) -> bool:
+        return self.weights == "none"

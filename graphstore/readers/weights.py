@@ -1,0 +1,79 @@
+"""Weights from their text, with a decimal point or comma and with or without thousands separators."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphstore.adapter import Floats
+from graphstore.readers.edges import Strings
+from graphstore.readers.reading import LineNumbers, Reading, excerpt, first_true
+from graphstore.readers.settings import DECIMAL_MARKS
+
+NUMBER = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?"
+
+_SPACERS = " \xa0\u202f'’"
+_THOUSANDS = {".": f"[,{_SPACERS}]", ",": f"[.{_SPACERS}]"}
+
+
+class WeightParser:
+    """One column's weights, batch after batch. The first value that shows the decimal mark settles it."""
+
+    def __init__(self, reading: Reading, advice: str = "", *, comma_is_likely: bool = False) -> None:
+        self._reading = reading
+        self._advice = advice or "pass --weights none to load the graph without weights"
+        self._comma_is_likely = comma_is_likely
+        self._mark = DECIMAL_MARKS.get(reading.settings.decimal or "")
+
+    def parse(self, texts: Strings, lines: LineNumbers) -> Floats:
+        self._mark = self._mark or self._decimal_mark(texts, lines)
+        weights = _as_floats(texts) if self._mark != "," else None
+        if weights is None:
+            weights = self._parse_spelled_out(texts, self._mark or ".")
+        if (at := first_true(~np.isfinite(weights) | (weights < 0))) is not None:
+            text = texts[at].as_py()
+            problem = f"{excerpt(text)} is not a finite number, zero or more" if text else "is missing"
+            mark = " with a decimal comma (--decimal settles that)" if text and self._mark == "," else ""
+            raise self._reading.error(f"the weight {problem}{mark}; {self._advice}", int(lines[at]))
+        return weights
+
+    def _parse_spelled_out(self, texts: Strings, mark: str) -> Floats:
+        """NaN for each text that is no number."""
+        ungrouped = pc.replace_substring_regex(texts, _THOUSANDS[mark], "")
+        texts = pc.if_else(_is_grouped(texts, mark), ungrouped, texts)
+        valid = pc.match_substring_regex(texts, f"^{NUMBER.replace('.,', mark)}$")
+        plain = pc.if_else(valid, pc.replace_substring(texts, ",", "."), "nan")
+        weights: Floats = plain.cast(pa.float64()).to_numpy()
+        return weights
+
+    def _decimal_mark(self, texts: Strings, lines: LineNumbers) -> str | None:
+        has = {mark: np.asarray(pc.match_substring(texts, mark)) for mark in ".,"}
+        if not has[","].any() and not (self._comma_is_likely and has["."].any()):
+            return "." if has["."].any() else None
+        numeric = np.asarray(pc.match_substring_regex(texts, f"^[-+.,0-9eE{_SPACERS}]+$"))
+        grouped = {mark: np.asarray(_is_grouped(texts, mark)) for mark in ".,"}
+        for mark, other in (",.", ".,"):
+            if (numeric & has[mark] & ~grouped[other]).any():  # it cannot be parting thousands
+                return mark
+        if self._comma_is_likely and has[","].any():
+            return ","
+        if (at := first_true(numeric & (has["."] | has[","]))) is None:
+            return None
+        raise self._reading.error(
+            f"the weight {excerpt(texts[at].as_py())} could have decimals or thousands; "
+            "pass --decimal point or --decimal comma",
+            int(lines[at]),
+        )
+
+
+def _is_grouped(texts: Strings, mark: str) -> Strings:
+    return pc.match_substring_regex(
+        texts, f"^[1-9][0-9]{{0,2}}({_THOUSANDS[mark]}[0-9]{{3}})+([{mark}][0-9]*)?$"
+    )
+
+
+def _as_floats(texts: Strings) -> Floats | None:
+    try:
+        weights: Floats = texts.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    return weights
