@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: kafka demo test lint
 
 demo: .venv/.has-plot  ## Seeds in on Kafka, communities out
 	$(BIN)/lemon-worker demo
@@ -14,6 +14,9 @@ lint: .venv/.has-lint .venv/.has-test  ## ruff, mypy and the direction of import
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+kafka: .venv/.has-test  ## The tests' Apache Kafka on 127.0.0.1:9092, until Ctrl-C; needs Java 17 and Maven
+	$(BIN)/python -m tests.support.kafka
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,10 @@
+import networkx as nx
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.kafka import Broker
+from tests.support.rig import Rig
+from tests.support.stores import make_store
 
 # Seeded and quick. No deadline, since a first call may compile.
 settings.register_profile(
@@ -10,3 +16,26 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def broker(tmp_path_factory):
+    """Apache Kafka. Each process of `pytest -n` has its own."""
+    with Broker(tmp_path_factory.mktemp("kafka")) as started:
+        yield started
+
+
+@pytest.fixture
+def novel_store(tmp_path):
+    """The characters of Les Misérables."""
+    return make_store(tmp_path / "novel.db", nx.les_miserables_graph())
+
+
+@pytest.fixture
+def rig(broker, novel_store):
+    """Topics of this test's own, not yet created. Its workers end with the test."""
+    with Rig(broker, novel_store) as made:
+        yield made
+        for worker in made.workers:
+            print(worker.log_text()[-4000:])  # shown if the test failed
+    broker.start()  # in case the test killed it

@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from graphstore import GraphError
-from lemon.errors import RequestError
+from lemon.errors import ProfileError, RequestError
 from worker.cli import commands
 from worker.cli.terminal import printable
+from worker.errors import ServiceError
 
 
 class _Commands(click.Group):
@@ -28,7 +29,7 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly on this one
-        except (GraphError, RequestError, OSError) as error:
+        except (GraphError, RequestError, ProfileError, ServiceError, OSError) as error:
             raise click.ClickException(printable(str(error))) from None
 
 

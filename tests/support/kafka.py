@@ -1,0 +1,188 @@
+"""A real Apache Kafka broker on loopback, from jars that Maven fetches once.
+
+`python -m tests.support.kafka [PORT]` runs one until it is interrupted.
+"""
+
+import fcntl
+import hashlib
+import os
+import secrets
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from tests.support.tools import require_tool
+from tests.support.waiting import free_port, wait_until
+
+POM = Path(__file__).with_name("kafka-pom.xml")
+HOW_TO_GET = "the broker needs Java 17 and Maven (apt-get install default-jdk-headless maven)"
+PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
+QUICK_START = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
+
+
+class Broker:
+    """One node with a listener for each of `PROTOCOLS`. Topics do not appear on use.
+
+    The SASL listeners take SCRAM-SHA-512 with `username` and `password`; the TLS ones present `ca_file`.
+    `long_run` gives up the quick start for Java's optimising compiler, as a benchmark should.
+    """
+
+    username = "lemon"
+    mechanism = "SCRAM-SHA-512"
+
+    def __init__(self, folder, port=None, long_run=False):
+        self.folder = Path(folder)
+        self.password = secrets.token_hex(12)
+        self.ca_file = self.folder / "broker.pem"
+        self.log_file = self.folder / "broker.log"
+        self._ports = {name: free_port() for name in (*PROTOCOLS, "CONTROLLER")}
+        self._ports["PLAINTEXT"] = port or self._ports["PLAINTEXT"]
+        self._java = [require_tool("java", HOW_TO_GET), "-Xmx512m", "-cp", f"{_jars()}/*"]
+        self._java += [] if long_run else QUICK_START
+        self._properties = self.folder / "server.properties"
+        self._process = None
+        self._format()
+
+    def address(self, protocol="PLAINTEXT"):
+        return f"127.0.0.1:{self._ports[protocol]}"
+
+    def client_settings(self, protocol="PLAINTEXT"):
+        """What librdkafka needs besides the address."""
+        settings = {"security.protocol": protocol}
+        if protocol.endswith("SSL"):
+            settings["ssl.ca.location"] = str(self.ca_file)
+        if protocol.startswith("SASL"):
+            settings["sasl.mechanism"] = self.mechanism
+            settings["sasl.username"] = self.username
+            settings["sasl.password"] = self.password
+        return settings
+
+    def start(self):
+        """Start, or restart on the same data. Does nothing if it is running."""
+        if self._process is not None:
+            return
+        with self.log_file.open("w") as log:
+            command = [*self._java, "kafka.Kafka", self._properties]
+            self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        try:
+            wait_until(self._started, "the broker to start", 180)
+        except BaseException:
+            self.kill()
+            raise
+
+    def kill(self):
+        if self._process is not None:
+            self._process.kill()
+            self._process.wait()
+            self._process = None
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+    def _started(self):
+        log = self.log_file.read_text()
+        if self._process.poll() is not None:
+            raise RuntimeError(f"the broker stopped:\n{log[-3000:]}")
+        return "Kafka Server started" in log
+
+    def _format(self):
+        keystore = self.folder / "broker.p12"
+        make_certificate(keystore, self.ca_file, self.password)
+        settings = {
+            "process.roles": "broker,controller",
+            "node.id": 1,
+            "log.dirs": self.folder / "data",
+            "listeners": ",".join(f"{name}://{self.address(name)}" for name in self._ports),
+            "listener.security.protocol.map": ",".join(f"{name}:{name}" for name in PROTOCOLS)
+            + ",CONTROLLER:PLAINTEXT",
+            "controller.listener.names": "CONTROLLER",
+            "controller.quorum.bootstrap.servers": self.address("CONTROLLER"),
+            "auto.create.topics.enable": "false",
+            "offsets.topic.replication.factor": 1,
+            "offsets.topic.num.partitions": 1,
+            "num.network.threads": 1,
+            "num.io.threads": 2,
+            "log.cleaner.dedupe.buffer.size": 2**23,
+            "log.index.size.max.bytes": 2**18,
+            # Short timers, since most of a fault test is waiting for them.
+            "broker.session.timeout.ms": 3000,
+            "broker.heartbeat.interval.ms": 500,
+            "group.initial.rebalance.delay.ms": 0,
+            "group.min.session.timeout.ms": 1000,
+            "group.consumer.min.session.timeout.ms": 3000,
+            "group.consumer.session.timeout.ms": 3000,
+            "group.consumer.min.heartbeat.interval.ms": 300,
+            "group.consumer.heartbeat.interval.ms": 300,
+            "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "allow.everyone.if.no.acl.found": "true",
+            "ssl.keystore.type": "PKCS12",
+            "ssl.keystore.location": keystore,
+            "ssl.keystore.password": self.password,
+            "sasl.enabled.mechanisms": self.mechanism,
+        }
+        for listener in ("sasl_plaintext", "sasl_ssl"):
+            settings[f"listener.name.{listener}.{self.mechanism.lower()}.sasl.jaas.config"] = (
+                "org.apache.kafka.common.security.scram.ScramLoginModule required;"
+            )
+        self._properties.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+        user = f"{self.mechanism}=[name={self.username},password={self.password}]"
+        options = ["--standalone", "--cluster-id", "lemon-worker-test-kraQ", "--add-scram", user]
+        _run(*self._java, "kafka.tools.StorageTool", "format", "-c", self._properties, *options)
+
+
+def make_certificate(keystore, pem_file, password):
+    """A self-signed certificate for 127.0.0.1."""
+    keytool = [require_tool("keytool", HOW_TO_GET), "-keystore", keystore, "-storepass", password]
+    subject = ["-dname", "CN=localhost", "-ext", "SAN=ip:127.0.0.1,dns:localhost"]
+    _run(*keytool, "-genkeypair", "-alias", "broker", "-keyalg", "EC", *subject)
+    _run(*keytool, "-exportcert", "-alias", "broker", "-rfc", "-file", pem_file)
+
+
+def _jars():
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "lemon-worker")
+    jars = cache / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
+    cache.mkdir(parents=True, exist_ok=True)
+    with (cache / "kafka.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not jars.exists():
+            maven = require_tool("mvn", HOW_TO_GET)
+            with tempfile.TemporaryDirectory(dir=cache) as draft:
+                pom = shutil.copy(POM, draft)
+                _run(maven, "-q", "-B", "-f", pom, "dependency:copy-dependencies", "-DoutputDirectory=jars")
+                Path(draft, "jars").rename(jars)
+    return jars
+
+
+def _run(*command):
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} failed:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
+
+
+def main(port="9092"):
+    if not (shutil.which("java") and shutil.which("mvn")):
+        sys.exit(HOW_TO_GET)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        suppress(KeyboardInterrupt),
+        tempfile.TemporaryDirectory(prefix="lemon-kafka-") as folder,
+        Broker(folder, int(port), long_run=True) as broker,
+    ):
+        for protocol in PROTOCOLS:
+            print(f"{protocol:<15}{broker.address(protocol)}")
+        print(f"certificate    {broker.ca_file}")
+        print(f"{broker.mechanism}  user {broker.username}, password {broker.password}")
+        print("Ctrl-C stops Kafka and deletes its data.", flush=True)
+        signal.pause()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

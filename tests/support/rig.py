@@ -1,0 +1,110 @@
+"""Three fresh topics on a broker, with workers on them and a client at each end."""
+
+import json
+import secrets
+from contextlib import ExitStack
+
+from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaException, Producer, TopicPartition
+from confluent_kafka.admin import AdminClient, NewTopic
+
+from tests.support.waiting import wait_until
+from tests.support.workers import COMMAND, Worker
+
+CLASSIC_TIMERS = {"LEMON_KAFKA_SESSION_TIMEOUT_MS": 3000, "LEMON_KAFKA_HEARTBEAT_INTERVAL_MS": 300}
+
+
+class Rig(ExitStack):
+    """`env` holds the variables by which `serve`, `submit` and `replay` find these topics."""
+
+    def __init__(self, broker, store):
+        super().__init__()
+        self.broker, self.store = broker, store
+        self.group = f"test-{secrets.token_hex(4)}"
+        self.input, self.output, self.dead_letters = (f"{self.group}.{end}" for end in ("in", "out", "dead"))
+        self.env = {
+            "LEMON_BROKERS": broker.address(),
+            "LEMON_INPUT_TOPIC": self.input,
+            "LEMON_OUTPUT_TOPIC": self.output,
+            "LEMON_DEAD_LETTER_TOPIC": self.dead_letters,
+            "LEMON_GROUP": self.group,
+            "LEMON_HTTP_PORT": 0,
+        }
+        self.client = {
+            "bootstrap.servers": broker.address(),
+            "reconnect.backoff.max.ms": 500,
+            "socket.nagle.disable": True,
+            "log_level": 0,
+        }
+        self.admin = AdminClient(self.client)
+        self.producer = Producer(self.client | {"enable.idempotence": True, "message.max.bytes": 2**24})
+        self.workers = []
+
+    def create(self, *topics, partitions=4, config=None):
+        """These topics, or all three."""
+        topics = topics or (self.input, self.output, self.dead_letters)
+        new = [NewTopic(topic, partitions, config=config or {}) for topic in topics]
+        for future in self.admin.create_topics(new).values():
+            future.result()
+        for topic in topics:
+            wait_until(lambda topic=topic: self.partitions(topic), f"{topic} to appear")
+        return self
+
+    def partitions(self, topic):
+        return sorted(self.admin.list_topics(topic, timeout=30).topics[topic].partitions)
+
+    def worker(self, *flags, protocol="classic", env=None, command=COMMAND):
+        """Start one, without waiting for it."""
+        group = CLASSIC_TIMERS if protocol == "classic" else {"LEMON_KAFKA_GROUP_PROTOCOL": protocol}
+        worker = Worker("serve", self.store, *flags, env=self.env | group | (env or {}), command=command)
+        self.workers.append(self.enter_context(worker))
+        return worker
+
+    def publish(self, *requests, **fields):
+        """Each is a dict, or bytes, or None for a tombstone. Returns once the broker has them."""
+        reports = []
+        for request in requests:
+            value = json.dumps(request).encode() if isinstance(request, dict) else request
+            self.producer.produce(self.input, value, on_delivery=lambda e, _: reports.append(e), **fields)
+        self.producer.flush(60)
+        assert reports == [None] * len(requests)
+
+    def consumer(self, topic):
+        """One that reads the topic from its beginning, outside any group."""
+        settings = {"group.id": "reader", "enable.auto.commit": False, "fetch.queue.backoff.ms": 10}
+        consumer = Consumer(self.client | settings | {"fetch.wait.max.ms": 100})
+        self.callback(consumer.close)
+        consumer.assign(
+            [TopicPartition(topic, number, OFFSET_BEGINNING) for number in self.partitions(topic)]
+        )
+        return consumer
+
+    def read(self, topic, at_least=0):
+        """All that the topic holds, once it holds that many."""
+        consumer, messages = self.consumer(topic), []
+
+        def total():
+            return sum(consumer.get_watermark_offsets(part, timeout=30)[1] for part in consumer.assignment())
+
+        def complete():
+            messages.extend(message for message in consumer.consume(100_000, 0.05) if not message.error())
+            try:
+                return len(messages) >= at_least and len(messages) >= total()
+            except KafkaException:  # a new partition has no leader yet
+                return False
+
+        wait_until(complete, f"{at_least} messages on {topic}", 120)
+        return messages
+
+    def results(self, at_least):
+        """The results by their ids."""
+        decoded = (json.loads(message.value()) for message in self.read(self.output, at_least))
+        return {result["id"]: result for result in decoded}
+
+    def committed(self):
+        """How many of the input's messages the group is past."""
+        consumer = Consumer(self.client | {"group.id": self.group})
+        try:
+            partitions = [TopicPartition(self.input, number) for number in self.partitions(self.input)]
+            return sum(max(partition.offset, 0) for partition in consumer.committed(partitions, timeout=30))
+        finally:
+            consumer.close()

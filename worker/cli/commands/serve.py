@@ -1,0 +1,88 @@
+"""`serve`: the worker."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from graphstore.defaults import CACHE_BYTES
+from worker import logs
+from worker.cli import flags, kafka_flags
+from worker.shutdown import Shutdown
+
+_SECONDS = click.FloatRange(0, 86_400, min_open=True)
+
+
+@click.command("serve", context_settings={"auto_envvar_prefix": "LEMON", "show_default": True})
+@click.argument("store", type=click.Path(path_type=Path), envvar="LEMON_STORE")
+@kafka_flags.cluster_options
+@kafka_flags.input_topic_option
+@kafka_flags.output_topic_option
+@kafka_flags.dead_letter_topic_option
+@kafka_flags.group_option
+@click.option("--create-topics", is_flag=True, help="Make the topics that are missing.")
+@click.option(
+    "--partitions",
+    type=click.IntRange(1, 10_000),
+    default=12,
+    metavar="N",
+    help="Partitions of a topic so made.",
+)
+@click.option("--http-host", default="127.0.0.1", metavar="HOST", help="Address of the metrics and probes.")
+@click.option(
+    "--http-port",
+    type=click.IntRange(0, 65535),
+    default=9100,
+    metavar="PORT",
+    help="Their port; 0 picks one.",
+)
+@click.option(
+    "--cache-mb",
+    type=click.IntRange(0),
+    default=CACHE_BYTES // 2**20,
+    metavar="MIB",
+    help="Size of the neighbourhood cache.",
+)
+@click.option("--grace-seconds", type=_SECONDS, default=20, metavar="S", help="Longest drain after SIGTERM.")
+@click.option(
+    "--stuck-seconds",
+    type=_SECONDS,
+    default=120,
+    metavar="S",
+    help="/healthz fails if the loop halts this long.",
+)
+@click.option(
+    "--log-level",
+    type=click.Choice(["debug", "info", "warning", "error"], case_sensitive=False),
+    default="info",
+    help="Least severity that is logged.",
+)
+@click.option(
+    "--log-format",
+    type=click.Choice(["auto", "json", "text"]),
+    default="auto",
+    help="auto is text on a terminal and JSON elsewhere.",
+)
+@flags.profile_option
+@flags.method_options()
+def command(grace_seconds: float, log_level: str, log_format: str, **values: Any) -> None:
+    """Answer requests from Kafka until stopped.
+
+    Each flag is also a variable: --input-topic is LEMON_INPUT_TOPIC, and STORE is LEMON_STORE.
+    The method's flags are defaults, which a request's own values override.
+
+    \b
+    Example:
+      lemon-worker serve graph.db --brokers localhost:9092 --create-topics
+    """
+    if values["input_topic"] in (values["output_topic"], values["dead_letter_topic"]):
+        raise click.UsageError(
+            "the input topic must differ from the others, or the worker would answer itself"
+        )
+    logs.configure(log_level, log_format)
+    shutdown = Shutdown(grace_seconds)  # before the slow imports, so that an early SIGTERM exits 0 too
+
+    from worker import service
+
+    sys.exit(service.serve(service.Config(**values), shutdown))

@@ -1,0 +1,59 @@
+"""Flags that several commands share. The method's come from `lemon.options.RULES`."""
+
+import functools
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lemon import Profile, RequestError
+from lemon.options import RULES, Options, Rule
+from worker.cli.terminal import printable
+
+Command = Callable[..., Any]
+
+
+def method_options(*, without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """A flag for each option of the method, but those named. The command gets them as `options: Options`."""
+    names = [name for name in RULES if name not in without]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_options(**values: Any) -> Any:
+            given = {name: value for name in names if (value := values.pop(name)) not in (None, ())}
+            try:
+                options = Options.of(given)
+            except RequestError as error:
+                raise click.UsageError(printable(str(error))) from None
+            return command(options=options, **values)
+
+        flagged: Command = with_options
+        for name in reversed(names):
+            flagged = _flag(name, RULES[name])(flagged)
+        return flagged
+
+    return decorate
+
+
+def _flag(name: str, rule: Rule) -> Callable[[Command], Command]:
+    flag = name.replace("_", "-")
+    match rule.kind:
+        case "integer":
+            return click.option(f"--{flag}", type=int, metavar="N", help=rule.help)
+        case "boolean":
+            return click.option(f"--{flag}/--no-{flag}", default=None, help=rule.help)
+        case "choice":
+            return click.option(f"--{flag}", type=click.Choice(rule.choices), help=rule.help)
+        case "labels":
+            return click.option(f"--{flag}", multiple=True, metavar="VERTEX", help=f"{rule.help} Repeatable.")
+
+
+# The command gets `profile: Profile | None`.
+profile_option = click.option(
+    "--profile",
+    type=click.Path(path_type=Path),
+    metavar="PROFILE",
+    callback=lambda _context, _parameter, path: None if path is None else Profile.load(path),
+    help="A file written by `calibrate`.",
+)

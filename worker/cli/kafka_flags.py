@@ -1,0 +1,58 @@
+"""Flags that say where Kafka is. Each has its variable, so one environment suits every command."""
+
+import functools
+import os
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from worker.cli.flags import Command
+from worker.cli.terminal import printable
+from worker.errors import SettingError
+from worker.kafka.settings import KafkaSettings
+
+
+def _named(flag: str, default: str, description: str, **more: Any) -> Callable[[Command], Command]:
+    variable = f"LEMON_{flag.upper().replace('-', '_')}"
+    return click.option(
+        f"--{flag}", default=default, envvar=variable, show_default=True, help=description, **more
+    )
+
+
+def _topic_name(_context: click.Context, _parameter: click.Parameter, name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9._-]{1,249}", name):
+        raise click.BadParameter("a topic's name is up to 249 letters, digits, dots, dashes and underscores")
+    return name
+
+
+_topic = functools.partial(_named, metavar="TOPIC", callback=_topic_name)
+
+input_topic_option = _topic("input-topic", "lemon.requests", "Where requests arrive.")
+output_topic_option = _topic("output-topic", "lemon.communities", "Where results go.")
+dead_letter_topic_option = _topic("dead-letter-topic", "lemon.dead-letters", "Where bad requests are kept.")
+group_option = _named("group", "lemon-worker", "The workers' consumer group.", metavar="NAME")
+
+
+def cluster_options(command: Command) -> Command:
+    """`--brokers` and `-X`. The command gets them as `kafka: KafkaSettings`."""
+
+    @_named("brokers", "localhost:9092", "Bootstrap brokers, parted by commas.", metavar="HOST:PORT")
+    @click.option(
+        "-X",
+        "pairs",
+        multiple=True,
+        metavar="KEY=VALUE",
+        allow_from_autoenv=False,
+        help="A librdkafka setting for both clients, or for one as consumer.KEY or producer.KEY. Repeatable. "
+        "sasl.password is also LEMON_KAFKA_SASL_PASSWORD, or the file at LEMON_KAFKA_SASL_PASSWORD_FILE.",
+    )
+    @functools.wraps(command)
+    def with_kafka(brokers: str, pairs: tuple[str, ...], **values: Any) -> Any:
+        try:
+            return command(kafka=KafkaSettings.read(brokers, pairs, os.environ), **values)
+        except SettingError as error:
+            raise click.UsageError(printable(str(error))) from None
+
+    return with_kafka

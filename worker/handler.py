@@ -1,0 +1,110 @@
+"""Bytes in, result out: all that `serve` and `expand` do with one request."""
+
+import logging
+from contextlib import suppress
+from time import perf_counter
+from typing import NamedTuple
+
+from graphstore import StoreError
+from graphstore.graph import Graph
+from lemon import Profile, RequestError, modes
+from lemon.options import Options
+from lemon.version import method_version
+from worker.errors import ServiceError
+from worker.messages.request import Echo, decode
+from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, encode
+
+STAGES = ("decode", *modes.STAGES, "encode")
+
+log = logging.getLogger(__name__)
+
+
+class Answer(NamedTuple):
+    """A result, its JSON, and the seconds that it took, in all and in each stage (if it is a success)."""
+
+    result: Result
+    data: bytes
+    seconds: float
+    stage_seconds: dict[str, float]
+
+
+class Handler:
+    """Answers on `graph`, which may be replaced between two requests."""
+
+    def __init__(self, graph: Graph, options: Options, profile: Profile | None) -> None:
+        self.graph = graph
+        self.method_version = method_version(options, profile)
+        self._options = options
+        self._profile = profile
+        self._last_good: bytes | None = None
+
+    def answer(self, data: bytes, default_id: str | int, key: bytes | None = None) -> Answer:
+        """The result, `ok` or `error`. A request without an id takes the key, or else `default_id`.
+
+        Raises `StoreError` or `ServiceError` when the fault is not this request's, so that the caller
+        stops rather than turn good requests into errors.
+        """
+        started = perf_counter()
+        echo = Echo(default_id)
+        try:
+            answer = self._solve(self.graph, data, key, echo)
+        except RequestError as error:
+            return self.refuse(echo, Problem(error.code, str(error)), started)
+        except StoreError:
+            raise
+        except Exception as error:
+            log.exception("a request made the code fail", extra={"request_id": echo.id})
+            self.check(self.graph)
+            self.check(Graph(self.graph.adapter))  # an empty cache, so that fetching is checked too
+            problem = Problem(INTERNAL, f"the worker failed on this request ({type(error).__name__})")
+            return self.refuse(echo, problem, started)
+        self._last_good = data
+        return answer
+
+    def refuse(self, echo: Echo, problem: Problem, started: float) -> Answer:
+        """An error result, for a request that was taken up at the `perf_counter` time `started`."""
+        result = Failure(
+            id=echo.id,
+            status="error",
+            graph_version=self.graph.graph_version,
+            method_version=self.method_version,
+            context=echo.context,
+            error=problem,
+        )
+        return Answer(result, encode(result), perf_counter() - started, {})
+
+    def check(self, graph: Graph) -> None:
+        """Raise unless known-good requests work: one for the graph's first vertex, and the last answered."""
+        first_vertex = graph.adapter.labels(range(min(1, graph.totals.vertices)))
+        for data in filter(None, (encode({"seeds": first_vertex}), self._last_good)):
+            try:
+                with suppress(RequestError):  # a refusal is the code working
+                    self._solve(graph, data, None, Echo("self-check"))
+            except StoreError:
+                raise
+            except Exception as error:
+                raise ServiceError(f"the self-check on a known-good request failed: {error!r}") from error
+
+    def _solve(self, graph: Graph, data: bytes, key: bytes | None, echo: Echo) -> Answer:
+        started = perf_counter()
+        seeds, options = decode(data, key, echo)
+        options = options.over(self._options)
+        stage_seconds = {"decode": perf_counter() - started}
+        communities = modes.find(graph, seeds, options, self._profile, stage_seconds)
+        found = perf_counter()
+        result = Success(
+            id=echo.id,
+            status="ok",
+            graph_version=graph.graph_version,
+            method_version=self.method_version,
+            context=echo.context,
+            unknown_seeds=communities[0].unknown_seeds,
+            communities=[
+                Found(each.members, each.scores, each.conductance, each.rounds, each.stop_reason)
+                for each in communities
+            ],
+        )
+        encoded = encode(result)
+        finished = perf_counter()
+        stage_seconds["encode"] = finished - found
+        return Answer(result, encoded, finished - started, stage_seconds)

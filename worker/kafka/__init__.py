@@ -1,0 +1,1 @@
+"""All that touches Kafka. Start at `loop.py`."""

@@ -1,0 +1,69 @@
+"""What is published for a request: its result and, if it is at fault, a dead letter."""
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from confluent_kafka import Message
+
+from lemon import UnknownSeeds
+from worker.handler import Answer
+from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, passed_on
+from worker.messages.result import Failure, Problem, encode, too_large
+
+_SHORT_HEADERS_BYTES = 512
+
+
+class Record(NamedTuple):
+    """`shorter` makes what stands in for a record that its topic finds too large."""
+
+    topic: str
+    key: bytes | None
+    value: bytes
+    headers: Headers
+    shorter: Callable[[], "Record"] | None = None
+
+
+def origin(message: Message) -> str:
+    return f"{message.topic()}:{message.partition()}:{message.offset()}"
+
+
+def result_record(topic: str, answer: Answer, headers: Headers) -> Record:
+    """Keyed by the request's id, with the request's headers."""
+    key = str(answer.result.id).encode() or None
+
+    def shorter() -> Record:
+        return Record(topic, key, encode(too_large(answer.result, len(answer.data))), _shortest(headers))
+
+    return Record(topic, key, answer.data, [*headers, (DURATION, b"%.3f" % (1000 * answer.seconds))], shorter)
+
+
+def dead_letter_reason(answer: Answer) -> Problem | None:
+    """Seeds that the graph lacks are an ordinary answer. Any other error wants a person's eye."""
+    result = answer.result
+    return result.error if isinstance(result, Failure) and result.error.code != UnknownSeeds.code else None
+
+
+def dead_letter(topic: str, message: Message, reason: Problem) -> Record:
+    """The request byte for byte. If that is too large, only the headers that say where to find it."""
+    facts = {
+        "code": reason.code,
+        "message": reason.message,
+        "topic": message.topic(),
+        "partition": message.partition(),
+        "offset": message.offset(),
+    }
+    own: Headers = [(DEAD_LETTER_PREFIX + name, str(value).encode()) for name, value in facts.items()]
+    short = Record(topic, origin(message).encode(), b"", [*own, (DEAD_LETTER_PREFIX + "omitted", b"true")])
+    return Record(topic, message.key(), message.value() or b"", [*passed_on(message), *own], lambda: short)
+
+
+def _shortest(headers: Headers) -> Headers:
+    """As many as fit in a small record, which leaves room for a trace's."""
+    by_size = sorted(headers, key=_size)
+    totals = itertools.accumulate(map(_size, by_size))
+    return [header for header, total in zip(by_size, totals, strict=True) if total <= _SHORT_HEADERS_BYTES]
+
+
+def _size(header: tuple[str, str | bytes | None]) -> int:
+    return len(header[0].encode()) + len(header[1] or b"") + 2  # and a byte for each length

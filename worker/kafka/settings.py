@@ -1,0 +1,121 @@
+"""librdkafka's settings: our defaults, the user's, and those that the delivery promise rests on."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from worker.errors import SettingError
+
+Client = Literal["consumer", "producer", "admin"]
+
+_PREFIX = "LEMON_KAFKA_"
+
+_COMMON = {
+    "client.id": "lemon-worker",
+    "topic.metadata.refresh.interval.ms": "5000",  # how soon new partitions and mended topics are seen
+    "reconnect.backoff.max.ms": "2000",
+    "socket.keepalive.enable": "true",
+    "socket.nagle.disable": "true",
+}
+_DEFAULTS: dict[Client, dict[str, str]] = {
+    "admin": {},
+    "consumer": {
+        "auto.offset.reset": "earliest",
+        "enable.auto.offset.store": "false",
+        "enable.auto.commit": "true",
+        "auto.commit.interval.ms": "1000",
+        "partition.assignment.strategy": "cooperative-sticky",
+        "fetch.wait.max.ms": "100",
+        "fetch.queue.backoff.ms": "20",  # the default stalls a busy worker for a second at a time
+        "queued.min.messages": "10000",
+        "queued.max.messages.kbytes": "16384",
+    },
+    "producer": {
+        "enable.idempotence": "true",
+        "acks": "all",
+        "partitioner": "murmur2_random",  # as Java's clients do
+        "message.timeout.ms": "30000",  # a failure is reported, and then we try again
+        "topic.metadata.propagation.max.ms": "3000",  # how soon a missing topic is reported
+        "message.max.bytes": str(32 * 2**20),  # the topic's own limit decides
+        "batch.size": str(2**18),
+        "queue.buffering.max.kbytes": str(64 * 2**10),
+    },
+}
+
+# Each setting that could lose a request: the values allowed, and why no others are.
+_ON, _OFF = ("true", "t", "1"), ("false", "f", "0")
+_ALL_REPLICAS = (("all", "-1"), "a result must be on all replicas before its request is committed")
+_COMMITS = (_ON, "the stored offsets would never be committed")
+_GUARDED: dict[str, tuple[tuple[str, ...], str]] = {
+    "enable.auto.offset.store": (_OFF, "an offset would be stored before its result is delivered"),
+    "enable.auto.commit": _COMMITS,
+    "auto.commit.enable": _COMMITS,
+    "auto.offset.reset": (("earliest", "smallest", "beginning"), "waiting requests would be skipped"),
+    "offset.store.method": (("broker",), "other workers could not see the offsets"),
+    "acks": _ALL_REPLICAS,
+    "request.required.acks": _ALL_REPLICAS,
+    "enable.idempotence": (_ON, "retries could reorder or repeat results"),
+    "delivery.report.only.error": (_OFF, "the worker relies on delivery reports"),
+    "transactional.id": ((), "the worker does not use transactions"),
+    "test.mock.num.brokers": ((), "results would go to a broker that vanishes with the worker"),
+    "group.id": ((), "use --group"),
+}
+
+
+@dataclass(frozen=True)
+class KafkaSettings:
+    """`given` holds librdkafka's names, with `consumer.` or `producer.` in front if for that client alone."""
+
+    brokers: str
+    given: Mapping[str, str] = field(default_factory=dict, repr=False)  # it may hold secrets
+
+    @classmethod
+    def read(cls, brokers: str, pairs: Iterable[str], environment: Mapping[str, str]) -> "KafkaSettings":
+        """From `key=value` pairs, which win over the LEMON_KAFKA_* variables. Raises `SettingError`."""
+        given = dict(_from_variable(name, environment) for name in environment if _is_set(name, environment))
+        for pair in pairs:
+            name, equals, value = pair.partition("=")
+            if not equals or not name.strip():
+                raise SettingError("-X takes key=value")  # not quoted: it may be a stray secret
+            given[name.strip()] = value
+        for name, value in given.items():
+            _check(name, value)
+        return cls(brokers, given)
+
+    def of(self, client: Client) -> dict[str, str]:
+        """One client's configuration. Topics are administered with the producer's credentials."""
+        own = "consumer." if client == "consumer" else "producer."
+        shared = {k: v for k, v in self.given.items() if not k.startswith(("consumer.", "producer."))}
+        given = shared | {k.removeprefix(own): v for k, v in self.given.items() if k.startswith(own)}
+        defaults = {"bootstrap.servers": self.brokers} | _COMMON | _DEFAULTS[client]
+        if given.get("group.protocol", "").lower() == "consumer":  # there the broker assigns partitions
+            defaults.pop("partition.assignment.strategy", None)
+        return defaults | given
+
+
+def _is_set(variable: str, environment: Mapping[str, str]) -> bool:
+    return variable.startswith(_PREFIX) and environment[variable] != ""
+
+
+def _from_variable(variable: str, environment: Mapping[str, str]) -> tuple[str, str]:
+    name = variable.removeprefix(_PREFIX).lower().replace("_", ".").replace("log.level", "log_level")
+    # A few of librdkafka's own names end in .file, all of them for OAuth assertions.
+    if not name.endswith(".file") or "oauthbearer.assertion" in name:
+        return name, environment[variable]
+    if _is_set(plain := variable.removesuffix("_FILE"), environment):
+        raise SettingError(f"both {plain} and {variable} are set")
+    try:
+        return name.removesuffix(".file"), Path(environment[variable]).read_text("utf-8-sig").rstrip("\r\n")
+    except OSError as error:
+        raise SettingError(f"cannot read the file that {variable} names: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise SettingError(f"the file that {variable} names is not UTF-8 text") from None
+
+
+def _check(name: str, value: str) -> None:
+    plain = name.removeprefix("consumer.").removeprefix("producer.").removeprefix("topic.")
+    if plain in _GUARDED and value.strip().lower() not in _GUARDED[plain][0]:
+        raise SettingError(f"{name}={value} is refused: {_GUARDED[plain][1]}")
+    if plain == "auto.commit.interval.ms" and not value.strip(" 0"):
+        raise SettingError(f"{name}={value} is refused: {_COMMITS[1]}")

@@ -1,0 +1,39 @@
+"""The three topics."""
+
+import logging
+from dataclasses import astuple, dataclass
+
+from confluent_kafka import KafkaError, KafkaException
+from confluent_kafka.admin import AdminClient
+from confluent_kafka.cimpl import NewTopic
+
+from worker.errors import ServiceError
+
+log = logging.getLogger(__name__)
+
+_TIMEOUT_SECONDS = 15
+
+
+@dataclass(frozen=True)
+class Topics:
+    input: str
+    output: str
+    dead_letter: str
+
+
+def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
+    """Make the missing ones, with the broker's default replication. Safe in several workers at once."""
+    try:
+        existing = admin.list_topics(timeout=_TIMEOUT_SECONDS).topics
+    except KafkaException as error:
+        raise ServiceError(f"cannot list the topics: {error.args[0].str()}") from None
+    for name in astuple(topics):
+        if name in existing:
+            continue
+        try:
+            admin.create_topics([NewTopic(name, partitions)], request_timeout=_TIMEOUT_SECONDS)[name].result()
+        except KafkaException as error:
+            if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
+                raise ServiceError(f"cannot create the topic {name}: {error.args[0].str()}") from None
+        else:
+            log.info("created the topic %s with %d partitions", name, partitions)

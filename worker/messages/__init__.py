@@ -1,0 +1,1 @@
+"""Requests and results as JSON. Nothing here knows of Kafka or of a graph."""

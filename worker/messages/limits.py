@@ -1,0 +1,6 @@
+"""Limits on a message as text. Those on what it may ask for are in `lemon.limits`."""
+
+# Half of a broker's default limit, so that a result with its context and a dead letter with its headers fit.
+MAX_REQUEST_BYTES = 512 * 1024
+MAX_NESTING = 64
+MAX_ID_LENGTH = 256

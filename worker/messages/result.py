@@ -1,0 +1,72 @@
+"""A result. It carries no timing, so that a repeat is the same bytes."""
+
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import UNSET, Meta, Struct
+
+from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds
+
+INTERNAL = "internal"
+RESULT_TOO_LARGE = "result_too_large"
+HANDLER_CODES = (InvalidRequest.code, UnknownSeeds.code, LimitExceeded.code, INTERNAL)
+
+Share = Annotated[float, Meta(ge=0, le=1)]
+
+
+class Found(Struct, gc=False):
+    """A community: its members, best first, with their scores beside them."""
+
+    members: list[str]
+    scores: list[Share]
+    conductance: Share
+    rounds: int
+    stop_reason: str
+
+
+class Problem(Struct, gc=False):
+    """Why a request has no answer: a code for programs and a message for people."""
+
+    code: str
+    message: str
+
+
+class Success(Struct, kw_only=True, gc=False):
+    """The result of a request that has an answer."""
+
+    id: str | int
+    status: Literal["ok"]
+    graph_version: str
+    method_version: str
+    context: Any = UNSET
+    unknown_seeds: list[str]
+    communities: list[Found]
+
+
+class Failure(Struct, kw_only=True, gc=False):
+    """The result of a request that has none."""
+
+    id: str | int
+    status: Literal["error"]
+    graph_version: str
+    method_version: str
+    context: Any = UNSET
+    error: Problem
+
+
+Result = Success | Failure
+
+encode = msgspec.json.Encoder().encode
+
+
+def too_large(result: Result, size_bytes: int) -> Failure:
+    """The small result that stands in for one that the topic will not take."""
+    return Failure(
+        id=result.id,
+        status="error",
+        graph_version=result.graph_version,
+        method_version=result.method_version,
+        error=Problem(
+            RESULT_TOO_LARGE, f"the result ({size_bytes} bytes and its headers) is too large for the topic"
+        ),
+    )

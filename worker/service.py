@@ -1,0 +1,93 @@
+"""The worker process, put together."""
+
+import gc
+import logging
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from confluent_kafka import KafkaException
+
+from graphstore import StoreError
+from lemon import Profile, modes
+from lemon.options import Options
+from worker.endpoints import serve_endpoints
+from worker.errors import ServiceError, SettingError
+from worker.health import Health
+from worker.kafka.connection import Connection
+from worker.kafka.loop import Loop
+from worker.kafka.monitor import Monitor
+from worker.kafka.outbox import Outbox
+from worker.kafka.responder import respond
+from worker.kafka.settings import KafkaSettings
+from worker.kafka.topics import Topics, create_missing
+from worker.shutdown import Shutdown
+from worker.store import ServedStore
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Config:
+    """The flags of `serve`."""
+
+    store: Path
+    kafka: KafkaSettings
+    input_topic: str
+    output_topic: str
+    dead_letter_topic: str
+    group: str
+    create_topics: bool
+    partitions: int
+    http_host: str
+    http_port: int
+    cache_mb: int
+    stuck_seconds: float
+    options: Options
+    profile: Profile | None
+
+
+def serve(config: Config, shutdown: Shutdown) -> int:
+    """Run until stopped, and return the exit status. Raises `SettingError`; other failures are logged."""
+    loop = None
+    try:
+        loop = _start(config, shutdown)
+        loop.run(config.input_topic, lambda: shutdown.requested)
+        status = 0
+    except SettingError:
+        raise
+    except Exception as error:
+        expected = isinstance(error, StoreError | ServiceError | KafkaException)
+        log.critical("stopping: %s", error, exc_info=not expected)
+        status = 1
+    shutdown.begin(status)
+    if loop is not None:
+        try:
+            loop.close()
+        except (ServiceError, KafkaException) as error:
+            log.error("cannot drain; requests since the last commit will be answered again: %s", error)
+            return 1
+        log.info("drained and stopped")
+    return status
+
+
+def _start(config: Config, shutdown: Shutdown) -> Loop:
+    connection = Connection(config.kafka)
+    consumer, producer = connection.consumer(config.group), connection.producer()
+    health = Health(config.stuck_seconds, shutdown, connection)
+    port = serve_endpoints(config.http_host, config.http_port, health)
+    log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
+
+    store = ServedStore(config.store, config.cache_mb * 2**20, config.options, config.profile)
+    modes.warm_up()
+    gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
+
+    topics = Topics(config.input_topic, config.output_topic, config.dead_letter_topic)
+    monitor = Monitor(connection, consumer, topics.input, store, health)
+    monitor.wait_for_broker(shutdown)
+    if connection.up:
+        if config.create_topics:
+            create_missing(connection.admin(), topics, config.partitions)
+        monitor.look_around()
+        log.info("ready: reading %s as the group %s", topics.input, config.group)
+    return Loop(consumer, partial(respond, store, topics), Outbox(producer, health), monitor)
