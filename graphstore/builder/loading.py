@@ -1,6 +1,7 @@
 """`load`: read a graph file, number its vertices, sort its edges, write the store."""
 
 import os
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -69,7 +70,7 @@ def load(
             ids = np.empty_like(order)
             ids[order] = np.arange(len(order), dtype=np.int32)
             sorter.sort(ids, lambda share: tell("sorting", share))
-            totals, graph_version = write_store(path, _batches(labels, order, sorter, tell))
+            totals, graph_version = write_store(path, _batches(labels, order, sorter, tell, reading.notes))
     except OSError as error:
         raise StoreError(f"cannot write {path}: {error.strerror}") from None
     encoding = [] if reading.text.encoding == "utf-8" else [reading.text.encoding.upper()]
@@ -93,14 +94,29 @@ def _read(reading: Reading, sorter: EdgeSorter, tell: Progress) -> tuple[Strings
         sorter.add(table.number(edges.tails), table.number(edges.heads), edges.weights)
         tell("reading", reading.source.progress())
     if not table.count:  # more likely a failed download or pipe than a wish to empty the store
-        raise reading.error("; ".join(["it has no vertices or edges", *reading.notes[-1:]]))
+        skipped = [note for note in reading.notes if note.startswith("skipped") or note.endswith("header")]
+        raise reading.error("; ".join(["it has no vertices or edges", *skipped]))
     tell("reading", 1.0)
     return table.finish()
 
 
-def _batches(labels: Strings, order: Int32s, sorter: EdgeSorter, tell: Progress) -> Iterator[Batch]:
-    done = 0
+def _batches(
+    labels: Strings, order: Int32s, sorter: EdgeSorter, tell: Progress, notes: list[str]
+) -> Iterator[Batch]:
+    done, odd_label = 0, None
     for rows in sorter.rows():
         first, done = done, done + len(rows.offsets) - 1
-        yield labels.take(order[first:done]).to_pylist(), rows
+        texts = labels.take(order[first:done]).to_pylist()
+        if odd_label is None and _hides_its_spelling(" ".join(texts)):
+            odd_label = next(filter(_hides_its_spelling, texts), None)
+        yield texts, rows
         tell("writing", done / len(order))
+    if odd_label:
+        notes.append(
+            f"labels such as {odd_label[:60]!a} have invisible characters or separate accents; they are kept "
+            "as written, so the same word typed plainly is another vertex"
+        )
+
+
+def _hides_its_spelling(text: str) -> bool:
+    return not (text.isprintable() and unicodedata.is_normalized("NFC", text))

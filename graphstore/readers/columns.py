@@ -22,13 +22,13 @@ _AFFIX = "(?:node|vertex|user|id|name|label){0,2}"
 _ENDS = [[re.compile(f"{_AFFIX}(?:{words}){_AFFIX}") for words in pair] for pair in _END_WORDS]
 _START_AND_END = [re.compile(f"{word}{_AFFIX}") for word in ("start", "end")]
 _NEO4J_ENDS = [re.compile(rf"_{word}|.*:{word}_id(\(.*\))?", re.IGNORECASE) for word in ("start", "end")]
-_TWINS = re.compile(r"([^\W\d]{4,}|id)(?:1 \1[2]|a \1b)|[an](name|id) [bm]\2")
+_TWINS = re.compile(r"([^\W\d]{3,}|id)(?:1 \1[2]|a \1b)|[an](name|id) [bm]\2")
 _WEIGHT_NAMES = ("weight", "weights", "edgeweight", "value", "w")
 _ROW_NUMBER_NAMES = ("", "index", "unnamed0", "row", "edgeid", "id")
 _EXTRA_NAMES = ("weight", "weights", "edgeweight", "timestamp")
 _KINDS_OF_VERTEX = re.compile(
     "(node|vertex|user|person|friend|neighbou?r|item|product|actor|movie|author|coauthor|paper|member|group"
-    "|account|customer|name)(id|name)?|id|label"
+    "|account|customer|hashtag|tag|name)(id|name)?|id|label"
 )
 
 

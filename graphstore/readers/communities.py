@@ -43,7 +43,8 @@ def read_communities(
         splitter = Splitter(reading, mark, comments=not header or mark == SPACE)  # as in graph files
         records = list(splitter.records(reading.lines(first_line)))
     if header or layout == "pairs" or (layout is None and _are_pairs(reading, records)):
-        records = _grouped(reading, records, header)
+        titles = 0 if header else dialect.title_rows(reading, records)
+        records = _grouped(reading, records[titles:], header)
     if not records:
         raise reading.error("it has no communities")
     communities = [list(dict.fromkeys(filter(None, record.fields))) for record in records]
@@ -88,8 +89,8 @@ def _are_pairs(reading: Reading, records: Sequence[Record]) -> bool:
     names = {name for _, name in pairs}
     if len(pairs) == len(records):
         return len(names) < len(pairs)
-    # Nearly all pairs, with few names: a broken or titled table, which `_grouped` will point out.
-    return len(pairs) >= 0.8 * len(records) and 2 * len(names) <= len(pairs)
+    # Mostly pairs, with few names: a broken table, whose odd row `_grouped` will point out.
+    return 2 * len(pairs) > len(records) and 2 * len(names) <= len(pairs)
 
 
 def _grouped(reading: Reading, records: Sequence[Record], header: Record | None) -> list[Record]:

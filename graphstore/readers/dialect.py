@@ -13,6 +13,7 @@ from graphstore.readers.weights import NUMBER
 
 TITLE_ROWS = 10  # a header is looked for among so many
 
+_SAMPLE_ROWS = 1000
 _SAMPLE_CHARACTERS = 20_000  # of each line
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 
@@ -24,6 +25,8 @@ def sample(reading: Reading, delimiter: str, *, comments: bool) -> list[Record]:
     try:
         for record in Splitter(reading, delimiter, comments=comments).records(lines[bool(hinted(reading)) :]):
             records.append(record)
+            if len(records) == _SAMPLE_ROWS:
+                break
     except InputError:
         pass
     return records
@@ -93,6 +96,26 @@ def find_header(
         if len(row) > 1:
             break
     return None
+
+
+def title_rows(reading: Reading, records: Sequence[Record]) -> int:
+    """In a table with no header, how many records are a title: lone phrases, with a blank row below."""
+    count = next((at for at, record in enumerate(records[:TITLE_ROWS]) if len(record.fields) > 1), 0)
+    if not count or not all(re.search(r"[^\W\d] ", record.fields[0]) for record in records[:count]):
+        return 0
+    between = range(records[count - 1].line + 1, records[count].line)
+    return count * any(not line.strip(" \t,;|") for number, line in reading.head.lines if number in between)
+
+
+def heads_hashtags(reading: Reading, delimiter: str, first: Record) -> bool:
+    """Whether most of the lines below a row of plain words are pairs of hashtags, not comments."""
+    if delimiter == SPACE or not all(field[:1].isalpha() for field in first.fields):
+        return False
+    below = [
+        record.fields for record in sample(reading, delimiter, comments=False) if record.line > first.line
+    ]
+    tags = sum(len(row) > 1 and all(re.match(r"#\w", field) for field in row[:2]) for row in below)
+    return 2 * tags > len(below)
 
 
 def _spaces_fit_better(spaced: list[list[str]], mark: str, rows: list[list[str]]) -> bool:

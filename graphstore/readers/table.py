@@ -50,6 +50,9 @@ class _Table:
         self._width = len(names) or (len(records[0].fields) if records else 2)
         filled = {at for record in records for at, field in enumerate(record.fields) if field}
         used = [at for at in range(self._width) if at in filled]
+        ends = [record.fields[at] for record in records for at in used[1:2] if at < len(record.fields)]
+        if not names and any(re.fullmatch(r"\d*[.,]\d+", label) for label in ends):
+            used = list(range(self._width))  # an empty column is then a lost end, not a margin
         self._columns = choose_columns(reading, names, used, line)
         self._read_konect_line()
         self._guessed = not names and settings.weights is None and not settings.columns
@@ -90,17 +93,24 @@ class _Table:
         """Settle the header, the title and the comments, and return the rows below them."""
         reading = self._reading
         at = dialect.find_header(reading, records)
+        undecided = at is None and records and reading.settings.header is None
+        if undecided and dialect.heads_hashtags(reading, self.delimiter, records[0]):
+            at = 0
+        titles = dialect.title_rows(reading, records) if at is None else at
+        for title in records[:titles]:
+            reading.notes.append(f"line {title.line} is a title: {excerpt(' '.join(title.fields))}")
+        records = records[titles:]
+        if titles or at is not None:
+            above = [line.lstrip() for number, line in reading.head.lines if number < records[0].line]
+            self.comments_above = self.comments * sum(line.startswith(COMMENT_MARKS) for line in above)
+            self.first_line = records[0].line
         if at is None:
-            if records and reading.settings.header is None and re.search(r"[^\W\d]", records[0].fields[0]):
+            if undecided and re.search(r"[^\W\d]", records[0].fields[0]):
                 first = ", ".join(map(excerpt, records[0].fields[:2]))
                 reading.notes.append(f"no header: line {records[0].line} ({first}) is an edge; see --header")
             return records
-        self._header = header = records[at]
-        self.first_line = header.line + 1 + sum(field.count("\n") for field in header.fields)
-        above = [line for number, line in reading.head.lines if number < header.line]
-        self.comments_above = self.comments * sum(line.lstrip().startswith(COMMENT_MARKS) for line in above)
-        for title in records[:at]:
-            reading.notes.append(f"line {title.line} is a title: {excerpt(' '.join(title.fields))}")
+        self._header = header = records[0]
+        self.first_line += 1 + sum(field.count("\n") for field in header.fields)
         reading.notes.append(f"line {header.line} is the header")
         if reading.settings.comments is None and self.delimiter != SPACE:
             self.comments = False  # labels may be hashtags
@@ -168,7 +178,7 @@ class _Table:
             problem = f"the row has {width} fields and the header {self._width}; check --delimiter"
         else:
             problem = (
-                f"the row has {width} fields and the first row {self._width}; pass --delimiter if labels have "
-                "spaces, --weights none to read two fields of each row, or --skip-lines to leave out a title"
+                f"the row has {width} fields and the first row {self._width}; pass --delimiter if labels "
+                "have spaces, --weights none to read two fields a row, or --skip-lines to leave out a title"
             )
         raise self._reading.error(problem, int(rows.lines[at]))
