@@ -13,6 +13,8 @@ from worker.cli.terminal import printable
 
 Command = Callable[..., Any]
 
+SECONDS = click.FloatRange(0, 86_400, min_open=True)
+
 
 def method_options(*, without: Collection[str] = ()) -> Callable[[Command], Command]:
     """A flag for each option of the method, but those named. The command gets them as `options: Options`."""

@@ -13,6 +13,12 @@ from worker.cli.terminal import printable
 from worker.errors import SettingError
 from worker.kafka.settings import KafkaSettings
 
+DEFAULT_TOPICS = {
+    "input": "lemon.requests",
+    "output": "lemon.communities",
+    "dead-letter": "lemon.dead-letters",
+}
+
 
 def _named(flag: str, default: str, description: str, **more: Any) -> Callable[[Command], Command]:
     variable = f"LEMON_{flag.upper().replace('-', '_')}"
@@ -27,11 +33,13 @@ def _topic_name(_context: click.Context, _parameter: click.Parameter, name: str)
     return name
 
 
-_topic = functools.partial(_named, metavar="TOPIC", callback=_topic_name)
+def _topic(role: str, description: str) -> Callable[[Command], Command]:
+    return _named(f"{role}-topic", DEFAULT_TOPICS[role], description, metavar="TOPIC", callback=_topic_name)
 
-input_topic_option = _topic("input-topic", "lemon.requests", "Where requests arrive.")
-output_topic_option = _topic("output-topic", "lemon.communities", "Where results go.")
-dead_letter_topic_option = _topic("dead-letter-topic", "lemon.dead-letters", "Where bad requests are kept.")
+
+input_topic_option = _topic("input", "Where requests arrive.")
+output_topic_option = _topic("output", "Where results go.")
+dead_letter_topic_option = _topic("dead-letter", "Where bad requests are kept.")
 group_option = _named("group", "lemon-worker", "The workers' consumer group.", metavar="NAME")
 
 

@@ -39,8 +39,9 @@ class Connection:
         self._refusal: str | None = None
         self._logged_at: dict[int, float] = {}
 
-    def consumer(self, group: str) -> Consumer:
-        return self._create(Consumer, "consumer", {"group.id": group})
+    def consumer(self, group: str, *, commits: bool = True) -> Consumer:
+        """`commits` is whether it commits stored offsets by itself."""
+        return self._create(Consumer, "consumer", {"group.id": group, "enable.auto.commit": str(commits)})
 
     def producer(self) -> Producer:
         return self._create(Producer, "producer", {})
@@ -70,7 +71,21 @@ class Connection:
         self.up = reached
         return reached
 
-    def warn(self, error: KafkaError) -> None:
+    def insist(self, consumer: Consumer, topic: str, timeout_seconds: float) -> None:
+        """Make first contact, or raise `ServiceError`."""
+        deadline = monotonic() + timeout_seconds
+        while not self.first_contact(consumer, topic):
+            if monotonic() > deadline:
+                raise ServiceError(self.outage)
+
+    def on_consumer_error(self, error: KafkaError) -> None:
+        """For an error that `poll` returns. Raises `ServiceError` unless the client will recover."""
+        if error.fatal() or error.code() == KafkaError._FATAL:
+            raise ServiceError(f"the consumer has failed for good: {error.str()}")
+        if error.code() != KafkaError._PARTITION_EOF:
+            self._warn(error)
+
+    def _warn(self, error: KafkaError) -> None:
         """Log an error that the client will retry, but each kind only once a minute."""
         if monotonic() - self._logged_at.get(error.code(), -_REPEAT_SECONDS) >= _REPEAT_SECONDS:
             self._logged_at[error.code()] = monotonic()
@@ -84,9 +99,9 @@ class Connection:
         elif error.code() in _REFUSALS:
             self._refusal = self._last_failure = f"{_REFUSALS[error.code()]}: {error.str()}"
             if self.up:
-                self.warn(error)
+                self._warn(error)
         else:
-            self.warn(error)
+            self._warn(error)
 
     def _create(
         self, factory: Callable[[dict[str, Any]], AnyClient], client: Client, more: dict[str, str]

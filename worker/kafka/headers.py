@@ -21,3 +21,12 @@ def all_of(message: Message) -> Headers:
 def passed_on(message: Message) -> Headers:
     """A message's headers, less those that a worker wrote on an earlier pass."""
     return [header for header in all_of(message) if not header[0].startswith((DURATION, DEAD_LETTER_PREFIX))]
+
+
+def dead_letter_facts(letter: Message) -> dict[str, str]:
+    """The headers that a worker added to a dead letter, without their prefix."""
+    return {
+        name.removeprefix(DEAD_LETTER_PREFIX): value.decode(errors="replace")
+        for name, value in all_of(letter)
+        if name.startswith(DEAD_LETTER_PREFIX) and isinstance(value, bytes)
+    }

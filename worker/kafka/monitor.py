@@ -5,7 +5,6 @@ import logging
 from confluent_kafka import Consumer, KafkaError, KafkaException
 
 from worker import metrics
-from worker.errors import ServiceError
 from worker.health import Health
 from worker.kafka.connection import Connection
 from worker.shutdown import Shutdown
@@ -41,10 +40,7 @@ class Monitor:
         self._store.report()
 
     def on_consumer_error(self, error: KafkaError) -> None:
-        if error.fatal() or error.code() == KafkaError._FATAL:
-            raise ServiceError(f"the consumer has failed for good: {error.str()}")
-        if error.code() != KafkaError._PARTITION_EOF:
-            self._connection.warn(error)
+        self._connection.on_consumer_error(error)
 
     def _report_broker(self) -> None:
         up = self._connection.up

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from confluent_kafka import Message
 
-from lemon import UnknownSeeds
 from worker.handler import Answer
 from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, passed_on
-from worker.messages.result import Failure, Problem, encode, too_large
+from worker.messages.result import Problem, encode, too_large
 
 _SHORT_HEADERS_BYTES = 512
 
@@ -36,12 +35,6 @@ def result_record(topic: str, answer: Answer, headers: Headers) -> Record:
         return Record(topic, key, encode(too_large(answer.result, len(answer.data))), _shortest(headers))
 
     return Record(topic, key, answer.data, [*headers, (DURATION, b"%.3f" % (1000 * answer.seconds))], shorter)
-
-
-def dead_letter_reason(answer: Answer) -> Problem | None:
-    """Seeds that the graph lacks are an ordinary answer. Any other error wants a person's eye."""
-    result = answer.result
-    return result.error if isinstance(result, Failure) and result.error.code != UnknownSeeds.code else None
 
 
 def dead_letter(topic: str, message: Message, reason: Problem) -> Record:

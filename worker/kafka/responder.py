@@ -7,8 +7,9 @@ from confluent_kafka import Message
 
 from worker import metrics
 from worker.kafka.headers import passed_on
-from worker.kafka.records import Record, dead_letter, dead_letter_reason, origin, result_record
+from worker.kafka.records import Record, dead_letter, origin, result_record
 from worker.kafka.topics import Topics
+from worker.messages.result import DEAD_LETTER_CODES, Failure
 from worker.store import ServedStore
 
 log = logging.getLogger(__name__)
@@ -25,7 +26,7 @@ def respond(store: ServedStore, topics: Topics, message: Message) -> list[Record
     answer = store.handler.answer(request, origin(message), message.key())
     metrics.record(answer)
     records = [result_record(topics.output, answer, passed_on(message))]
-    if reason := dead_letter_reason(answer):
+    if isinstance(answer.result, Failure) and (reason := answer.result.error).code in DEAD_LETTER_CODES:
         metrics.DEAD_LETTERS.inc()
         log.warning("dead letter: %s", reason.message, extra={"code": reason.code, "origin": origin(message)})
         records.append(dead_letter(topics.dead_letter, message, reason))

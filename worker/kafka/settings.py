@@ -23,7 +23,6 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
     "consumer": {
         "auto.offset.reset": "earliest",
         "enable.auto.offset.store": "false",
-        "enable.auto.commit": "true",
         "auto.commit.interval.ms": "1000",
         "partition.assignment.strategy": "cooperative-sticky",
         "fetch.wait.max.ms": "100",

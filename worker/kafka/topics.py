@@ -3,7 +3,7 @@
 import logging
 from dataclasses import astuple, dataclass
 
-from confluent_kafka import KafkaError, KafkaException
+from confluent_kafka import Consumer, KafkaError, KafkaException, TopicPartition
 from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
@@ -37,3 +37,17 @@ def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
                 raise ServiceError(f"cannot create the topic {name}: {error.args[0].str()}") from None
         else:
             log.info("created the topic %s with %d partitions", name, partitions)
+
+
+def bounds(consumer: Consumer, topic: str, timeout_seconds: float) -> dict[int, tuple[int, int]]:
+    """The first offset and the end of each partition. Raises `ServiceError` for a topic that is missing."""
+    try:
+        found = consumer.list_topics(topic, timeout=timeout_seconds).topics[topic]
+        if found.error:
+            raise KafkaException(found.error)
+        return {
+            number: consumer.get_watermark_offsets(TopicPartition(topic, number), timeout_seconds)
+            for number in found.partitions
+        }
+    except KafkaException as error:
+        raise ServiceError(f"cannot read {topic}: {error.args[0].str()}") from None

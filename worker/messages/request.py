@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 from msgspec import UNSET, Raw, UnsetType
 
-from lemon.errors import InvalidRequest, LimitExceeded, shown
+from lemon.errors import InvalidRequest, LimitExceeded, RequestError, shown
 from lemon.options import NO_OPTIONS, RULES, Options, unknown_name
 from worker.messages.limits import MAX_ID_LENGTH, MAX_NESTING, MAX_REQUEST_BYTES
 
@@ -50,6 +50,15 @@ def decode(data: bytes, key: bytes | None, echo: Echo) -> tuple[list[str], Optio
     if seeds is None or seeds == []:
         raise InvalidRequest("seeds is required: a list of at least one vertex")
     return _labels("seeds", seeds), options
+
+
+def with_defaults(data: bytes, defaults: dict[str, Any]) -> bytes:
+    """The request with these values for the fields that it lacks. One that is malformed stays as it is."""
+    try:
+        fields = _fields(data)
+    except RequestError:
+        return data
+    return msgspec.json.encode(defaults | {name: raw for name, raw in fields.items() if raw != _NULL})
 
 
 def _take_key(key: bytes, echo: Echo) -> InvalidRequest | None:

@@ -9,7 +9,9 @@ from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds
 
 INTERNAL = "internal"
 RESULT_TOO_LARGE = "result_too_large"
-HANDLER_CODES = (InvalidRequest.code, UnknownSeeds.code, LimitExceeded.code, INTERNAL)
+# Seeds that the graph lacks are an ordinary answer. The other errors want a person's eye.
+DEAD_LETTER_CODES = (InvalidRequest.code, LimitExceeded.code, INTERNAL)
+HANDLER_CODES = (UnknownSeeds.code, *DEAD_LETTER_CODES)
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 
@@ -57,6 +59,13 @@ class Failure(Struct, kw_only=True, gc=False):
 Result = Success | Failure
 
 encode = msgspec.json.Encoder().encode
+
+
+def decode(data: bytes) -> Result:
+    """A result without its context. Raises `msgspec.DecodeError` for anything else."""
+    fields = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
+    fields.pop("context", None)  # it may hold numbers that only its owner can read
+    return msgspec.json.decode(encode(fields), type=Failure if "error" in fields else Success)
 
 
 def too_large(result: Result, size_bytes: int) -> Failure:

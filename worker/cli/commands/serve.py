@@ -11,8 +11,6 @@ from worker import logs
 from worker.cli import flags, kafka_flags
 from worker.shutdown import Shutdown
 
-_SECONDS = click.FloatRange(0, 86_400, min_open=True)
-
 
 @click.command("serve", context_settings={"auto_envvar_prefix": "LEMON", "show_default": True})
 @click.argument("store", type=click.Path(path_type=Path), envvar="LEMON_STORE")
@@ -44,10 +42,12 @@ _SECONDS = click.FloatRange(0, 86_400, min_open=True)
     metavar="MIB",
     help="Size of the neighbourhood cache.",
 )
-@click.option("--grace-seconds", type=_SECONDS, default=20, metavar="S", help="Longest drain after SIGTERM.")
+@click.option(
+    "--grace-seconds", type=flags.SECONDS, default=20, metavar="S", help="Longest drain after SIGTERM."
+)
 @click.option(
     "--stuck-seconds",
-    type=_SECONDS,
+    type=flags.SECONDS,
     default=120,
     metavar="S",
     help="/healthz fails if the loop halts this long.",

@@ -1,0 +1,115 @@
+"""`demo`: the whole path, from seeds on Kafka to communities, with nothing to set up."""
+
+import shlex
+import signal
+import sys
+import tempfile
+import textwrap
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from worker.cli import requests
+from worker.cli.kafka_flags import DEFAULT_TOPICS
+from worker.cli.terminal import printable
+
+_METRICS = ("lemon_requests_total", "lemon_request_duration_seconds_sum", "lemon_community_size_sum")
+_MEMBERS_SHOWN = 40
+
+
+@click.command("demo")
+@click.option(
+    "--graph", "source", metavar="FILE", help="Your own graph file or store, rather than the novel."
+)
+@click.option("--keep", is_flag=True, help="Stay up, and print what to type next.")
+@click.option(
+    "--write-store",
+    type=click.Path(path_type=Path),
+    metavar="STORE",
+    help="Only write the novel's graph as a store, for `serve` or `expand`.",
+)
+def command(source: str | None, keep: bool, write_store: Path | None) -> None:
+    """Run a broker and a worker, and ask for some communities.
+
+    The broker is embedded, and the graph is the characters of Les Misérables.
+
+    \b
+    Examples:
+      lemon-worker demo
+      lemon-worker demo --graph edges.csv --keep
+    """
+    if write_store and (source or keep):
+        raise click.UsageError("--write-store goes with no other flag; `load` builds a store from your file")
+    from worker.demo import graph
+
+    if write_store:
+        graph.write_novel(write_store)
+        return
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the worker is stopped too
+    with tempfile.TemporaryDirectory(prefix="lemon-demo-") as folder:
+        _tell(f"Loading {source or graph.NOVEL}")
+        if source is None:
+            graph.write_novel(store := Path(folder, "novel.db"))
+        else:
+            store = graph.store_of(source, Path(folder))
+        _demonstrate(store, graph.NOVEL_SEEDS if source is None else graph.some_seeds(store, 3), keep)
+
+
+def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> None:
+    from worker.demo.process import metric_lines, running_worker
+    from worker.kafka.client import Client
+    from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
+    from worker.kafka.settings import KafkaSettings
+
+    broker = EmbeddedBroker(DEFAULT_TOPICS.values())
+    _tell(f"Starting a worker, with an embedded Kafka broker on {broker.address}")
+    with running_worker(store, broker.address, _tell) as port:
+        client = Client(KafkaSettings(broker.address, CLIENT_SETTINGS), DEFAULT_TOPICS["input"], 60)
+        batch = [requests.request_of(seeds) for seeds in all_seeds]
+        for request, result in zip(batch, client.ask(batch, DEFAULT_TOPICS["output"]), strict=True):
+            _print_exchange(request, result)
+        click.echo(f"\nFrom http://127.0.0.1:{port}/metrics:")
+        for line in metric_lines(port, _METRICS):
+            click.echo(f"  {line}")
+        if keep:
+            _stay(store, all_seeds[0], broker.address, port)
+
+
+def _print_exchange(request: bytes, data: bytes) -> None:
+    from worker.messages.result import Failure, decode
+
+    result = decode(data)
+    if isinstance(result, Failure):
+        raise click.ClickException(printable(result.error.message))
+    (community,) = result.communities
+    members = ", ".join(community.members[:_MEMBERS_SHOWN]) + ", ..." * (
+        len(community.members) > _MEMBERS_SHOWN
+    )
+    click.echo(f"\n{DEFAULT_TOPICS['input']:<18} {request.decode()}")
+    click.echo(
+        f"{DEFAULT_TOPICS['output']:<18} {len(community.members)} members, "
+        f"conductance {community.conductance:.2f}"
+    )
+    click.echo(textwrap.indent(textwrap.fill(printable(members), 78), " " * 19))
+
+
+def _stay(store: Path, seeds: list[str], brokers: str, port: int) -> None:
+    installed = Path(sys.argv[0]).name == "lemon-worker"
+    program = [sys.argv[0]] if installed else [sys.executable, "-m", "worker"]
+    labels = ["--"] * any(seed.startswith("-") for seed in seeds) + seeds
+    with suppress(KeyboardInterrupt):
+        click.echo("\nStill running. In another terminal, try:")
+        for words in (
+            [*program, "submit", "--brokers", brokers, *labels],
+            [*program, "expand", str(store.absolute()), *labels],
+            ["curl", f"http://127.0.0.1:{port}/metrics"],
+        ):
+            click.echo(f"  {printable(shlex.join(words))}")
+        click.echo("Ctrl-C stops it.")
+        signal.pause()
+
+
+def _tell(text: str) -> None:
+    click.echo(printable(text), err=True)

@@ -1,0 +1,97 @@
+"""`submit`: publish requests and print their results."""
+
+import sys
+from collections.abc import Iterable
+
+import click
+import msgspec
+
+from graphstore import InputError
+from lemon.options import Options
+from worker.cli import flags, kafka_flags, requests
+from worker.cli.terminal import printable
+from worker.kafka.settings import KafkaSettings
+from worker.messages.request import with_defaults
+from worker.messages.result import Failure, decode
+
+
+@click.command("submit")
+@requests.request_arguments
+@kafka_flags.cluster_options
+@kafka_flags.input_topic_option
+@kafka_flags.output_topic_option
+@click.option("--no-wait", is_flag=True, help="Only publish.")
+@click.option(
+    "--timeout",
+    type=flags.SECONDS,
+    default=30,
+    show_default=True,
+    envvar="LEMON_TIMEOUT",
+    metavar="S",
+    help="Give up after this many seconds without progress.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the result message, even on a terminal.")
+@flags.method_options()
+def command(
+    seeds: tuple[str, ...],
+    requests_file: str | None,
+    encoding: str | None,
+    kafka: KafkaSettings,
+    input_topic: str,
+    output_topic: str,
+    no_wait: bool,
+    timeout: float,
+    as_json: bool,
+    options: Options,
+) -> None:
+    """Publish requests to Kafka and print their results.
+
+    Results come in the order of the requests. The exit status is 1 if one is an error or does not come.
+
+    \b
+    Examples:
+      lemon-worker submit Enjolras Combeferre --brokers localhost:9092
+      lemon-worker submit --requests requests.jsonl --no-wait
+    """
+    requests.check_one_source(seeds, requests_file)
+    from worker.kafka.client import Client
+
+    batch = [requests.request_of(seeds)] if requests_file is None else _read_all(requests_file, encoding)
+    if given := options.given():
+        batch = [with_defaults(request, given) for request in batch]
+    client = Client(kafka, input_topic, timeout)
+    if no_wait:
+        client.publish(batch)
+        click.echo(f"published {len(batch)} to {input_topic}", err=True)
+    else:
+        _print(client.ask(batch, output_topic), as_table=bool(seeds) and not as_json and sys.stdout.isatty())
+
+
+def _read_all(requests_file: str, encoding: str | None) -> list[bytes]:
+    """Nothing is published from a file that cannot be read to its end."""
+    batch = []
+    for _, request in requests.numbered_requests(requests_file, encoding):
+        if isinstance(request, InputError):
+            raise request
+        batch.append(request)
+    return batch
+
+
+def _print(results: Iterable[bytes], as_table: bool) -> None:
+    from worker.cli import view
+
+    errors = []
+    for data in results:
+        try:
+            result = decode(data)
+        except msgspec.DecodeError as error:
+            raise click.ClickException(f"a message on the output topic is not a result: {error}") from None
+        if not as_table:
+            requests.print_json(data)
+        if isinstance(result, Failure):
+            errors.append(result.error.message)
+        elif as_table:
+            view.show(result)
+    if errors:
+        count = f"{len(errors)} results are errors; the first: " if len(errors) > 1 else ""
+        raise click.ClickException(printable(count + errors[0]))

@@ -1,0 +1,40 @@
+"""The demo's store and the seeds to ask about."""
+
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+import graphstore
+from graphstore import schema
+
+NOVEL = "the characters of Les Misérables, joined where they share a chapter (Knuth 1993)"
+NOVEL_SEEDS = (["Enjolras", "Combeferre"], ["Fantine", "Tholomyes"], ["Myriel", "MlleBaptistine"])
+
+
+def write_novel(store: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "novel.txt")
+        nx.write_weighted_edgelist(nx.les_miserables_graph(), source)
+        graphstore.load(source, store)
+
+
+def store_of(source: str, folder: Path) -> Path:
+    """The file itself if it is a store already, or else one built from it in the folder."""
+    if Path(source).is_file() and schema.is_store(Path(source)):
+        return Path(source)
+    graphstore.load(source, folder / "graph.db")
+    return folder / "graph.db"
+
+
+def some_seeds(store: Path, count: int) -> list[list[str]]:
+    """Vertices from across the graph, each with a neighbour if it has one."""
+    with graphstore.open(store) as graph:
+        seeds = []
+        for vertex in sorted(
+            {graph.totals.vertices * (2 * part + 1) // (2 * count) for part in range(count)}
+        ):
+            neighbours = graph.adapter.neighbourhoods(np.array([vertex], np.int32)).neighbours
+            seeds.append([str(label) for label in graph.adapter.labels([vertex, *neighbours[:1].tolist()])])
+        return seeds

@@ -1,0 +1,64 @@
+"""The demo's worker: `serve`, in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+from queue import SimpleQueue
+from typing import IO
+
+from prometheus_client.parser import text_string_to_metric_families
+
+from worker.errors import ServiceError
+from worker.kafka.embedded import CLIENT_SETTINGS
+
+
+@contextmanager
+def running_worker(store: Path, brokers: str, tell: Callable[[str], None]) -> Iterator[int]:
+    """Yields its HTTP port. Its warnings and errors go to `tell`."""
+    command = [sys.executable, "-P", "-m", "worker", "serve", str(store.absolute()), "--brokers", brokers]
+    command += ["--http-port", "0", "--grace-seconds", "3", "--log-format", "json"]
+    command += [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
+    # The user's LEMON_* variables are for their real cluster.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("LEMON_")}
+    process = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    ready: SimpleQueue[int | None] = SimpleQueue()
+    threading.Thread(target=_follow_log, args=(process.stderr, ready, tell), daemon=True).start()
+    try:
+        if (port := ready.get()) is None:
+            raise ServiceError("the worker did not start")
+        yield port
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def _follow_log(log: IO[bytes], ready: SimpleQueue[int | None], tell: Callable[[str], None]) -> None:
+    port = None
+    for line in log:
+        try:
+            entry = json.loads(line)
+        except ValueError:
+            entry = {"level": "error", "message": line.decode(errors="replace").rstrip()}
+        port = entry.get("port", port)
+        if entry["level"] != "info":
+            tell(entry["message"])
+        elif entry["message"].startswith("ready"):
+            ready.put(port)
+    ready.put(None)
+
+
+def metric_lines(port: int, names: tuple[str, ...]) -> Iterator[str]:
+    connection = HTTPConnection("127.0.0.1", port, timeout=10)
+    connection.request("GET", "/metrics")
+    for family in text_string_to_metric_families(connection.getresponse().read().decode()):
+        for sample in family.samples:
+            if sample.name in names:
+                labels = ",".join(f'{name}="{value}"' for name, value in sample.labels.items())
+                yield f"{sample.name}{labels and f'{{{labels}}}'} {sample.value:.4g}"
+    connection.close()
