@@ -1,0 +1,94 @@
+"""The public graphs with known communities, and the accuracy suite's cases. LEMON_DATA says where."""
+
+import functools
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import graphstore
+from graphstore.compiled import source_digest
+from graphstore.readers.communities import read_communities
+from lemon.evaluation.cases import Case, draw_cases, within_graph
+from lemon.evaluation.cases_file import read_cases
+
+ROOT = Path(__file__).resolve().parents[2]
+CACHE = ROOT / ".cache" / "benchmarks"
+
+LFR_SEED_RATIO = 0.08
+
+
+class Row(NamedTuple):
+    """A row of the suite: its cases come from the communities of `least_size` or more in `data/FOLDER`."""
+
+    name: str
+    folder: str
+    least_size: int
+    seed_ratio: float | None = None
+
+
+SUITE = {
+    row.name: row
+    for row in (
+        Row("amazon", "amazon", 20),
+        Row("dblp-large", "dblp", 20),
+        Row("dblp-all", "dblp", 6),
+        Row("youtube-sample", "youtube-sample", 10),
+        Row("email-eu-core", "email-eu-core", 10),
+        Row("ego-facebook", "ego-facebook", 10),
+        Row("football", "football", 5),
+        Row("lfr-mu0.1-om2", "lfr/mu0.1-om2", 20, LFR_SEED_RATIO),
+        Row("lfr-mu0.3-om2", "lfr/mu0.3-om2", 20, LFR_SEED_RATIO),
+        Row("lfr-mu0.3-om5", "lfr/mu0.3-om5", 20, LFR_SEED_RATIO),
+    )
+}
+
+
+def data_path(*parts: str) -> Path:
+    """A path under LEMON_DATA. Where it is absent, the benchmark ends, saying why."""
+    path = Path(os.environ.get("LEMON_DATA", ROOT.parent / "shared"), *parts)
+    if not path.exists():
+        print(f"skipped: {path} is absent; set LEMON_DATA to the folder with data/ and cases/")
+        sys.exit(0)
+    return path
+
+
+def edges_path(folder: str) -> Path:
+    return data_path("data", folder, "edges.txt.gz")
+
+
+def store_path(folder: str) -> Path:
+    """The graph's store, built on first use and again when the edges or the store's code have changed."""
+    edges, name = edges_path(folder), folder.replace("/", "-")
+    store = CACHE / f"{name}@{source_digest('graphstore')}.db"
+    if not store.exists() or store.stat().st_mtime < edges.stat().st_mtime:
+        CACHE.mkdir(parents=True, exist_ok=True)
+        for stale in CACHE.glob(f"{name}@*.db"):
+            stale.unlink()
+        graphstore.load(edges, store)
+    return store
+
+
+@functools.cache
+def communities(folder: str) -> list[frozenset[str]]:
+    listed = read_communities(data_path("data", folder, "communities.txt.gz"), layout="lines")
+    with graphstore.open(store_path(folder)) as graph:
+        return within_graph(graph, listed)
+
+
+def fixed_cases(row: Row) -> list[Case]:
+    return read_cases(data_path("cases", f"{row.name}.tsv"), communities(row.folder))
+
+
+def fresh_cases(row: Row, count: int, random_seed: int, seeding: str = "random") -> list[Case]:
+    """Another draw by the rule that made the fixed ones."""
+    with graphstore.open(store_path(row.folder)) as graph:
+        return draw_cases(
+            graph,
+            communities(row.folder),
+            count,
+            seeding=seeding,
+            seed_ratio=row.seed_ratio,
+            least_size=row.least_size,
+            random_seed=random_seed,
+        )

@@ -1,0 +1,1 @@
+"""Accuracy against known communities. Nothing that answers a request imports this package."""

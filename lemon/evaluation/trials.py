@@ -1,0 +1,74 @@
+"""Running a case: LEMON and the baselines on the same seeds and the same sample."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore.graph import Graph
+from lemon.evaluation.baselines import STEP_WEIGHTS, diffuse
+from lemon.evaluation.cases import Case
+from lemon.evaluation.scores import Score, score
+from lemon.limits import MAX_SIZE
+from lemon.options import Options
+from lemon.order import Indices
+from lemon.profile import Profile
+from lemon.sweep import rank, sweep
+from lemon.trace import Trace, trace
+
+LEMON = "lemon"
+
+
+class Attempt(NamedTuple):
+    """How one method did, and how many members it returned."""
+
+    score: Score
+    size: int
+
+
+class Trial(NamedTuple):
+    """`coverage` is the share of the known community that the sample holds: no recall can be higher."""
+
+    case: Case
+    attempts: dict[str, Attempt]
+    coverage: float
+    sample_size: int
+
+
+def run_trial(
+    graph: Graph,
+    case: Case,
+    options: Options,
+    profile: Profile | None = None,
+    *,
+    truth_assisted: bool = False,
+    baselines: Sequence[str] = (),
+) -> Trial:
+    """With `truth_assisted`, each method is told the true size, and LEMON's best round by F1 is taken."""
+    if truth_assisted:
+        options = Options(size=min(len(case.truth), MAX_SIZE)).over(options)
+    traced = trace(graph, case.seeds, options, profile, all_rounds=truth_assisted)
+    rounds = _rounds_within(traced, len(case.truth)) if truth_assisted else [traced.chosen]
+    candidates = [attempt(traced, traced.rounds[at].ranking[: traced.size], case) for at in rounds]
+    attempts = {LEMON: max(candidates)}
+    for name in baselines:
+        ranking = rank(traced.sample, diffuse(traced.sample, STEP_WEIGHTS[name]))
+        attempts[name] = attempt(traced, least_conductance(traced, ranking), case)
+    return Trial(case, attempts, score(traced.labels, case.truth).recall, len(traced.labels))
+
+
+def attempt(traced: Trace, members: Indices, case: Case) -> Attempt:
+    """Score some vertices of the sample."""
+    return Attempt(score([traced.labels[member] for member in members.tolist()], case.truth), len(members))
+
+
+def least_conductance(traced: Trace, ranking: Indices) -> Indices:
+    """The prefix of least conductance between the request's size bounds."""
+    conductances = sweep(traced.sample, ranking[: traced.settings.max_size]).conductances
+    least = min(traced.settings.min_size, len(conductances))
+    return ranking[: least + int(np.argmin(conductances[least - 1 :]))]
+
+
+def _rounds_within(traced: Trace, size: int) -> range:
+    """The paper stops reseeding once the seeds outnumber the known community."""
+    return range(min(len(traced.rounds), size // traced.settings.expansion_step + 2))
