@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 from tests.support.kafka import Broker
 from tests.support.rig import Rig
 from tests.support.stores import make_store
+from tests.support.stream import table
 
 # Seeded and quick. No deadline, since a first call may compile.
 settings.register_profile(
@@ -39,3 +40,11 @@ def rig(broker, novel_store):
         for worker in made.workers:
             print(worker.log_text()[-4000:])  # shown if the test failed
     broker.start()  # in case the test killed it
+
+
+def pytest_terminal_summary(terminalreporter):
+    """The table of docs/guarantees.md, from the fault tests that ran."""
+    reports = terminalreporter.stats.get("passed", [])
+    if rows := [value for report in reports for name, value in report.user_properties if name == "fault"]:
+        terminalreporter.section("faults")
+        terminalreporter.line(table(rows))

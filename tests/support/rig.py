@@ -4,8 +4,8 @@ import json
 import secrets
 from contextlib import ExitStack
 
-from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaException, Producer, TopicPartition
-from confluent_kafka.admin import AdminClient, NewTopic
+from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
+from confluent_kafka.admin import AdminClient, NewTopic, OffsetSpec
 
 from tests.support.waiting import wait_until
 from tests.support.workers import COMMAND, Worker
@@ -78,19 +78,18 @@ class Rig(ExitStack):
         )
         return consumer
 
+    def size(self, topic):
+        """How many messages the topic holds."""
+        ends = {TopicPartition(topic, number): OffsetSpec.latest() for number in self.partitions(topic)}
+        return sum(future.result().offset for future in self.admin.list_offsets(ends).values())
+
     def read(self, topic, at_least=0):
         """All that the topic holds, once it holds that many."""
         consumer, messages = self.consumer(topic), []
 
-        def total():
-            return sum(consumer.get_watermark_offsets(part, timeout=30)[1] for part in consumer.assignment())
-
         def complete():
             messages.extend(message for message in consumer.consume(100_000, 0.05) if not message.error())
-            try:
-                return len(messages) >= at_least and len(messages) >= total()
-            except KafkaException:  # a new partition has no leader yet
-                return False
+            return len(messages) >= at_least and len(messages) >= self.size(topic)
 
         wait_until(complete, f"{at_least} messages on {topic}", 120)
         return messages
@@ -108,3 +107,6 @@ class Rig(ExitStack):
             return sum(max(partition.offset, 0) for partition in consumer.committed(partitions, timeout=30))
         finally:
             consumer.close()
+
+    def members(self):
+        return self.admin.describe_consumer_groups([self.group])[self.group].result().members
