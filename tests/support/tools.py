@@ -1,5 +1,6 @@
 """Programs that some tests need."""
 
+import importlib
 import os
 import shutil
 
@@ -16,3 +17,11 @@ def unavailable(reason):
 def require_tool(name, how_to_get):
     """The path of a program on PATH."""
     return shutil.which(name) or unavailable(f"{name} is not installed: {how_to_get}")
+
+
+def require_module(name, how_to_get):
+    """A module that is not to be had for every platform."""
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError:
+        unavailable(f"{name} is not installed: {how_to_get}")

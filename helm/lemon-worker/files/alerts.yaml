@@ -1,0 +1,102 @@
+# A plain Prometheus rule file. The chart narrows each selector of the job to one release.
+groups:
+  - name: lemon-worker
+    rules:
+      - alert: LemonNoWorkers
+        expr: absent(up{job="lemon-worker"}) or max by (namespace, job) (up{job="lemon-worker"}) == 0
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: No worker is running, so requests are waiting in Kafka.
+          runbook: docs/monitoring.md#lemonnoworkers
+
+      - alert: LemonWorkerRestarting
+        expr: changes(process_start_time_seconds{job="lemon-worker"}[20m]) >= 3
+        labels: {severity: warning}
+        annotations:
+          summary: The worker {{ $labels.instance }} has restarted {{ $value }} times in 20 minutes.
+          runbook: docs/monitoring.md#lemonworkerrestarting
+
+      - alert: LemonKafkaUnreachable
+        expr: lemon_broker_up{job="lemon-worker"} == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: The worker {{ $labels.instance }} cannot reach Kafka.
+          runbook: docs/monitoring.md#lemonkafkaunreachable
+
+      - alert: LemonNoPartitions
+        expr: >-
+          sum by (namespace, job) (lemon_assigned_partitions{job="lemon-worker"}) == 0
+          and max by (namespace, job) (lemon_broker_up{job="lemon-worker"}) == 1
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Kafka is up, but no worker holds a partition of the input topic.
+          runbook: docs/monitoring.md#lemonnopartitions
+
+      - alert: LemonNoProgress
+        expr: >-
+          lemon_consumer_lag{job="lemon-worker"} > 0
+          and sum without (status) (rate(lemon_requests_total{job="lemon-worker"}[3m])) == 0
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: The worker {{ $labels.instance }} has {{ $value }} requests waiting and answers none.
+          runbook: docs/monitoring.md#lemonnoprogress
+
+      - alert: LemonLagGrowing
+        expr: >-
+          sum by (namespace, job) (lemon_consumer_lag{job="lemon-worker"}) > 10000
+          and deriv(sum by (namespace, job) (lemon_consumer_lag{job="lemon-worker"})[10m:30s]) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanize }} requests are waiting, and they have grown for 15 minutes."
+          runbook: docs/monitoring.md#lemonlaggrowing
+
+      - alert: LemonErrorShare
+        expr: >-
+          sum by (namespace, job) (rate(lemon_requests_total{job="lemon-worker", status="error"}[5m]))
+          / sum by (namespace, job) (rate(lemon_requests_total{job="lemon-worker"}[5m])) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the requests get an error."
+          runbook: docs/monitoring.md#lemonerrorshare
+
+      - alert: LemonDeadLetters
+        expr: sum by (namespace, job) (increase(lemon_dead_letters_total{job="lemon-worker"}[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: About {{ $value | printf "%.0f" }} requests went to the dead-letter topic in 15 minutes.
+          runbook: docs/monitoring.md#lemondeadletters
+
+      - alert: LemonDeliveryFailing
+        expr: >-
+          lemon_delivery_stalled{job="lemon-worker"} == 1
+          or rate(lemon_delivery_failures_total{job="lemon-worker"}[3m]) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Kafka is not taking what the worker {{ $labels.instance }} publishes.
+          runbook: docs/monitoring.md#lemondeliveryfailing
+
+      - alert: LemonReloadFailed
+        expr: max by (namespace, job) (lemon_graph_stale{job="lemon-worker"}) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: The store file is unusable. The old graph still serves, but no new worker can start.
+          runbook: docs/monitoring.md#lemonreloadfailed
+
+      - alert: LemonMixedGraphVersions
+        expr: >-
+          count by (namespace, job) (
+            count by (namespace, job, graph_version) (lemon_version_info{job="lemon-worker"})
+          ) > 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The workers serve {{ $value }} different graphs.
+          runbook: docs/monitoring.md#lemonmixedgraphversions

@@ -1,0 +1,76 @@
+{{/* Values that contradict each other. values.schema.json checks each one alone. */}}
+{{- define "lemon.checks" -}}
+{{- $kafka := .Values.kafka -}}
+{{- $tls := $kafka.tls -}}
+{{- $download := .Values.graph.download -}}
+{{- $scaling := .Values.autoscaling -}}
+{{- $monitoring := .Values.monitoring -}}
+
+{{- if not $kafka.brokers -}}
+{{- fail "set kafka.brokers to the address of your Kafka, as host:port" -}}
+{{- end -}}
+{{- if ne (list $kafka.inputTopic $kafka.outputTopic $kafka.deadLetterTopic | uniq | len) 3 -}}
+{{- fail "kafka.inputTopic, kafka.outputTopic and kafka.deadLetterTopic must be three different topics" -}}
+{{- end -}}
+{{- if ne (empty $kafka.sasl.mechanism) (empty $kafka.sasl.existingSecret) -}}
+{{- fail "kafka.sasl.mechanism and kafka.sasl.existingSecret go together: set both or neither" -}}
+{{- end -}}
+{{- if and $tls.existingSecret (not $tls.enabled) -}}
+{{- fail "kafka.tls.existingSecret needs kafka.tls.enabled" -}}
+{{- end -}}
+{{- if and $tls.existingSecret (not (or $tls.caKey $tls.certKey)) -}}
+{{- fail "kafka.tls.existingSecret needs kafka.tls.caKey or kafka.tls.certKey to say what to take from it" -}}
+{{- end -}}
+{{- if and (or $tls.certKey $tls.keyKey) (not (and $tls.certKey $tls.keyKey $tls.existingSecret)) -}}
+{{- fail "a client certificate needs all of kafka.tls.existingSecret, kafka.tls.certKey and kafka.tls.keyKey" -}}
+{{- end -}}
+{{- range $key, $_ := $kafka.settings -}}
+{{- if regexMatch `(^|\.)(bootstrap\.servers|group\.id|security\.protocol|sasl\.mechanisms?|sasl\.username)$` $key -}}
+{{- fail (printf "kafka.settings has %s, which KEDA would not see: use kafka.brokers, kafka.group, kafka.sasl or kafka.tls" $key) -}}
+{{- end -}}
+{{- if regexMatch `(password|passphrase|secret|key\.pem)$` $key -}}
+{{- fail (printf "kafka.settings would show %s to anyone who can list pods: take it from a Secret, with kafka.sasl or extraEnv" $key) -}}
+{{- end -}}
+{{- end -}}
+
+{{- if and .Values.graph.existingClaim $download.url -}}
+{{- fail "graph.existingClaim and graph.download.url are two sources for one graph: set only one" -}}
+{{- end -}}
+{{- if ne (empty $download.url) (empty $download.sha256) -}}
+{{- fail "graph.download.url and graph.download.sha256 go together: set both or neither" -}}
+{{- end -}}
+{{- if and $download.load (not $download.url) -}}
+{{- fail "graph.download.load needs graph.download.url" -}}
+{{- end -}}
+{{- if and (ne .Values.graph.path "graph.db") (not .Values.graph.existingClaim) -}}
+{{- fail "graph.path is a place on a volume, so it needs graph.existingClaim" -}}
+{{- end -}}
+
+{{- if and $scaling.keda.enabled $scaling.cpu.enabled -}}
+{{- fail "autoscaling.keda and autoscaling.cpu would fight over the replicas: enable only one" -}}
+{{- end -}}
+{{- if and (or $scaling.keda.enabled $scaling.cpu.enabled) (not (kindIs "invalid" .Values.replicaCount)) -}}
+{{- fail "replicaCount has no effect under an autoscaler: use autoscaling.minReplicas" -}}
+{{- end -}}
+{{- if gt (int $scaling.minReplicas) (int $scaling.maxReplicas) -}}
+{{- fail "autoscaling.minReplicas is greater than autoscaling.maxReplicas" -}}
+{{- end -}}
+{{- if and $scaling.cpu.enabled (not (dig "requests" "cpu" "" .Values.resources)) -}}
+{{- fail "autoscaling.cpu measures against resources.requests.cpu, which is not set" -}}
+{{- end -}}
+{{- if eq (int $scaling.minReplicas) 0 -}}
+{{- if not $scaling.keda.enabled -}}
+{{- fail "autoscaling.minReplicas of 0 needs autoscaling.keda: nothing else can wake a worker" -}}
+{{- end -}}
+{{- if and $monitoring.alerts.enabled (not (has "LemonNoWorkers" $monitoring.alerts.disabled)) -}}
+{{- fail "with autoscaling.minReplicas of 0, LemonNoWorkers fires whenever it is quiet: add it to monitoring.alerts.disabled" -}}
+{{- end -}}
+{{- end -}}
+
+{{- if le (int .Values.terminationGracePeriodSeconds) (int .Values.drainSeconds) -}}
+{{- fail "terminationGracePeriodSeconds must be longer than drainSeconds, or a draining worker is killed" -}}
+{{- end -}}
+{{- if and $monitoring.alerts.enabled (not $monitoring.serviceMonitor.enabled) -}}
+{{- fail "monitoring.alerts watch the job that monitoring.serviceMonitor makes: enable it too" -}}
+{{- end -}}
+{{- end }}

@@ -1,0 +1,141 @@
+{{- include "lemon.checks" . -}}
+{{- $graph := .Values.graph -}}
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  {{- include "lemon.metadata" . | nindent 2 }}
+spec:
+  {{- if not (or .Values.autoscaling.keda.enabled .Values.autoscaling.cpu.enabled) }}
+  replicas: {{ ternary 2 .Values.replicaCount (kindIs "invalid" .Values.replicaCount) }}
+  {{- end }}
+  strategy:
+    rollingUpdate:
+      maxUnavailable: 0
+  selector:
+    matchLabels:
+      {{- include "lemon.workerLabels" . | nindent 6 }}
+  template:
+    metadata:
+      labels:
+        {{- merge (include "lemon.workerLabels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+      annotations:
+        {{- /* The rest of the configuration is in this template, and so rolls the pods by itself. */}}
+        checksum/profile: {{ include "lemon.profile" . | sha256sum | quote }}
+        {{- with .Values.podAnnotations }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+    spec:
+      {{- include "lemon.pod" . | nindent 6 }}
+      terminationGracePeriodSeconds: {{ .Values.terminationGracePeriodSeconds }}
+      {{- with .Values.spreadAcross }}
+      topologySpreadConstraints:
+        {{- range . }}
+        - topologyKey: {{ quote . }}
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              {{- include "lemon.workerLabels" $ | nindent 14 }}
+        {{- end }}
+      {{- end }}
+      {{- with $graph.download }}
+      {{- if .url }}
+      {{- $file := ternary "/graph/download" (include "lemon.store" $) .load }}
+      initContainers:
+        - name: download
+          {{- include "lemon.container" $ | nindent 10 }}
+          command:
+            - python
+            - -c
+            - |
+              {{- $.Files.Get "files/download.py" | trim | nindent 14 }}
+          args: {{ list .url .sha256 $file | toJson }}
+          {{- with $.Values.extraEnv }}
+          env: {{ toJson . }}
+          {{- end }}
+          volumeMounts:
+            - name: graph
+              mountPath: /graph
+        {{- if .load }}
+        - name: load
+          {{- include "lemon.container" $ | nindent 10 }}
+          command: [lemon-worker]
+          args: {{ list "load" $file (include "lemon.store" $) | toJson }}
+          volumeMounts:
+            - name: graph
+              mountPath: /graph
+            - name: tmp
+              mountPath: /tmp
+        {{- end }}
+      {{- end }}
+      {{- end }}
+      containers:
+        - name: worker
+          {{- include "lemon.container" . | nindent 10 }}
+          command: [lemon-worker]
+          args:
+            - serve
+            - {{ include "lemon.store" . | quote }}
+            {{- include "lemon.kafkaArgs" . | nindent 12 }}
+            - {{ printf "--dead-letter-topic=%s" .Values.kafka.deadLetterTopic | quote }}
+            - {{ printf "--group=%s" .Values.kafka.group | quote }}
+            - --http-port={{ .Values.httpPort }}
+            - --grace-seconds={{ .Values.drainSeconds }}
+            {{- if .Values.kafka.createTopics }}
+            - --create-topics
+            {{- end }}
+            {{- if .Values.profile }}
+            - --profile=/etc/lemon/profile/profile.json
+            {{- end }}
+            {{- range .Values.extraArgs }}
+            - {{ quote . }}
+            {{- end }}
+          env:
+            {{- include "lemon.env" . | nindent 12 }}
+          ports:
+            - name: http
+              containerPort: {{ .Values.httpPort }}
+          {{- /* Start-up asks /healthz, not /readyz: a restart cures no broker that is down. */}}
+          startupProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 90
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 5
+            timeoutSeconds: 3
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 10
+            timeoutSeconds: 5
+          volumeMounts:
+            {{- include "lemon.mounts" . | nindent 12 }}
+            {{- if or $graph.existingClaim $graph.download.url }}
+            {{- /* The folder and no subPath, so that a replaced store is seen. */}}
+            - name: graph
+              mountPath: /graph
+              readOnly: true
+            {{- end }}
+            {{- if .Values.profile }}
+            - name: profile
+              mountPath: /etc/lemon/profile
+              readOnly: true
+            {{- end }}
+      volumes:
+        {{- include "lemon.volumes" . | nindent 8 }}
+        {{- if $graph.existingClaim }}
+        - name: graph
+          persistentVolumeClaim:
+            claimName: {{ quote $graph.existingClaim }}
+            readOnly: true
+        {{- else if $graph.download.url }}
+        - name: graph
+          emptyDir:
+            sizeLimit: {{ quote $graph.download.sizeLimit }}
+        {{- end }}
+        {{- if .Values.profile }}
+        - name: profile
+          configMap:
+            name: {{ include "lemon.name" . }}
+        {{- end }}

@@ -1,0 +1,34 @@
+{{- if .Values.networkPolicy.enabled -}}
+{{- $ports := list -}}
+{{- range splitList "," .Values.kafka.brokers -}}
+{{- $ports = append $ports (regexFind `:\d+$` .) -}}
+{{- end -}}
+{{- with .Values.graph.download.url -}}
+{{- $ports = append $ports ((urlParse .).host | regexFind `:\d+$` | default (ternary ":443" ":80" (hasPrefix "https" .))) -}}
+{{- end -}}
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  {{- include "lemon.metadata" . | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels:
+      {{- include "lemon.releaseLabels" . | nindent 6 }}
+  policyTypes: [Ingress, Egress]
+  ingress:
+    - ports:
+        - port: http
+      {{- with .Values.networkPolicy.scrapeFrom }}
+      from: {{ toJson . }}
+      {{- end }}
+  egress:
+    - ports:
+        - {port: 53, protocol: UDP}
+        - {port: 53, protocol: TCP}
+        {{- range uniq $ports }}
+        - {port: {{ trimPrefix ":" . }}, protocol: TCP}
+        {{- end }}
+    {{- range .Values.networkPolicy.extraEgress }}
+    - {{ toJson . }}
+    {{- end }}
+{{- end }}

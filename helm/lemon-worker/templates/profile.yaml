@@ -1,0 +1,8 @@
+{{- if .Values.profile -}}
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  {{- include "lemon.metadata" . | nindent 2 }}
+data:
+  profile.json: {{ include "lemon.profile" . | toJson }}
+{{- end }}

@@ -1,0 +1,29 @@
+{{- with .Values.monitoring.alerts }}
+{{- if .enabled -}}
+{{- /* The operator names a job after its Service. */ -}}
+{{- $release := printf `job="%s", namespace="%s"` (include "lemon.name" $) $.Release.Namespace -}}
+{{- $group := ($.Files.Get "files/alerts.yaml" | replace `job="lemon-worker"` $release | fromYaml).groups | first -}}
+{{- $unknown := .disabled -}}
+{{- $rules := list -}}
+{{- range $group.rules -}}
+{{- if has .alert $unknown -}}
+{{- $unknown = without $unknown .alert -}}
+{{- else -}}
+{{- $rules = append $rules . -}}
+{{- end -}}
+{{- end -}}
+{{- with $unknown -}}
+{{- fail (printf "monitoring.alerts.disabled names no alert of this chart: %s" (join ", " .)) -}}
+{{- end -}}
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata:
+  {{- include "lemon.metadata" $ | nindent 2 }}
+    {{- with .labels }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
+spec:
+  groups:
+    {{- set $group "rules" $rules | list | toYaml | nindent 4 }}
+{{- end }}
+{{- end }}

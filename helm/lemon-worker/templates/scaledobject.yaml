@@ -1,0 +1,36 @@
+{{- if .Values.autoscaling.keda.enabled -}}
+{{- $kafka := .Values.kafka -}}
+{{- $scaling := .Values.autoscaling -}}
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
+  {{- include "lemon.metadata" . | nindent 2 }}
+spec:
+  scaleTargetRef:
+    name: {{ include "lemon.name" . }}
+  minReplicaCount: {{ $scaling.minReplicas }}
+  maxReplicaCount: {{ $scaling.maxReplicas }}
+  {{- if eq (int $scaling.minReplicas) 0 }}
+  cooldownPeriod: {{ $scaling.scaleDownAfterSeconds }}
+  {{- end }}
+  advanced:
+    horizontalPodAutoscalerConfig:
+      behavior:
+        scaleDown:
+          stabilizationWindowSeconds: {{ $scaling.scaleDownAfterSeconds }}
+  triggers:
+    - type: kafka
+      metadata:
+        bootstrapServers: {{ nospace $kafka.brokers | quote }}
+        consumerGroup: {{ quote $kafka.group }}
+        topic: {{ quote $kafka.inputTopic }}
+        lagThreshold: {{ int $scaling.keda.lagThreshold | quote }}
+        {{- /* As the worker: a new group starts at the first request, so all of them are lag. */}}
+        offsetResetPolicy: earliest
+        tls: {{ ternary "enable" "disable" $kafka.tls.enabled }}
+        sasl: {{ get (dict "PLAIN" "plaintext" "SCRAM-SHA-256" "scram_sha256" "SCRAM-SHA-512" "scram_sha512") $kafka.sasl.mechanism | default "none" }}
+      {{- if or $kafka.sasl.existingSecret $kafka.tls.existingSecret }}
+      authenticationRef:
+        name: {{ include "lemon.name" . }}
+      {{- end }}
+{{- end }}

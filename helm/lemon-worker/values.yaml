@@ -1,0 +1,123 @@
+# No image is published: build the repository's Dockerfile, and push it where the cluster can pull it.
+image:
+  repository: lemon-worker
+  tag: ""  # empty: the chart's appVersion
+  pullPolicy: IfNotPresent
+  pullSecrets: []  # names of Secrets
+
+kafka:
+  # Required: host:port, with commas between several. KEDA connects from its own namespace, so give full names.
+  brokers: ""
+  inputTopic: lemon.requests
+  outputTopic: lemon.communities
+  deadLetterTopic: lemon.dead-letters
+  group: lemon-worker
+  createTopics: false  # with 12 partitions, or extraArgs: [--partitions=N]
+  # Any librdkafka setting that is no secret, such as {consumer.group.protocol: consumer}.
+  settings: {}
+  sasl:
+    mechanism: ""  # PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512; empty: no SASL
+    existingSecret: ""
+    usernameKey: username
+    passwordKey: password
+  tls:
+    enabled: false
+    existingSecret: ""  # empty: trust the image's public CAs
+    caKey: ca.crt  # empty: likewise
+    certKey: ""  # with keyKey, a client certificate
+    keyKey: ""
+
+# Set existingClaim or download.url. With neither, the workers serve the demo graph.
+graph:
+  # A volume that holds a store. It is mounted read-only, on every node that runs a worker.
+  existingClaim: ""
+  path: graph.db  # the store's place on that volume
+  # A file that each pod fetches for itself before it starts.
+  download:
+    url: ""
+    sha256: ""  # of the file, as `sha256sum` prints it
+    load: false  # true: the file is not a store yet, so run `lemon-worker load` on it
+    sizeLimit: 10Gi  # of the pod's copy
+
+# What `lemon-worker calibrate` wrote: --set-file profile=profile.json, or the same as a map.
+profile: null
+
+extraArgs: []  # for `serve`, such as [--max-size=200]
+extraEnv: []
+
+replicaCount: null  # without an autoscaler only; null: 2
+
+autoscaling:
+  minReplicas: 1
+  maxReplicas: 12  # replicas beyond the input topic's partitions get no work
+  scaleDownAfterSeconds: 300  # each change of size costs a rebalance and a cold cache
+  keda:
+    enabled: false
+    # Waiting requests for each replica. KEDA sees committed offsets, so a worker that keeps up still
+    # shows a lag of up to its rate times the commit interval (1 s): stay well above that.
+    lagThreshold: 10000
+  cpu:
+    enabled: false
+    targetUtilization: 70  # percent of resources.requests.cpu
+
+# A worker is one thread, so a CPU limit could only throttle it.
+resources:
+  requests:
+    cpu: "1"
+    memory: 512Mi
+  limits:
+    memory: 1Gi
+
+httpPort: 9100
+drainSeconds: 20  # how long a stopping worker waits for Kafka to take its last results
+terminationGracePeriodSeconds: 30
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 10001
+  runAsGroup: 10001
+  seccompProfile:
+    type: RuntimeDefault
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+podAnnotations: {}
+podLabels: {}
+nodeSelector: {}
+tolerations: []
+affinity: {}
+spreadAcross: [kubernetes.io/hostname]  # node labels; add topology.kubernetes.io/zone for zones
+
+serviceAccount:
+  existing: ""  # empty: the chart makes one
+  annotations: {}
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+# Lets in only httpPort, and lets out only DNS and the ports of kafka.brokers and graph.download.url.
+networkPolicy:
+  enabled: false
+  scrapeFrom: []  # NetworkPolicy peers; empty: anyone
+  extraEgress: []  # NetworkPolicy rules, for brokers that advertise other ports or a download that redirects
+
+monitoring:
+  serviceMonitor:
+    enabled: false
+    interval: 15s
+    labels: {}  # whatever your Prometheus selects on
+  alerts:
+    enabled: false
+    labels: {}
+    disabled: []  # names of alerts to leave out
+  dashboard:
+    enabled: false
+    labels:
+      grafana_dashboard: "1"
+
+test:
+  seeds: [Enjolras, Combeferre]  # what `helm test` asks for: vertices of your graph

@@ -1,0 +1,233 @@
+"""What the chart renders, and what it refuses."""
+
+import json
+
+import pytest
+import yaml
+
+from tests.support.chart import CHART, EXAMPLES, example, helm, render, render_files, worker_pod
+
+DIGEST = "ab" * 32
+
+
+def selects(selector, resource):
+    return selector.items() <= resource["metadata"]["labels"].items()
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_container_meets_the_restricted_standard(name):
+    resources = render(example(name))
+    for pod in (worker_pod(resources), resources["request"]["spec"]):
+        assert pod["securityContext"]["runAsNonRoot"]
+        assert pod["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        assert not pod["automountServiceAccountToken"]
+        assert not pod["enableServiceLinks"]
+        for container in pod["containers"] + pod.get("initContainers", []):
+            assert container["resources"]["limits"]["memory"]
+            assert container["securityContext"] == {
+                "allowPrivilegeEscalation": False,
+                "readOnlyRootFilesystem": True,
+                "capabilities": {"drop": ["ALL"]},
+            }
+
+
+def test_selectors_find_the_workers_and_not_the_test_or_another_release():
+    resources = render(example("keda", podLabels={"app.kubernetes.io/component": "mine"}))
+    workers = resources["deployment"]["spec"]["template"]
+    others = [resources["request"], render(example("keda"), release="b")["deployment"]["spec"]["template"]]
+    for selector in (
+        resources["service"]["spec"]["selector"],
+        resources["deployment"]["spec"]["selector"]["matchLabels"],
+        resources["poddisruptionbudget"]["spec"]["selector"]["matchLabels"],
+        workers["spec"]["topologySpreadConstraints"][0]["labelSelector"]["matchLabels"],
+    ):
+        assert selects(selector, workers)
+        assert not any(selects(selector, other) for other in others)
+    assert selects(resources["servicemonitor"]["spec"]["selector"]["matchLabels"], resources["service"])
+
+
+@pytest.mark.parametrize(("count", "replicas"), [({}, 2), ({"replicaCount": 0}, 0), ({"replicaCount": 5}, 5)])
+def test_replicas_are_fixed_without_an_autoscaler(count, replicas):
+    assert render(example("demo", **count))["deployment"]["spec"]["replicas"] == replicas
+
+
+@pytest.mark.parametrize(("name", "scaler"), [("keda", "scaledobject"), ("cpu", "hpa")])
+def test_an_autoscaler_owns_the_replicas(name, scaler):
+    resources = render(example(name))
+    assert "replicas" not in resources["deployment"]["spec"]
+    assert resources.keys() & {"scaledobject", "hpa"} == {scaler}
+    assert resources[scaler]["spec"]["scaleTargetRef"]["name"] == resources["deployment"]["metadata"]["name"]
+
+
+def test_keda_is_told_what_the_worker_is_told_in_its_own_words():
+    resources = render(example("keda", kafka={"group": "007", "inputTopic": "asks"}))
+    (trigger,) = resources["scaledobject"]["spec"]["triggers"]
+    assert trigger["metadata"] == {
+        "bootstrapServers": "kafka-0.kafka:9093,kafka-1.kafka:9094",
+        "consumerGroup": "007",
+        "topic": "asks",
+        "lagThreshold": "1000000",
+        "offsetResetPolicy": "earliest",
+        "sasl": "scram_sha512",
+        "tls": "enable",
+    }
+    assert trigger["authenticationRef"]["name"] == resources["triggerauthentication"]["metadata"]["name"]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        (
+            "keda",
+            {"username": "kafka-user/username", "password": "kafka-user/password", "ca": "kafka-ca/ca.crt"},
+        ),
+        (
+            "zero",
+            {"ca": "kafka-client/ca.crt", "cert": "kafka-client/tls.crt", "key": "kafka-client/tls.key"},
+        ),
+    ],
+)
+def test_keda_reads_the_workers_secrets(name, expected):
+    references = render(example(name))["triggerauthentication"]["spec"]["secretTargetRef"]
+    assert {entry["parameter"]: f"{entry['name']}/{entry['key']}" for entry in references} == expected
+
+
+def test_keda_needs_no_authentication_for_an_open_broker():
+    resources = render(example("demo", autoscaling={"keda": {"enabled": True}}))
+    assert "triggerauthentication" not in resources
+    assert "authenticationRef" not in resources["scaledobject"]["spec"]["triggers"][0]
+
+
+def test_a_claim_is_mounted_whole_and_read_only():
+    pod = worker_pod(render(example("keda")))
+    assert {"name": "graph", "mountPath": "/graph", "readOnly": True} in pod["containers"][0]["volumeMounts"]
+    assert {"name": "graph", "persistentVolumeClaim": {"claimName": "graphs", "readOnly": True}} in pod[
+        "volumes"
+    ]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"profile": '{"format_version": 2}'},
+        {"kafka": {"settings": {"linger.ms": 1}}},
+        {"graph": {"download": {"sha256": DIGEST}}},
+    ],
+)
+def test_a_change_of_configuration_rolls_the_pods(change):
+    before, after = (render(example("cpu", **values))["deployment"]["spec"] for values in ({}, change))
+    assert before["template"] != after["template"]
+    assert before["selector"] == after["selector"]
+
+
+def test_a_profile_from_a_file_arrives_unchanged():
+    text = '{\n  "format_version": 1,\n  "note": "é: {{ not a template }}", "weight": 1.0\n}\n'
+    assert render(example("demo", profile=text))["profile"]["data"]["profile.json"] == text
+
+
+def test_large_numbers_stay_whole():
+    assert (
+        "-Xproducer.message.max.bytes=2000000" in worker_pod(render(example("keda")))["containers"][0]["args"]
+    )
+    assert render(example("zero"))["request"]["spec"]["containers"][0]["args"][-3:] == [
+        "--",
+        "12000000",
+        "-7",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "ports"), [("keda", {53, 9093, 9094}), ("cpu", {53, 443, 9092}), ("zero", {53, 8080, 9093})]
+)
+def test_the_network_policy_lets_out_what_the_pod_needs(name, ports):
+    policy = render(example(name, networkPolicy={"enabled": True}))["networkpolicy"]
+    assert {entry["port"] for entry in policy["spec"]["egress"][0]["ports"]} == ports
+
+
+def test_the_longest_release_names_give_distinct_names_that_fit():
+    first, second = (render(example("keda"), release="r" * 52 + end) for end in "ab")
+    for template, resource in first.items():
+        assert resource["metadata"]["name"] != second[template]["metadata"]["name"]
+        assert len(resource["metadata"]["name"]) <= 63
+    assert len("keda-hpa-" + first["scaledobject"]["metadata"]["name"]) <= 63
+
+
+def test_each_release_has_a_dashboard_of_its_own():
+    def dashboard(namespace):
+        (text,) = render(example("keda"), namespace=namespace)["dashboard"]["data"].values()
+        return json.loads(text)
+
+    first, second = dashboard("first"), dashboard("second")
+    assert first["uid"] != second["uid"]
+    assert first["title"] != second["title"]
+
+
+def test_an_alert_can_be_left_out():
+    def alerts(name):
+        return {
+            rule["alert"] for rule in render(example(name))["prometheusrule"]["spec"]["groups"][0]["rules"]
+        }
+
+    assert alerts("keda") - alerts("zero") == {"LemonNoWorkers"}
+
+
+def test_the_notes_warn_of_what_would_not_work():
+    assert "demo graph. For your own" in render_files(example("demo"))["NOTES.txt"]
+    notes = render_files(example("keda", kafka={"brokers": "kafka:9092"}))["NOTES.txt"]
+    assert "set test.seeds" in notes
+    assert "SERVICE.NAMESPACE" in notes
+
+
+def test_the_schema_knows_every_value():
+    def compare(values, schema):
+        assert values.keys() == schema["properties"].keys() - {"global", "enabled"} | values.keys() & {
+            "enabled"
+        }
+        for name, part in schema["properties"].items():
+            if "properties" in part:
+                compare(values[name], part)
+
+    values = yaml.safe_load((CHART / "values.yaml").read_text())
+    compare(values, json.loads((CHART / "values.schema.json").read_text()))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("demo", {"kafka": {"brokers": ""}}, "set kafka.brokers"),
+        ("demo", {"kafka": {"brokers": "PLAINTEXT://kafka"}}, "/kafka/brokers"),
+        ("demo", {"kafka": {"broker": "kafka:9092"}}, "'broker' not allowed"),
+        ("demo", {"kafka": {"outputTopic": "lemon.requests"}}, "three different topics"),
+        ("demo", {"kafka": {"sasl": {"mechanism": "PLAIN"}}}, "set both or neither"),
+        ("demo", {"kafka": {"sasl": {"existingSecret": "user"}}}, "set both or neither"),
+        ("keda", {"kafka": {"sasl": {"mechanism": "GSSAPI"}}}, "/kafka/sasl/mechanism"),
+        ("keda", {"kafka": {"tls": {"enabled": False}}}, "needs kafka.tls.enabled"),
+        ("keda", {"kafka": {"tls": {"caKey": ""}}}, "what to take from it"),
+        ("keda", {"kafka": {"tls": {"certKey": "tls.crt"}}}, "a client certificate needs"),
+        ("demo", {"kafka": {"settings": {"consumer.security.protocol": "SSL"}}}, "KEDA would not see"),
+        ("demo", {"kafka": {"settings": {"sasl.password": "x"}}}, "take it from a Secret"),
+        ("cpu", {"graph": {"existingClaim": "graphs"}}, "two sources for one graph"),
+        ("cpu", {"graph": {"download": {"sha256": ""}}}, "set both or neither"),
+        ("cpu", {"graph": {"download": {"sha256": "abc"}}}, "/graph/download/sha256"),
+        ("cpu", {"graph": {"download": {"url": "s3://bucket/graph.db"}}}, "/graph/download/url"),
+        ("demo", {"graph": {"download": {"load": True}}}, "needs graph.download.url"),
+        ("demo", {"graph": {"path": "mine.db"}}, "needs graph.existingClaim"),
+        ("demo", {"profile": "profile.json"}, "/profile"),
+        ("keda", {"autoscaling": {"cpu": {"enabled": True}}}, "enable only one"),
+        ("keda", {"replicaCount": 3}, "use autoscaling.minReplicas"),
+        ("keda", {"autoscaling": {"maxReplicas": 1}}, "greater than autoscaling.maxReplicas"),
+        ("cpu", {"autoscaling": {"minReplicas": 0}}, "nothing else can wake"),
+        ("cpu", {"resources": {"requests": {"cpu": None}}}, "resources.requests.cpu"),
+        ("keda", {"autoscaling": {"minReplicas": 0}}, "add it to monitoring.alerts.disabled"),
+        ("demo", {"drainSeconds": 30}, "longer than drainSeconds"),
+        ("demo", {"monitoring": {"alerts": {"enabled": True}}}, "enable it too"),
+        (
+            "keda",
+            {"monitoring": {"alerts": {"disabled": ["LemonTypo"]}}},
+            "no alert of this chart: LemonTypo",
+        ),
+    ],
+)
+def test_wrong_values_fail_with_a_message(name, values, message):
+    with pytest.raises(helm().HelmError, match=message):
+        render(example(name, **values))

@@ -1,0 +1,129 @@
+"""The chart's containers, run as rendered against a real broker."""
+
+import gzip
+import hashlib
+import http.server
+import json
+import subprocess
+import threading
+
+import networkx as nx
+import pytest
+
+import lemon
+from tests.support.chart import example, render, worker_pod
+from tests.support.pods import Pod
+from tests.support.tools import require_tool
+from tests.support.waiting import free_port
+
+EDGES = gzip.compress("\n".join(nx.generate_edgelist(nx.barbell_graph(5, 0), data=False)).encode())
+
+
+@pytest.fixture
+def files(novel_store):
+    """The address of a web server with a store, an edge list and a download that breaks off."""
+    bodies = {"/graph.db": novel_store.read_bytes(), "/edges.gz": EDGES, "/cut": EDGES}
+
+    class Files(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            path = self.path.partition("?")[0]
+            if path not in bodies:
+                return self.send_error(404)
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(bodies[path]) + (100 if path == "/cut" else 0)))
+            self.end_headers()
+            return self.wfile.write(bodies[path])
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Files) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02]).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def install(name, rig, protocol, **values):
+    """The resources of an example that is pointed at the rig's broker and topics."""
+    kafka = {
+        "brokers": rig.broker.address(protocol),
+        "inputTopic": rig.input,
+        "outputTopic": rig.output,
+        "deadLetterTopic": rig.dead_letters,
+        "group": rig.group,
+    }
+    return render(example(name, kafka=kafka, httpPort=free_port(), **values))
+
+
+def helm_test(resources, folder, objects=None, image=None):
+    """Start the worker, probe it, run the pod of `helm test`, and stop. Returns what that pod printed."""
+    pod = Pod(worker_pod(resources), folder / "worker", objects, image)
+    (container,) = pod.spec["containers"]
+    ports = {port["name"]: port["containerPort"] for port in container["ports"]}
+    with pod.start() as worker:
+        for probe in ("startupProbe", "readinessProbe", "livenessProbe"):
+            call = container[probe]["httpGet"]
+            assert ports[call["port"]] == worker.port
+            worker.wait_until(lambda call=call: worker.get(call["path"])[0] == 200, f"the {probe} passed")
+        test = Pod(resources["request"]["spec"], folder / "test", objects)
+        done = test.run(test.spec["containers"][0])
+        assert done.returncode == 0, done.stderr + worker.log_text()
+        worker.process.terminate()
+        assert worker.process.wait(pod.spec["terminationGracePeriodSeconds"]) == 0
+    return json.loads(done.stdout)
+
+
+def members(result):
+    return set(result["communities"][0]["members"])
+
+
+def download(url, content):
+    return {"download": {"url": url, "sha256": hashlib.sha256(content).hexdigest()}}
+
+
+def test_the_defaults_make_their_topics_and_serve_the_demo_graph(rig, tmp_path, novel_store):
+    result = helm_test(install("demo", rig, "PLAINTEXT"), tmp_path, image={"/opt/lemon/demo.db": novel_store})
+    assert {"Enjolras", "Combeferre", "Courfeyrac"} <= members(result)
+    assert rig.committed() == 1
+
+
+def test_a_graph_on_a_claim_is_served_with_sasl_over_tls(rig, tmp_path, novel_store):
+    objects = {
+        "graphs": {"current/graph.db": novel_store.read_bytes()},
+        "kafka-user": {"username": rig.broker.username, "password": rig.broker.password},
+        "kafka-ca": {"ca.crt": rig.broker.ca_file.read_text()},
+    }
+    result = helm_test(install("keda", rig.create(), "SASL_SSL"), tmp_path, objects)
+    assert {"Enjolras", "Combeferre"} < members(result)
+    assert len(members(result)) <= 6  # the example's extraArgs
+
+
+def test_a_downloaded_store_is_served_with_a_profile(rig, tmp_path, novel_store, files):
+    lemon.Profile().save(profile := tmp_path / "profile.json")
+    graph = download(f"{files}/graph.db", novel_store.read_bytes())
+    resources = install("cpu", rig.create(), "PLAINTEXT", graph=graph, profile=profile.read_text())
+    objects = {resources["profile"]["metadata"]["name"]: resources["profile"]["data"]}
+    assert "Courfeyrac" in members(helm_test(resources, tmp_path, objects))
+
+
+def test_a_downloaded_edge_list_is_loaded_and_served_with_a_client_certificate(rig, tmp_path, files):
+    make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=worker"
+    require_tool("openssl", "run .ci/install-tools")
+    subprocess.run([*make.split(), "-keyout", "tls.key", "-out", "tls.crt"], cwd=tmp_path, check=True)
+    secret = {name: (tmp_path / name).read_text() for name in ("tls.crt", "tls.key")}
+    objects = {"kafka-client": secret | {"ca.crt": rig.broker.ca_file.read_text()}}
+    values = {"graph": download(f"{files}/edges.gz", EDGES), "test": {"seeds": [0, 1]}}
+    result = helm_test(install("zero", rig.create(), "SSL", **values), tmp_path, objects)
+    assert members(result) == {"0", "1", "2", "3", "4"}
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [("/graph.db", "but graph.download.sha256 is"), ("/absent", "404"), ("/cut", "ended 100 bytes early")],
+)
+def test_a_bad_download_stops_the_pod_says_why_and_leaves_nothing(tmp_path, files, path, message):
+    resources = render(example("cpu", graph=download(f"{files}{path}?signature=hush", EDGES), profile=""))
+    pod = Pod(worker_pod(resources), tmp_path / "pod")
+    done = pod.run(pod.spec["initContainers"][0])
+    assert done.returncode == 1
+    (line,) = done.stderr.splitlines()
+    assert message in line
+    assert "hush" not in line
+    assert not list((tmp_path / "pod" / "graph").iterdir())
