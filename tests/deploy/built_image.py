@@ -98,7 +98,7 @@ def test_public_authorities_are_trusted(root, config):
 def test_a_cpu_without_avx_gives_the_same_answer_without_compiling(root, config):
     shutil.copy("/usr/bin/qemu-x86_64-static", root / "qemu")
     old_cpu = ["/qemu", "-cpu", "Nehalem", "/opt/lemon/venv/bin/python"]
-    script = "import llvmlite.binding as llvm; print(llvm.get_host_cpu_name(), llvm.get_host_cpu_features()['avx'])"
+    script = "from llvmlite.binding import *; print(get_host_cpu_name(), get_host_cpu_features()['avx'])"
     assert run(root, config, *old_cpu, "-c", script).split() == ["nehalem", "False"]
     request = ["expand", "/opt/lemon/demo.db", "Enjolras", "Combeferre", "--json"]
     native = run(root, config, *config["Entrypoint"], *request)

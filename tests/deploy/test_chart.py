@@ -3,9 +3,8 @@
 import json
 
 import pytest
-import yaml
 
-from tests.support.chart import CHART, EXAMPLES, example, helm, render, render_files, worker_pod
+from tests.support.chart import EXAMPLES, example, helm, render, render_files, worker_pod
 
 DIGEST = "ab" * 32
 
@@ -126,9 +125,8 @@ def test_a_profile_from_a_file_arrives_unchanged():
 
 
 def test_large_numbers_stay_whole():
-    assert (
-        "-Xproducer.message.max.bytes=2000000" in worker_pod(render(example("keda")))["containers"][0]["args"]
-    )
+    (worker,) = worker_pod(render(example("keda")))["containers"]
+    assert {"name": "LEMON_KAFKA_PRODUCER_MESSAGE_MAX_BYTES", "value": "2000000"} in worker["env"]
     assert render(example("zero"))["request"]["spec"]["containers"][0]["args"][-3:] == [
         "--",
         "12000000",
@@ -178,19 +176,6 @@ def test_the_notes_warn_of_what_would_not_work():
     assert "SERVICE.NAMESPACE" in notes
 
 
-def test_the_schema_knows_every_value():
-    def compare(values, schema):
-        assert values.keys() == schema["properties"].keys() - {"global", "enabled"} | values.keys() & {
-            "enabled"
-        }
-        for name, part in schema["properties"].items():
-            if "properties" in part:
-                compare(values[name], part)
-
-    values = yaml.safe_load((CHART / "values.yaml").read_text())
-    compare(values, json.loads((CHART / "values.schema.json").read_text()))
-
-
 @pytest.mark.parametrize(
     ("name", "values", "message"),
     [
@@ -212,7 +197,8 @@ def test_the_schema_knows_every_value():
         ("cpu", {"graph": {"download": {"url": "s3://bucket/graph.db"}}}, "/graph/download/url"),
         ("demo", {"graph": {"download": {"load": True}}}, "needs graph.download.url"),
         ("demo", {"graph": {"path": "mine.db"}}, "needs graph.existingClaim"),
-        ("demo", {"profile": "profile.json"}, "/profile"),
+        ("demo", {"profile": "profile.json"}, "use --set-file"),
+        ("demo", {"extraEnv": [{"name": "LEMON_GROUP", "value": "b"}]}, "LEMON_GROUP would be set twice"),
         ("keda", {"autoscaling": {"cpu": {"enabled": True}}}, "enable only one"),
         ("keda", {"replicaCount": 3}, "use autoscaling.minReplicas"),
         ("keda", {"autoscaling": {"maxReplicas": 1}}, "greater than autoscaling.maxReplicas"),

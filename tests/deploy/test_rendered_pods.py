@@ -7,7 +7,6 @@ import json
 import subprocess
 import threading
 
-import networkx as nx
 import pytest
 
 import lemon
@@ -16,7 +15,7 @@ from tests.support.pods import Pod
 from tests.support.tools import require_tool
 from tests.support.waiting import free_port
 
-EDGES = gzip.compress("\n".join(nx.generate_edgelist(nx.barbell_graph(5, 0), data=False)).encode())
+EDGES = gzip.compress(b"from,to\n0,1\n1,2\n2,0\n7,8\n8,9\n9,7\n")
 
 
 @pytest.fixture
@@ -111,7 +110,7 @@ def test_a_downloaded_edge_list_is_loaded_and_served_with_a_client_certificate(r
     objects = {"kafka-client": secret | {"ca.crt": rig.broker.ca_file.read_text()}}
     values = {"graph": download(f"{files}/edges.gz", EDGES), "test": {"seeds": [0, 1]}}
     result = helm_test(install("zero", rig.create(), "SSL", **values), tmp_path, objects)
-    assert members(result) == {"0", "1", "2", "3", "4"}
+    assert members(result) == {"0", "1", "2"}
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,17 @@
 {{- fail (printf "kafka.settings would show %s to anyone who can list pods: take it from a Secret, with kafka.sasl or extraEnv" $key) -}}
 {{- end -}}
 {{- end -}}
+{{- $variables := dict -}}
+{{- range include "lemon.env" . | fromYamlArray -}}
+{{- if hasKey $variables .name -}}
+{{- fail (printf "%s would be set twice: take it out of extraEnv or kafka.settings" .name) -}}
+{{- end -}}
+{{- $_ := set $variables .name true -}}
+{{- end -}}
 
+{{- if and .Values.profile (not (include "lemon.profile" . | contains "{")) -}}
+{{- fail "profile holds a profile's JSON, not the name of its file: use --set-file profile=FILE" -}}
+{{- end -}}
 {{- if and .Values.graph.existingClaim $download.url -}}
 {{- fail "graph.existingClaim and graph.download.url are two sources for one graph: set only one" -}}
 {{- end -}}

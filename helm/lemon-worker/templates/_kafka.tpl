@@ -1,21 +1,26 @@
-{{/* How to reach Kafka: the same for `serve` and for the `submit` of `helm test`. */}}
-
-{{- define "lemon.kafkaArgs" -}}
-{{- with .Values.kafka -}}
-- {{ printf "--brokers=%s" .brokers | quote }}
-- {{ printf "--input-topic=%s" .inputTopic | quote }}
-- {{ printf "--output-topic=%s" .outputTopic | quote }}
-{{- range $key, $value := .settings }}
-- {{ printf "-X%s=%s" $key (include "lemon.text" $value) | quote }}
+{{/* How to reach Kafka. Variables, not flags, so that `helm test` and `kubectl exec` need no more. */}}
+{{- define "lemon.kafkaEnv" -}}
+{{- $kafka := .Values.kafka -}}
+{{- $sasl := $kafka.sasl -}}
+{{- $tls := $kafka.tls -}}
+- name: LEMON_BROKERS
+  value: {{ quote $kafka.brokers }}
+- name: LEMON_INPUT_TOPIC
+  value: {{ quote $kafka.inputTopic }}
+- name: LEMON_OUTPUT_TOPIC
+  value: {{ quote $kafka.outputTopic }}
+- name: LEMON_DEAD_LETTER_TOPIC
+  value: {{ quote $kafka.deadLetterTopic }}
+- name: LEMON_GROUP
+  value: {{ quote $kafka.group }}
+{{- range $key, $value := $kafka.settings }}
+- name: LEMON_KAFKA_{{ upper $key | replace "." "_" }}
+  value: {{ include "lemon.text" $value | quote }}
 {{- end }}
-{{- end }}
-{{- end }}
-
-{{- define "lemon.env" -}}
-{{- $sasl := .Values.kafka.sasl -}}
-{{- $tls := .Values.kafka.tls -}}
+{{- if or $sasl.mechanism $tls.enabled }}
 - name: LEMON_KAFKA_SECURITY_PROTOCOL
   value: {{ if $sasl.mechanism }}SASL_{{ end }}{{ ternary "SSL" "PLAINTEXT" $tls.enabled }}
+{{- end }}
 {{- if $sasl.mechanism }}
 - name: LEMON_KAFKA_SASL_MECHANISM
   value: {{ $sasl.mechanism }}
@@ -33,6 +38,10 @@
   value: /etc/lemon/tls/{{ $key }}
 {{- end }}
 {{- end }}
+{{- end }}
+
+{{- define "lemon.env" -}}
+{{ include "lemon.kafkaEnv" . }}
 {{- with .Values.extraEnv }}
 {{ toYaml . }}
 {{- end }}

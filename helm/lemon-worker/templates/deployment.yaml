@@ -76,9 +76,6 @@ spec:
           args:
             - serve
             - {{ include "lemon.store" . | quote }}
-            {{- include "lemon.kafkaArgs" . | nindent 12 }}
-            - {{ printf "--dead-letter-topic=%s" .Values.kafka.deadLetterTopic | quote }}
-            - {{ printf "--group=%s" .Values.kafka.group | quote }}
             - --http-port={{ .Values.httpPort }}
             - --grace-seconds={{ .Values.drainSeconds }}
             {{- if .Values.kafka.createTopics }}

@@ -18,7 +18,6 @@ spec:
       command: [lemon-worker]
       args:
         - submit
-        {{- include "lemon.kafkaArgs" . | nindent 8 }}
         - --timeout=120
         - --
         {{- range .Values.test.seeds }}
