@@ -1,0 +1,8 @@
+import pytest
+
+from tests.support.graph_files import Loader
+
+
+@pytest.fixture
+def load(tmp_path):
+    return Loader(tmp_path)

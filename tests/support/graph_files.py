@@ -1,0 +1,69 @@
+"""Graph files written by hand, loaded for real, and read back as plain sets."""
+
+import itertools
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+import graphstore
+
+
+def contents(graph):
+    """The labels of an open graph, and each edge, as a sorted pair, with its weight or None."""
+    ids = np.arange(graph.totals.vertices, dtype=np.int32)
+    labels = [str(label) for label in graph.adapter.labels(ids.tolist())]
+    rows = graph.adapter.neighbourhoods(ids)
+    edges = {
+        (labels[vertex], labels[rows.neighbours[at]]): rows.weights[at] if graph.totals.weighted else None
+        for vertex in ids
+        for at in range(*rows.offsets[vertex : vertex + 2])
+        if vertex < rows.neighbours[at]
+    }
+    return labels, edges
+
+
+class Loader:
+    """After a call, `report`, `labels` and `edges` describe the store."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.store = folder / "graph.db"
+
+    def write(self, content, name="graph"):
+        path = self.folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def __call__(self, content, name="graph", **settings):
+        self.report = graphstore.load(self.write(content, name), self.store, **settings)
+        self.notes = "\n".join(self.report.notes)
+        with graphstore.open(self.store) as graph:
+            self.labels, self.edges = contents(graph)
+        return self.edges
+
+    def refusal(self, content, name="graph", **settings):
+        with pytest.raises(graphstore.InputError) as caught:
+            self(content, name, **settings)
+        return str(caught.value).removeprefix(str(self.folder / name))
+
+
+def unweighted(*pairs):
+    return dict.fromkeys(tuple(sorted(pair)) for pair in pairs)
+
+
+WEIGHTS = st.floats(0, 1e6) | st.sampled_from([0.1, 0.2, 0.3, 1.0, 1e-300])
+
+
+@st.composite
+def multigraphs(draw, labels, *, lone_vertices=False):
+    """Directed, with loops and repeats, weighted or not, and with an edge that is no loop."""
+    nodes = draw(st.lists(labels, min_size=2, max_size=8, unique=True))
+    pairs = [nodes[:2], *draw(st.lists(st.sampled_from(list(itertools.product(nodes, nodes))), max_size=20))]
+    weighted = draw(st.booleans())
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from(nodes if lone_vertices else ())
+    for tail, head in pairs:
+        graph.add_edge(tail, head, **({"weight": draw(WEIGHTS)} if weighted else {}))
+    return graph
