@@ -105,7 +105,10 @@ _WEIGHT_RULE = "a weight is a finite number, zero or more"
 
 
 def _is_weight(value: Any) -> bool:
-    return not isinstance(value, complex) and math.isfinite(value) and value >= 0
+    try:
+        return not isinstance(value, complex) and math.isfinite(value) and value >= 0
+    except OverflowError:  # an integer past a float's range
+        return False
 
 
 def _merge(vertices: int, tails: Int64s, heads: Int64s, weights: Floats | None) -> Neighbourhoods:

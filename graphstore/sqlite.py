@@ -1,5 +1,6 @@
 """The adapter for a store file."""
 
+import math
 import sqlite3
 from collections.abc import Hashable, Sequence
 from pathlib import Path
@@ -36,9 +37,12 @@ class SqliteAdapter:
         meta = dict(self._query("SELECT key, value FROM meta"))
         try:
             counts = int(meta["vertices"]), int(meta["edges"])
-            return Totals(*counts, bool(meta["weighted"]), float(meta["volume"])), str(meta["graph_version"])
-        except (KeyError, ValueError, TypeError):
-            raise StoreError(f"{self.path} is damaged: its totals are missing") from None
+            totals = Totals(*counts, bool(meta["weighted"]), float(meta["volume"]))
+            if min(counts) >= 0 and 0 <= totals.volume < math.inf:
+                return totals, str(meta["graph_version"])
+        except (KeyError, ValueError, TypeError, OverflowError):
+            pass
+        raise StoreError(f"{self.path} is damaged: its totals are missing or impossible")
 
     def locate(self, label: Hashable) -> tuple[int, int] | None:
         try:

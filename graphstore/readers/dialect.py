@@ -126,8 +126,12 @@ def _spaces_fit_better(spaced: list[list[str]], mark: str, rows: list[list[str]]
         numeric = all(re.fullmatch(NUMBER, field) for row in spaced for field in row)
         return numeric and any(" " in field for row in rows for field in row[:2])
     # `a b 0,5`
-    return mark == "," and all(
-        len(row) > 2 and "," not in row[0] + row[1] and re.fullmatch(NUMBER, row[2]) for row in spaced
+    return (
+        mark == ","
+        and bool(spaced)
+        and all(
+            len(row) > 2 and "," not in row[0] + row[1] and re.fullmatch(NUMBER, row[2]) for row in spaced
+        )
     )
 
 

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Callable, Iterator
 
-import pyarrow.compute as pc
-
 from graphstore.readers import gml, graphml, matrix_market, metis, networkx_edgelist, pajek, parquet, table
 from graphstore.readers.edges import Edges
-from graphstore.readers.reading import Reading
+from graphstore.readers.reading import Reading, on_side
 
 Reader = Callable[[Reading], Iterator[Edges]]
 
@@ -30,17 +28,15 @@ _NOT_READ = {
 
 def read_graph(reading: Reading) -> Iterator[Edges]:
     """The file's edges. Once they are all read, `reading` has the format's name and the notes."""
-    batches = _reader(reading)(reading)
+    read = _reader(reading)
     if not reading.settings.bipartite:
-        return batches
+        return read(reading)
+    if read in (graphml.read, pajek.read, gml.read, metis.read):
+        raise reading.error("its format gives each vertex an id of its own, so leave out --bipartite")
     reading.notes.append("labels start with left: or right:, for the side that they are on")
     return (
-        Edges(
-            pc.binary_join_element_wise("left:", edges.tails, ""),
-            pc.binary_join_element_wise("right:", edges.heads, ""),
-            edges.weights,
-        )
-        for edges in batches
+        edges._replace(tails=on_side("left", edges.tails), heads=on_side("right", edges.heads))
+        for edges in read(reading)
     )
 
 

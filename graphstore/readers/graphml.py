@@ -13,6 +13,7 @@ from graphstore.readers.text import Text
 
 _START = re.compile(r"<(\?xml|!--|!doctype|(\w+:)?graphml\b|gexf\b|html\b)", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(r"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_BARE_DOCTYPE = re.compile(rb"<!DOCTYPE[^<>\[]*>", re.IGNORECASE)
 _GENERATED_ID = re.compile(r"n\d+(::n\d+)*")  # igraph's and yEd's
 
 
@@ -55,12 +56,12 @@ class _Document:
         self._key_names: dict[str, str] = {}
         self._edge_defaults: dict[str, str] = {}
         self._text: list[str] = []
+        self._in_label = False
         self._graphs = self._fed = self._last_tag_at = self._blank_lines = 0
         self._parser = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = self._check_doctype
-        parser.SkippedEntityHandler = lambda name, _: self._fail(
-            f"the entity {excerpt(name)} is not expanded"
+        parser.StartDoctypeDeclHandler = lambda *_: self._fail(
+            "the DOCTYPE declares entities or defaults, which are never expanded; remove it"
         )
         parser.StartElementHandler = self._begin
         parser.EndElementHandler = self._end
@@ -70,7 +71,8 @@ class _Document:
         if not self._fed:  # XML allows no blank ahead of its declaration, but pasted files have them
             content = chunk.removeprefix("\ufeff".encode()).lstrip()
             self._blank_lines += chunk.count(b"\n") - content.count(b"\n")
-            chunk = content
+            # Under a DOCTYPE that names a file, expat would drop an unknown entity without a word.
+            chunk = _BARE_DOCTYPE.sub(lambda found: b"\n" * found[0].count(b"\n"), content, count=1)
         self._fed += len(chunk)
         try:
             self._parser.Parse(chunk, last)
@@ -87,16 +89,12 @@ class _Document:
     def _fail(self, problem: str) -> None:
         raise self._reading.error(problem, self._line)
 
-    def _check_doctype(
-        self, name: str, system: str | None, public: str | None, has_declarations: bool
-    ) -> None:
-        if has_declarations:
-            self._fail("the DOCTYPE declares entities or defaults, which are never expanded; remove it")
-
     def _begin(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         self._last_tag_at = self._parser.CurrentByteIndex
-        self._text.clear()
+        self._in_label |= tag == "NodeLabel"  # yEd's, whose text comes before its children
+        if tag == "NodeLabel" or not self._in_label:
+            self._text.clear()
         self._graphs += tag == "graph" and len(self._open) == 1
         if not self._open and tag != "graphml":
             self._fail(
@@ -112,7 +110,8 @@ class _Document:
 
     def _end(self, name: str) -> None:
         element = self._open.pop()
-        if not self._open:
+        self._in_label &= element.tag != "NodeLabel"
+        if not self._open or self._in_label:
             return
         parent, text = self._open[-1], "".join(self._text).strip()
         self._text.clear()
@@ -121,7 +120,7 @@ class _Document:
             parent.data[self._key_names.get(key, key.casefold())] = text
         elif element.tag == "default":
             parent.data["default"] = text
-        elif element.tag == "NodeLabel":  # yEd
+        elif element.tag == "NodeLabel":
             for node in [outer for outer in self._open if outer.tag == "node"][-1:]:
                 node.data.setdefault("label", text)
         elif element.tag == "key":

@@ -68,9 +68,12 @@ def read(reading: Reading) -> Iterator[Edges]:
             size_line,
         )
     reading.notes.append(f"line {size_line} gives the size" + ("" if numbered else "; the labels go past it"))
-    if numbered and not reading.settings.bipartite:
-        reading.check_declared(height, 2 * count, size_line)
-        yield from numbered_vertices(height)
+    if numbered:
+        sides: list[tuple[int, str | None]]
+        sides = [(height, "left"), (width, "right")] if reading.settings.bipartite else [(height, None)]
+        reading.check_declared(max(height, width), 2 * count, size_line)
+        for size, side in sides:
+            yield from numbered_vertices(size, side)
 
 
 def _banner(reading: Reading) -> list[str]:

@@ -99,10 +99,16 @@ class Reading:
         yield from _from_line(self.text.blocks(), skipped + 1)
 
 
-def numbered_vertices(count: int) -> Iterator[Edges]:
+def numbered_vertices(count: int, side: str | None = None) -> Iterator[Edges]:
     """The vertices 1 to `count`."""
     for first in range(1, count + 1, BATCH_ROWS):
-        yield Edges(vertices=as_labels(np.arange(first, min(first + BATCH_ROWS, count + 1))))
+        labels = as_labels(np.arange(first, min(first + BATCH_ROWS, count + 1)))
+        yield Edges(vertices=on_side(side, labels) if side else labels)
+
+
+def on_side(side: str, labels: Strings) -> Strings:
+    """The labels of one side of a bipartite graph."""
+    return pc.binary_join_element_wise(side, labels, ":")
 
 
 def as_labels(numbers: Int64s) -> Strings:

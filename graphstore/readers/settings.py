@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from graphstore.errors import InputError
+from graphstore.readers.text import encoding_name
 
 FORMATS = ("edgelist", "csv", "tsv", "networkx", "mtx", "metis", "pajek", "gml", "graphml", "parquet")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -35,6 +36,8 @@ class Settings:
             raise InputError(f"the decimal mark is point or comma, not {self.decimal!r}")
         if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
             raise InputError("name two columns, one for each end of an edge, such as --columns from,to")
+        if self.encoding is not None:
+            encoding_name(self.encoding)
         if self.skip_lines < 0:
             raise InputError("the number of lines to skip cannot be negative")
         mark = self.delimiter_mark

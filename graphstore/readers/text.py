@@ -133,13 +133,17 @@ class Text:
             ) from None
 
 
+def encoding_name(given: str) -> str:
+    """Python's name for an encoding. Raises `InputError` if it has none."""
+    try:
+        "a".encode(given)  # unlike a look-up, this refuses codecs that are not for text
+    except (LookupError, ValueError):
+        raise InputError(f"{given!r} is not an encoding; try utf-8, utf-16 or cp1252") from None
+    return codecs.lookup(given).name.removesuffix("-sig")
+
+
 def _encoding_of(start: bytes, given: str | None) -> str:
-    if given is not None:
-        try:
-            "a".encode(given)  # unlike a look-up, this refuses codecs that are not for text
-        except (LookupError, ValueError):
-            raise InputError(f"{given!r} is not an encoding; try utf-8, utf-16 or cp1252") from None
-        given = codecs.lookup(given).name.removesuffix("-sig")
+    given = None if given is None else encoding_name(given)
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     guessed = next((name for shape, name in _UNMARKED.items() if re.match(shape, start)), None)
     if given in ("utf-16", "utf-32"):  # these leave the byte order open

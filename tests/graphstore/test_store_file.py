@@ -34,7 +34,7 @@ def read_all(path):
 def test_a_missing_store_is_not_created(tmp_path):
     with pytest.raises(StoreError, match="does not exist"):
         graphstore.open(tmp_path / "absent.db")
-    assert not os.listdir(tmp_path)
+    assert not any(tmp_path.iterdir())
 
 
 def test_foreign_files_are_refused(tmp_path):
@@ -109,7 +109,7 @@ def test_reading_writes_nothing_whatever_the_files_name(tmp_path):
     path = make_store(tmp_path / "a graph?mode=rw#%41 é.db", nx.path_graph(3))
     before = path.read_bytes()
     assert read_all(path)[0] == ["0", "1", "2"]
-    assert (os.listdir(tmp_path), path.read_bytes()) == ([path.name], before)
+    assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], before)
 
 
 @pytest.mark.parametrize(

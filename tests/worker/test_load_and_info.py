@@ -66,16 +66,15 @@ def test_info_describes_what_load_built(run):
         (["info", "absent.db"], 1, "absent.db does not exist"),
     ],
 )
-def test_failures_have_a_message_and_a_status(run, arguments, status, message):
+def test_failures_have_a_message_and_a_status(run, tmp_path, arguments, status, message):
     result = run(*arguments, input="a b\nc\n")
-    assert (result.exit_code, result.stdout, os.listdir()) == (status, "", [])
+    assert (result.exit_code, result.stdout, list(tmp_path.iterdir())) == (status, "", [])
     assert message in result.stderr
 
 
 @pytest.mark.parametrize("text", ["a\x1b[2J b\n", "a b\n\x1b[2J\n", "source,target,\x1b[2J\na,b,c\n"])
-def test_a_files_control_characters_never_reach_the_terminal(text):
-    with CliRunner().isolated_filesystem():
-        result = CliRunner().invoke(cli, ["load", "-", "g.db"], input=text, color=True)
+def test_a_files_control_characters_never_reach_the_terminal(tmp_path, text):
+    result = CliRunner().invoke(cli, ["load", "-", str(tmp_path / "g.db")], input=text, color=True)
     assert "[2J" in result.output and "\x1b" not in result.output
 
 
@@ -98,4 +97,4 @@ def test_a_terminal_gets_a_progress_bar_and_sigterm_ends_it_tidily(tmp_path):
         assert load.wait(60) == 128 + signal.SIGTERM
     os.close(ours)
     os.close(theirs)
-    assert not os.listdir(tmp_path)
+    assert not any(tmp_path.iterdir())

@@ -1,4 +1,3 @@
-import os
 import random
 import sqlite3
 
@@ -72,7 +71,7 @@ def test_a_failed_load_leaves_the_old_store_and_nothing_else(load):
     with pytest.raises(KeyboardInterrupt):
         load("c d\n", progress=interrupt)
     assert load.store.read_bytes() == before
-    assert sorted(os.listdir(load.folder)) == ["graph", "graph.db"]
+    assert sorted(path.name for path in load.folder.iterdir()) == ["graph", "graph.db"]
 
 
 def test_a_replaced_store_keeps_its_mode_and_its_open_readers(load):

@@ -102,7 +102,7 @@ def test_public_files_load_with_no_flags_whatever_their_names(load, name, vertic
         ),
         (
             graphml(
-                '<node id="n0"><data key="g"><y:ShapeNode><y:NodeLabel>a<y:Model/></y:NodeLabel></y:ShapeNode>'
+                '<node id="n0"><data key="g"><y:ShapeNode><y:NodeLabel>a<y:M/></y:NodeLabel></y:ShapeNode>'
                 '</data></node><node id="n1"><data key="name">b</data></node><edge source="n0" target="n1"/>'
             ),
             unweighted("ab"),
@@ -157,8 +157,11 @@ LAUGHS = '<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;&a;">]>'
         ("graph [ ]\ngraph [ ]", "line 2: a second graph"),
         ("graph [" + " a [" * 200, "nested more than 100 deep"),
         (graphml('<node id="&b;"/>', prolog=LAUGHS), "line 1: the DOCTYPE declares entities"),
-        (graphml("<desc>&b;</desc>", prolog='<!DOCTYPE g SYSTEM "g.dtd">'), "line 3: the entity 'b'"),
-        (graphml('<node id="a&b;"/>', prolog='<!DOCTYPE g SYSTEM "g.dtd">'), "line 3: "),
+        (
+            graphml("<desc>&b;</desc>", prolog='<!DOCTYPE g SYSTEM "g.dtd">'),
+            "line 3: the XML is broken: undefined entity",
+        ),
+        (graphml('<node id="a&b;"/>', prolog='<!DOCTYPE g SYSTEM "g.dtd">'), "undefined entity"),
         (graphml('<node id="a">'), "line 3: the XML is broken: mismatched tag"),
         (graphml("<hyperedge/>"), "line 3: a hyperedge"),
         (graphml("<a>" * 200), "nested more than 100 deep"),
@@ -205,7 +208,8 @@ def test_an_endless_xml_tag_is_refused(load):
 
 
 def test_attributes_can_be_chosen_for_labels_and_weights(load):
-    text = 'graph [ node [ id 1 label "a" city "x" ] node [ id 2 label "b" city "x" ] edge [ source 1 target 2 km 7 ] ]'
+    nodes = 'node [ id 1 label "a" city "x" ] node [ id 2 label "b" city "x" ]'
+    text = f"graph [ {nodes} edge [ source 1 target 2 km 7 ] ]"
     assert load(text) == unweighted("ab")
     assert load(text, labels="id", weights="km") == {("1", "2"): 7}
     assert "two vertices are called 'x'" in load.refusal(text, labels="city")

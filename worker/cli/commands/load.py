@@ -48,6 +48,8 @@ def command(source: str, store: str, columns: str | None, **settings: Any) -> No
       lemon-worker load edges.txt.gz graph.db
       lemon-worker load calls.csv graph.db --columns caller,callee --weights minutes
     """
+    if store == "-":
+        raise click.UsageError("STORE is a file: a store cannot go to standard output")
     settings["columns"] = None if columns is None else tuple(name.strip() for name in columns.split(","))
     try:
         Settings(**settings)
