@@ -7,6 +7,8 @@ from graphstore.compiled import kernel
 from lemon.order import Indices
 from lemon.simplex import minimise
 
+_NOISE = 1e-12  # of the largest entry: what rounding leaves of a zero, which must not become a seed
+
 
 @kernel
 def sparse_vector(basis: Floats, seeds: Indices) -> Floats:
@@ -31,7 +33,11 @@ def sparse_vector(basis: Floats, seeds: Indices) -> Floats:
         for seed in seeds:
             floors[seed] = each_seed
         if minimise(cost, normals, floors, y):
+            largest = 0.0
             for i in range(count):
-                y[i] = max(y[i] + floors[i], 0.0)
+                y[i] += floors[i]
+                largest = max(largest, y[i])
+            for i in range(count):
+                y[i] = y[i] if y[i] > _NOISE * largest else 0.0
             return y[:count]
     return basis[0, :].copy()

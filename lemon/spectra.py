@@ -53,8 +53,11 @@ def walk_step(operator: Operator, vector: Floats, out: Floats) -> None:
 def start_vector(sample: Sample, seeds: Indices, degree_weighted: bool) -> Floats:
     """p0, up to scale: even over the seeds, or in proportion to their degrees."""
     start = np.zeros(len(sample.vertices))
+    volume = 0.0
     for seed in seeds:
-        start[seed] = max(sample.strengths[seed], 1e-9) if degree_weighted else 1.0
+        volume += sample.strengths[seed]
+    for seed in seeds:
+        start[seed] = sample.strengths[seed] / volume if degree_weighted and volume > 0 else 1.0
     return start
 
 

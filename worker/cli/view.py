@@ -1,18 +1,86 @@
 """An answer, for people."""
 
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
 import click
 
+from worker.cli.near_matches import near_matches
 from worker.cli.terminal import printable
-from worker.messages.result import Success
+from worker.messages.result import Found, Success
+
+if TYPE_CHECKING:
+    from graphstore import Graph
+    from lemon.diagnostics import ConductanceBounds
+
+WHY_IT_STOPPED = {
+    "conductance_rose": "the last round was no better than the one before",
+    "max_rounds": "no more rounds are allowed",
+    "seeds_fill_community": "reseeding would have taken the whole community as seeds",
+    "component_exhausted": "the community is all that the seeds can reach",
+    "work_limit": "another round would have passed the limit on work",
+}
+
+_MOST_SEEDS_MATCHED = 5
 
 
-def show(result: Success) -> None:
+def show(
+    result: Success,
+    graph: "Graph | None" = None,
+    seeds: Collection[str] = (),
+    bounds: "ConductanceBounds | None" = None,
+) -> None:
+    """With the graph at hand, each member's links and near matches for unknown seeds are shown too."""
     if result.unknown_seeds:
-        click.echo(f"Not in the graph: {printable(', '.join(result.unknown_seeds))}")
-    for community in result.communities:
-        click.echo(
-            f"{len(community.members)} members, conductance {community.conductance:.3f}, "
-            f"{community.rounds} rounds, stopped by {community.stop_reason}"
-        )
-        for member, score in zip(community.members, community.scores, strict=True):
-            click.echo(f"  {score:.3f}  {printable(member)}")
+        click.echo(f"Not in the graph, so left out: {printable(', '.join(result.unknown_seeds))}")
+        for line in suggestions(graph, result.unknown_seeds) if graph else ():
+            click.echo(line)
+        click.echo()
+    for number, community in enumerate(result.communities, 1):
+        if len(result.communities) > 1:
+            click.secho("\n" * (number > 1) + f"Community {number} of {len(result.communities)}", bold=True)
+        for line in _member_table(community, graph, set(seeds)):
+            click.echo(line)
+        click.secho(f"\n{summary(community)}", bold=True)
+        # A newer worker may give a reason that this release does not know.
+        why = WHY_IT_STOPPED.get(community.stop_reason) or printable(community.stop_reason)
+        click.echo(f"Stopped after round {community.rounds}: {why}.")
+    if bounds:
+        _show_bounds(bounds)
+
+
+def summary(community: Found) -> str:
+    size = len(community.members)
+    return f"{size:,} member{'s' * (size != 1)}, conductance {community.conductance:.3f}"
+
+
+def suggestions(graph: "Graph", unknown_seeds: Sequence[str]) -> Iterator[str]:
+    for seed in unknown_seeds[:_MOST_SEEDS_MATCHED]:
+        if matches := near_matches(graph.adapter, seed):
+            yield printable(f"  For {seed!r}, did you mean {' or '.join(map(repr, matches))}?")
+
+
+def _show_bounds(bounds: "ConductanceBounds") -> None:
+    click.echo(
+        f"Inside the sample, cut / volume is {bounds.sample_conductance:.3f}, between the bounds "
+        f"{bounds.lower:.3f} and {bounds.upper:.3f}\n"
+        f"(spectral gap {bounds.spectral_gap:.3g}; share of the volume {bounds.volume_share:.0%})."
+    )
+
+
+def _member_table(community: Found, graph: "Graph | None", seeds: Collection[str]) -> Iterable[str]:
+    """Labels come last, so that no width of theirs can put a column out of line."""
+    columns = [["score", *(f"{score:.3f}" for score in community.scores)]]
+    if graph:
+        from lemon.diagnostics.subgraph import induced
+
+        subgraph = induced(graph, community.members)
+        width = len(str(subgraph.degrees.max()))
+        pairs = zip(subgraph.links, subgraph.degrees, strict=True)
+        columns.append(["links inside", *(f"{links} of {degree:>{width}}" for links, degree in pairs)])
+    if seeds:
+        columns.append(["", *("seed" * (member in seeds) for member in community.members)])
+    widths = [max(map(len, column)) for column in columns]
+    for at, label in enumerate(["member", *map(printable, community.members)]):
+        cells = (column[at].rjust(width) for column, width in zip(columns, widths, strict=True))
+        yield click.style("  ".join([*cells, label]), dim=True) if at == 0 else "  ".join([*cells, label])

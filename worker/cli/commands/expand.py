@@ -1,5 +1,7 @@
 """`expand`: requests answered here and now, by the handler that `serve` uses."""
 
+import dataclasses
+import json
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -7,9 +9,10 @@ from typing import TYPE_CHECKING
 import click
 
 import graphstore
-from lemon import InvalidRequest, Profile
+from lemon import InvalidRequest, Profile, UnknownSeeds
 from lemon.options import Options
 from worker.cli import flags, requests
+from worker.cli.plots import plot_option
 from worker.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
 @click.argument("store", type=click.Path(path_type=Path))
 @requests.request_arguments
 @click.option("--json", "as_json", is_flag=True, help="Print the result message rather than a table.")
+@plot_option("the community and its sweep")
+@click.option("--bounds", is_flag=True, help="Add the spectral bounds on the conductance.")
 @flags.profile_option
 @flags.method_options()
 def command(
@@ -28,6 +33,8 @@ def command(
     requests_file: str | None,
     encoding: str | None,
     as_json: bool,
+    plot: Path | None,
+    bounds: bool,
     profile: Profile | None,
     options: Options,
 ) -> None:
@@ -37,31 +44,54 @@ def command(
 
     \b
     Examples:
-      lemon-worker expand graph.db Enjolras Combeferre --max-size 20
+      lemon-worker expand graph.db Enjolras Combeferre --max-size 20 --plot community.png
       lemon-worker expand graph.db --requests requests.jsonl
     """
     requests.check_one_source(seeds, requests_file)
+    if (plot or bounds) and (requests_file is not None or options.mode not in (None, "community")):
+        raise click.UsageError("--plot and --bounds describe one community: not with --requests or --mode")
     from worker.handler import Handler
 
     with graphstore.open(store) as graph:
         handler = Handler(graph, options, profile)
         if requests_file is None:
-            _answer_seeds(handler, seeds, as_json)
+            _answer_seeds(handler, seeds, options, profile, as_json, plot, bounds)
         else:
             _answer_file(handler, requests_file, encoding)
 
 
-def _answer_seeds(handler: "Handler", seeds: tuple[str, ...], as_json: bool) -> None:
+def _answer_seeds(
+    handler: "Handler",
+    seeds: tuple[str, ...],
+    options: Options,
+    profile: Profile | None,
+    as_json: bool,
+    plot: Path | None,
+    with_bounds: bool,
+) -> None:
+    from lemon.diagnostics import conductance_bounds
+    from lemon.trace import trace
     from worker.cli import view
     from worker.messages.result import Failure
 
-    answer = handler.answer(requests.request_of(seeds), 1)
-    if as_json:
-        requests.print_json(answer.data)
-    if isinstance(answer.result, Failure):
-        raise click.ClickException(printable(answer.result.error.message))
+    graph = handler.graph
+    result, data, *_ = handler.answer(requests.request_of(seeds), 1)
+    if isinstance(result, Failure):
+        if as_json:
+            requests.print_json(data)
+        hints = view.suggestions(graph, seeds) if result.error.code == UnknownSeeds.code else ()
+        raise click.ClickException("\n".join([printable(result.error.message), *hints]))
+    bounds = conductance_bounds(graph, seeds, profile=profile, **options.given()) if with_bounds else None
     if not as_json:
-        view.show(answer.result)
+        view.show(result, graph, seeds, bounds)
+    elif bounds:
+        click.echo(json.dumps(json.loads(data) | {"conductance_bounds": dataclasses.asdict(bounds)}))
+    else:
+        requests.print_json(data)
+    if plot:
+        from worker.cli.plots.community import draw
+
+        draw(plot, graph, result.communities[0], trace(graph, seeds, options, profile))
 
 
 def _answer_file(handler: "Handler", requests_file: str, encoding: str | None) -> None:

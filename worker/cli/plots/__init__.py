@@ -1,0 +1,31 @@
+"""Pictures. The modules here need matplotlib, the `plot` extra; this one only checks for it."""
+
+import importlib.util
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from worker.cli.flags import Command
+from worker.cli.terminal import printable
+
+
+def plot_option(what: str) -> Callable[[Command], Command]:
+    """The command gets `plot: Path | None`, checked before any work is done."""
+    return click.option(
+        "--plot",
+        type=click.Path(dir_okay=False, path_type=Path),
+        metavar="FILE",
+        callback=lambda _context, _parameter, path: path and _checked(path),
+        help=f"Draw {what}, as PNG or SVG.",
+    )
+
+
+def _checked(path: Path) -> Path:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise click.BadParameter("the file's name must end in .png or .svg")
+    if not path.parent.is_dir():
+        raise click.BadParameter(f"the folder {printable(str(path.parent))} does not exist")
+    if importlib.util.find_spec("matplotlib") is None:
+        raise click.ClickException("--plot needs matplotlib: pip install 'lemon-worker[plot]'")
+    return path

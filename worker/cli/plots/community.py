@@ -1,0 +1,137 @@
+"""An answer: the community in its surroundings, beside the sweep of each round."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
+from scipy import sparse
+
+from graphstore import Graph
+from graphstore.adapter import Floats, Int64s
+from lemon.diagnostics.subgraph import induced
+from lemon.trace import Trace
+from worker.cli.plots.figure import BLUE, GREY, INK, ORANGE, saved_figure
+from worker.cli.plots.labels import Labeller
+from worker.cli.plots.layout import DISC, RING, positions
+from worker.cli.view import summary
+from worker.messages.result import Found
+
+_MOST_MEMBERS = 450
+_MOST_OUTSIDERS = 120
+_MOST_EDGES = 6000  # of each kind
+_ALL_NAMED = 45  # with more members, only the seeds and some landmarks are named
+_SHADES = LinearSegmentedColormap.from_list("members", ["#b9d8ef", BLUE])
+
+
+def draw(path: Path, graph: Graph, community: Found, traced: Trace) -> None:
+    with saved_figure(path, 12, 6.6) as figure:
+        figure.text(0.02, 0.95, summary(community), fontsize=14, fontweight="bold", color=INK)
+        _draw_network(figure.add_axes((0.01, 0.06, 0.62, 0.87)), graph, community, traced)
+        _draw_sweeps(figure.add_axes((0.69, 0.14, 0.29, 0.72)), traced)
+
+
+def _draw_network(axes: Axes, graph: Graph, community: Found, traced: Trace) -> None:
+    members = community.members[:_MOST_MEMBERS]
+    count, seeds = len(members), min(traced.sample.seed_count, len(members))
+    labels = members + _closest_outsiders(graph, traced, community)
+    subgraph = induced(graph, labels)
+    points = positions(subgraph.adjacency, count)
+    axes.set(xlim=(-1.33 * RING, 1.33 * RING), ylim=(-1.1 * RING, 1.1 * RING), aspect="equal")
+    axes.apply_aspect()
+    axes.set_axis_off()
+    axes.add_patch(Circle((0, 0), DISC, color="#f1f7fc", zorder=0))
+
+    ends = np.column_stack(sparse.triu(subgraph.adjacency).nonzero())
+    inner = ends[:, 1] < count
+    for edges, colour, layer in ((ends[~inner & (ends[:, 0] < count)], GREY, 1), (ends[inner], BLUE, 2)):
+        shown = edges[:: len(edges) // _MOST_EDGES + 1]
+        faintness = float(np.clip(7 / np.sqrt(len(shown) + 1), 0.07, 0.5))
+        lines = LineCollection(
+            list(points[shown]), colors=colour, alpha=faintness, linewidths=0.8, zorder=layer
+        )
+        axes.add_collection(lines)
+
+    width = float(np.clip(90 / np.sqrt(count), 5, 15))
+    # By rank, since scores fall off too fast to tell most members apart.
+    shades = _SHADES(np.linspace(1, 0, count - seeds))
+    axes.scatter(*points[count:].T, s=(0.7 * width) ** 2, c="white", edgecolors=GREY, linewidths=1.1, zorder=3)
+    axes.scatter(*points[seeds:count].T, s=width**2, c=shades, edgecolors="white", linewidths=0.6, zorder=4)
+    axes.scatter(*points[:seeds].T, s=max(width, 9) ** 2, c=ORANGE, marker="D", edgecolors="white", zorder=5)
+
+    few = count <= _ALL_NAMED
+    labeller = Labeller(axes, points, max(width, 9) * 0.6, range(len(labels) if few else seeds))
+    for at in range(min(seeds, _ALL_NAMED)):
+        labeller.add(at, labels[at], INK, 10, bold=True)
+    for at in range(seeds, count) if few else _landmarks(points, subgraph.links[:count], seeds):
+        labeller.add(at, labels[at], INK, 9 if few else 8)
+    for at in range(count, len(labels)) if few else ():
+        labeller.add(at, labels[at], "#6b7075", 8)
+    _draw_key(axes, count, len(community.members))
+
+
+def _landmarks(points: Floats, links: Int64s, seeds: int) -> list[int]:
+    """The best connected member in each part of the disc that has no seed."""
+    named = list(range(seeds))
+    for at in np.argsort(-links, kind="stable").tolist():
+        if np.hypot(*(points[named] - points[at]).T).min() > 0.33:
+            named.append(at)
+    return named[seeds:]
+
+
+def _closest_outsiders(graph: Graph, traced: Trace, community: Found) -> list[str]:
+    """The sampled vertices outside the community that have most links to the members drawn."""
+    drawn, members = community.members[:_MOST_MEMBERS], set(community.members)
+    others = [str(label) for label in traced.labels if label not in members]
+    links = np.diff(induced(graph, drawn + others).adjacency[len(drawn) :, : len(drawn)].indptr)
+    room = int(np.clip(len(drawn), 20, _MOST_OUTSIDERS))
+    return [others[at] for at in np.argsort(-links, kind="stable")[:room] if links[at]]
+
+
+def _draw_key(axes: Axes, drawn: int, size: int) -> None:
+    member = "member" if drawn == size else f"the best {drawn} members"
+    entries = (
+        ("seed", "D", ORANGE, "white"),
+        (f"{member} (darker ranks higher)", "o", BLUE, "white"),
+        ("closest outsiders", "o", "white", GREY),
+    )
+    handles = [
+        Line2D(
+            [], [], linestyle="", label=label, marker=marker, markersize=8, color=edge, markerfacecolor=face
+        )
+        for label, marker, face, edge in entries
+    ]
+    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, handletextpad=0.2)
+
+
+def _draw_sweeps(axes: Axes, traced: Trace) -> None:
+    chosen = traced.rounds[traced.chosen].conductances
+    reach = min(len(chosen), max(3 * traced.size, 30))
+    for number, (_, conductances) in enumerate(traced.rounds):
+        is_chosen = number == traced.chosen
+        curve = conductances[:reach]
+        axes.plot(
+            np.arange(1, len(curve) + 1),
+            curve,
+            color=BLUE if is_chosen else colormaps["Greys"](0.35 + 0.4 * number / len(traced.rounds)),
+            linewidth=2.2 if is_chosen else 1,
+            zorder=3 if is_chosen else 2,
+            label=f"round {number + 1}" + ", chosen" * is_chosen,
+        )
+    axes.axvline(traced.size, color=ORANGE, linewidth=1, linestyle="--")
+    cut = f"the cut, at {traced.size:,}"
+    axes.plot(traced.size, chosen[traced.size - 1], "o", color=ORANGE, zorder=4, clip_on=False, label=cut)
+    least, most = traced.settings.min_size, traced.settings.max_size
+    spans = [(start, end) for start, end in ((0, least), (most, reach + 1)) if end - start > 1]
+    for at, (start, end) in enumerate(spans if least < most else ()):
+        axes.axvspan(start, end, color="#f4f5f6", zorder=0, label=None if at else "outside the size bounds")
+    axes.set(xlim=(0, reach + 1), ylim=(0, 1.02), title="The sweep")
+    axes.set(xlabel="vertices taken, best first", ylabel="conductance")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.grid(axis="y")
+    axes.legend(loc="best", frameon=True, edgecolor="none", ncols=1 + (len(traced.rounds) > 6))
