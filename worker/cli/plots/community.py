@@ -57,12 +57,19 @@ def _draw_network(axes: Axes, graph: Graph, community: Found, traced: Trace) -> 
         )
         axes.add_collection(lines)
 
+    x, y = points.T
     width = float(np.clip(90 / np.sqrt(count), 5, 15))
     # By rank, since scores fall off too fast to tell most members apart.
     shades = _SHADES(np.linspace(1, 0, count - seeds))
-    axes.scatter(*points[count:].T, s=(0.7 * width) ** 2, c="white", edgecolors=GREY, linewidths=1.1, zorder=3)
-    axes.scatter(*points[seeds:count].T, s=width**2, c=shades, edgecolors="white", linewidths=0.6, zorder=4)
-    axes.scatter(*points[:seeds].T, s=max(width, 9) ** 2, c=ORANGE, marker="D", edgecolors="white", zorder=5)
+    axes.scatter(
+        x[count:], y[count:], s=(0.7 * width) ** 2, c="white", edgecolors=GREY, linewidths=1.1, zorder=3
+    )
+    axes.scatter(
+        x[seeds:count], y[seeds:count], s=width**2, c=shades, edgecolors="white", linewidths=0.6, zorder=4
+    )
+    axes.scatter(
+        x[:seeds], y[:seeds], s=max(width, 9) ** 2, c=ORANGE, marker="D", edgecolors="white", zorder=5
+    )
 
     few = count <= _ALL_NAMED
     labeller = Labeller(axes, points, max(width, 9) * 0.6, range(len(labels) if few else seeds))

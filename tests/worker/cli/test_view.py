@@ -1,0 +1,85 @@
+"""`expand` as a person sees it."""
+
+import dataclasses
+import json
+import re
+
+import networkx as nx
+import pytest
+from click.testing import CliRunner
+
+import graphstore
+import lemon
+from lemon.community import STOP_REASONS
+from lemon.diagnostics import conductance_bounds
+from tests.support.stores import make_store
+from worker.cli import cli
+from worker.cli.near_matches import near_matches
+from worker.cli.view import WHY_IT_STOPPED
+
+NOVEL = nx.les_miserables_graph()
+
+
+def expand(*arguments):
+    return CliRunner().invoke(cli, ["expand", *map(str, arguments)], catch_exceptions=False, color=True)
+
+
+def test_members_scores_links_conductance_and_the_stop(novel_store):
+    community = lemon.expand(NOVEL, ["Enjolras"], size=9)
+    text = expand(novel_store, "Enjolras", "--size", 9).stdout
+    inside = NOVEL.subgraph(community.members)
+    assert [line.split() for line in text.splitlines()[1:10]] == [
+        [f"{score:.3f}", str(inside.degree(name)), "of", str(NOVEL.degree(name))]
+        + ["seed"] * (name == "Enjolras")
+        + [name]
+        for name, score in zip(community.members, community.scores, strict=True)
+    ]
+    assert f"9 members, conductance {nx.conductance(NOVEL, community.members, weight='weight'):.3f}" in text
+    assert f"round {community.rounds}: {WHY_IT_STOPPED[community.stop_reason]}" in text
+
+
+def test_each_stop_reason_has_its_words():
+    assert set(WHY_IT_STOPPED) == set(STOP_REASONS)
+
+
+def test_labels_do_not_act_on_the_terminal(tmp_path):
+    store = make_store(tmp_path / "graph.db", nx.complete_graph(["a", "\x1b[2Jwipe", "two\nlines"]))
+    text = expand(store, "a", "\x1b[2Jwipes").stdout
+    assert "\x1b[2J" not in text
+    assert r"did you mean '\x1b[2Jwipe'" in text
+    assert r"two\nlines" in text
+
+
+def test_a_mistyped_seed_gets_near_matches(novel_store):
+    some, every = expand(novel_store, "Enjolras", "valjaen", "qqq"), expand(novel_store, "Enjolrass")
+    assert re.findall(r"For (.*), did you mean (.*)\?", some.stdout) == [("'valjaen'", "'Valjean'")]
+    assert (every.exit_code, every.stdout) == (1, "")
+    assert "did you mean 'Enjolras'?" in every.stderr
+
+
+def test_near_matches_in_a_large_graph_read_few_labels():
+    names = [f"{letter}-{number}" for letter in "aMz" for number in range(8000)] + ["Marius Pontmercy", "42"]
+    adapter, read = graphstore.wrap(nx.empty_graph(names)).adapter, []
+    labels = adapter.labels
+    adapter.labels = lambda ids: read.extend(ids) or labels(ids)
+    for typed in ("marius pontmercy", "Marius Pontmerci", "aMrius Pontmercy", "xMarius Pontmercy"):
+        read.clear()
+        assert near_matches(adapter, typed) == ["Marius Pontmercy"]
+        assert len(read) < 2000
+    assert [near_matches(adapter, typed) for typed in ("042", "42.0", "421", "")] == [["42"], ["42"], [], []]
+
+
+def test_bounds_in_the_table_and_in_json(novel_store):
+    bounds = conductance_bounds(NOVEL, ["Enjolras"], size=9)
+    call = novel_store, "Enjolras", "--size", 9
+    assert f"between the bounds {bounds.lower:.3f} and {bounds.upper:.3f}" in expand(*call, "--bounds").stdout
+    result = json.loads(expand(*call, "--bounds", "--json").stdout)
+    assert result.pop("conductance_bounds") == pytest.approx(dataclasses.asdict(bounds))
+    assert result == json.loads(expand(*call, "--json").stdout)
+
+
+@pytest.mark.parametrize("more", [["--requests", "-"], ["Enjolras", "--mode", "hierarchy"]])
+def test_bounds_are_for_one_community(novel_store, more):
+    ran = expand(novel_store, "--bounds", *more)
+    assert ran.exit_code == 2
+    assert "one community" in ran.stderr
