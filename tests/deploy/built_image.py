@@ -61,7 +61,7 @@ def run(root, config, *command):
 
 
 def test_the_demo_runs(container, config):
-    assert "Enjolras" in buildah("run", container, "--", *config["Entrypoint"], "demo")
+    assert "conductance" in buildah("run", container, "--", *config["Entrypoint"], "demo")
 
 
 def test_a_read_only_container_serves_without_compiling_and_drains_as_process_one(root, config, rig):

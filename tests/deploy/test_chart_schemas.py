@@ -3,10 +3,13 @@
 import functools
 import importlib
 import json
+import re
 
 import pytest
+import yaml
 
 from tests.support.chart import CHART, EXAMPLES, example, helm, render
+from tests.support.data import ROOT
 
 OLDEST_KUBERNETES = "1.27"
 WARNING = 2
@@ -64,3 +67,11 @@ def test_a_misspelt_field_would_be_caught(template):
 def test_the_examples_between_them_render_every_template():
     templates = {path.stem for path in CHART.glob("templates/**/*.yaml")}
     assert {template for name in EXAMPLES for template in render(example(name))} == templates
+
+
+def test_the_values_in_the_manual_install():
+    (text,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)
+    resources = render(yaml.safe_load(text))
+    assert "triggerauthentication" in resources
+    for resource in resources.values():
+        validate(resource)

@@ -76,6 +76,5 @@ imagePullSecrets:
 image: {{ printf "%s:%s" .Values.image.repository (include "lemon.text" (.Values.image.tag | default .Chart.AppVersion)) | quote }}
 imagePullPolicy: {{ .Values.image.pullPolicy }}
 securityContext: {{ toJson .Values.securityContext }}
-resources: {{ toJson .Values.resources }}
 terminationMessagePolicy: FallbackToLogsOnError
 {{- end }}

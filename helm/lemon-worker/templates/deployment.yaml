@@ -44,6 +44,7 @@ spec:
       initContainers:
         - name: download
           {{- include "lemon.container" $ | nindent 10 }}
+          resources: {{ toJson $.Values.resources }}
           command:
             - python
             - -c
@@ -59,6 +60,7 @@ spec:
         {{- if .load }}
         - name: load
           {{- include "lemon.container" $ | nindent 10 }}
+          resources: {{ toJson $.Values.resources }}
           command: [lemon-worker]
           args: {{ list "load" $file (include "lemon.store" $) | toJson }}
           volumeMounts:
@@ -72,6 +74,7 @@ spec:
       containers:
         - name: worker
           {{- include "lemon.container" . | nindent 10 }}
+          resources: {{ toJson .Values.resources }}
           command: [lemon-worker]
           args:
             - serve

@@ -15,5 +15,10 @@ spec:
     - port: http
       path: /metrics
       interval: {{ .interval }}
+      {{- /* So that alerts and legends name a pod, not its address. */}}
+      relabelings:
+        - action: replace
+          sourceLabels: [__meta_kubernetes_pod_name]
+          targetLabel: instance
 {{- end }}
 {{- end }}

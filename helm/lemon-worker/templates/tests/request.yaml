@@ -15,6 +15,10 @@ spec:
   containers:
     - name: submit
       {{- include "lemon.container" . | nindent 6 }}
+      {{- /* Small, so that it fits on a cluster that the workers have filled. */}}
+      resources:
+        requests: {cpu: 100m, memory: 128Mi}
+        limits: {cpu: "1", memory: 512Mi}
       command: [lemon-worker]
       args:
         - submit
