@@ -71,3 +71,5 @@ def warm_up() -> None:
     ids = np.arange(4, dtype=np.int32)
     rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
     find(Graph(adapter), ["a"], NO_OPTIONS)
+    leaves = np.arange(1, 8000)  # so many that the cache's table has to grow
+    find(Graph(MemoryAdapter(range(8000), np.zeros_like(leaves), leaves, None)), [0], NO_OPTIONS)
