@@ -58,7 +58,7 @@ def _draw_network(axes: Axes, graph: Graph, community: Found, traced: Trace) -> 
         axes.add_collection(lines)
 
     x, y = points.T
-    width = float(np.clip(90 / np.sqrt(count), 5, 15))
+    width = float(np.clip(70 / np.sqrt(count), 5.5, 15))
     # By rank, since scores fall off too fast to tell most members apart.
     shades = _SHADES(np.linspace(1, 0, count - seeds))
     axes.scatter(
@@ -76,7 +76,7 @@ def _draw_network(axes: Axes, graph: Graph, community: Found, traced: Trace) -> 
     for at in range(min(seeds, _ALL_NAMED)):
         labeller.add(at, labels[at], INK, 10, bold=True)
     for at in range(seeds, count) if few else _landmarks(points, subgraph.links[:count], seeds):
-        labeller.add(at, labels[at], INK, 9 if few else 8)
+        labeller.add(at, labels[at], INK, 9.5 if count <= 20 else 8)
     for at in range(count, len(labels)) if few else ():
         labeller.add(at, labels[at], "#6b7075", 8)
     _draw_key(axes, count, len(community.members))

@@ -10,12 +10,10 @@ from graphstore.adapter import Floats
 from worker.cli.terminal import printable
 
 _LONGEST = 24
-_SIDES = (
-    (0, 1, "center", "bottom"),
-    (0, -1, "center", "top"),
-    (1, 0, "left", "center"),
-    (-1, 0, "right", "center"),
-)
+_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
+_CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+_ACROSS = {-1: "right", 0: "center", 1: "left"}
+_UPRIGHT = {-1: "top", 0: "center", 1: "bottom"}
 
 
 class Labeller:
@@ -28,7 +26,7 @@ class Labeller:
         self._taken = [Bbox(np.array([centre - radius, centre + radius])) for centre in centres]
 
     def add(self, at: int, label: str, colour: str, size: float, *, bold: bool = False) -> None:
-        """On the first side that is free, trying first the one that faces away from the middle."""
+        """On the first free side or corner, trying first the side that faces away from the middle."""
         text, (x, y) = printable(label), self._points[at]
         note = self._axes.annotate(
             text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…",
@@ -42,8 +40,9 @@ class Labeller:
             zorder=6,
         )
         frame = self._axes.get_window_extent()
-        for right, up, across, upright in sorted(_SIDES, key=lambda side: -(side[0] * x + side[1] * y)):
-            note.set(position=(right * self._offset, up * self._offset), ha=across, va=upright)
+        for right, up in [*sorted(_SIDES, key=lambda side: -(side[0] * x + side[1] * y)), *_CORNERS]:
+            offset = self._offset * (0.5 if right and up else 1)
+            note.set(position=(right * self._offset, up * offset), ha=_ACROSS[right], va=_UPRIGHT[up])
             box = note.get_window_extent()
             if frame.x0 <= box.x0 and box.x1 <= frame.x1 and not box.count_overlaps(self._taken):
                 self._taken.append(box.padded(2))
