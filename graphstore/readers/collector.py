@@ -8,7 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphstore.readers.edges import Edges
+from graphstore.readers.limits import MAX_LABEL_BYTES
 from graphstore.readers.reading import BATCH_ROWS, Reading, counted, excerpt
+from graphstore.readers.source import CHUNK_BYTES
 from graphstore.readers.weights import WeightParser
 
 
@@ -19,12 +21,13 @@ class EdgeBatcher:
         self._reading = reading
         self._parser = WeightParser(reading)
         self._waiting: list[tuple[int, str, str, str | None]] = []
-        self._edges = self._weighted = 0
+        self._size = self._edges = self._weighted = 0
         self.ready: list[Edges] = []
 
     def add(self, line: int, tail: str, head: str, weight: str | None) -> None:
         self._waiting.append((line, tail, head, None if self._reading.settings.unweighted else weight))
-        if len(self._waiting) == BATCH_ROWS:
+        self._size += len(tail) + len(head) + len(weight or "")
+        if len(self._waiting) == BATCH_ROWS or self._size >= CHUNK_BYTES:
             self._flush()
 
     def finish(self) -> None:
@@ -40,7 +43,7 @@ class EdgeBatcher:
             return
         lines, *texts = zip(*self._waiting, strict=True)
         tails, heads, given = (pa.array(column, pa.string()) for column in texts)
-        self._waiting = []
+        self._waiting, self._size = [], 0
         self._edges += len(given)
         self._weighted += len(given) - given.null_count
         weights = self._parser.parse(given.fill_null("1"), lines) if given.null_count < len(given) else None
@@ -59,6 +62,8 @@ class GraphCollector(EdgeBatcher):
         self._undeclared: dict[str, int] = {}
 
     def add_vertex(self, line: int, vertex: str, attributes: Mapping[str, str]) -> None:
+        if len(vertex) > MAX_LABEL_BYTES:
+            raise self._reading.error(f"a vertex's id is longer than {MAX_LABEL_BYTES:,} bytes", line)
         if vertex in self._lines:
             raise self._reading.error(f"the id {excerpt(vertex)} is on line {self._lines[vertex]} too", line)
         self._lines[vertex] = line
@@ -66,7 +71,7 @@ class GraphCollector(EdgeBatcher):
         wanted = self._reading.settings.labels
         for key in (wanted.casefold(),) if wanted else ("name", "label"):
             if attributes.get(key):
-                self._names[vertex] = attributes[key]
+                self._names[vertex] = attributes[key][: MAX_LABEL_BYTES + 1]  # then refused, if it is used
                 break
 
     def add_edge(self, line: int, tail: str, head: str, attributes: Mapping[str, str]) -> None:

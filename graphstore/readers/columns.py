@@ -22,14 +22,17 @@ _AFFIX = "(?:node|vertex|user|id|name|label){0,2}"
 _ENDS = [[re.compile(f"{_AFFIX}(?:{words}){_AFFIX}") for words in pair] for pair in _END_WORDS]
 _START_AND_END = [re.compile(f"{word}{_AFFIX}") for word in ("start", "end")]
 _NEO4J_ENDS = [re.compile(rf"_{word}|.*:{word}_id(\(.*\))?", re.IGNORECASE) for word in ("start", "end")]
-_TWINS = re.compile(r"([^\W\d]{3,}|id)(?:1 \1[2]|a \1b)|[an](name|id) [bm]\2")
+_KIND = (
+    "(?:node|vertex|user|person|friend|neighbou?r|item|product|actor|movie|author|coauthor|paper|member|group"
+    "|account|customer|hashtag|tag|protein|gene|word|term|entity|character|city|team|player|page|col|column"
+    "|name|id|label)(?:id|name)?"
+)
+_KINDS = re.compile(f"{_KIND} {_KIND}")
+_TWINS = re.compile(rf"({_KIND})(?:1 \1[2]|a \1b)|[an](name|id) [bm]\2")  # gene1, gene2; a.name, b.name
+_SURE_WORDS = re.compile("source|src|from|_start|start_id", re.IGNORECASE)
 _WEIGHT_NAMES = ("weight", "weights", "edgeweight", "value", "w")
 _ROW_NUMBER_NAMES = ("", "index", "unnamed0", "row", "edgeid", "id")
 _EXTRA_NAMES = ("weight", "weights", "edgeweight", "timestamp")
-_KINDS_OF_VERTEX = re.compile(
-    "(node|vertex|user|person|friend|neighbou?r|item|product|actor|movie|author|coauthor|paper|member|group"
-    "|account|customer|hashtag|tag|name)(id|name)?|id|label"
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +63,11 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def could_be_labels(names: Sequence[str]) -> bool:
+    """Whether names such as `head` and `tail` might as well be an edge in a graph of words."""
+    return not any(_SURE_WORDS.search(name) for name in names)
+
+
 def looks_like_header(names: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether a row with no `named_ends` is a header all the same, judged against the rows below it."""
     plain = [plain_name(name[:100]) for name in names]
@@ -81,7 +89,7 @@ def looks_like_header(names: Sequence[str], below: Sequence[Sequence[str]]) -> b
         stem = twins[1] or twins[2]
         pairs = [" ".join(plain_name(field[:100]) for field in row[tail : head + 1]) for row in below]
         return not any(stem in pair or _TWINS.fullmatch(pair) for pair in pairs)
-    return all(_KINDS_OF_VERTEX.fullmatch(plain[at]) for at in (tail, head))
+    return bool(_KINDS.fullmatch(f"{plain[tail]} {plain[head]}"))
 
 
 def choose_columns(reading: Reading, names: Sequence[str], used: Sequence[int], line: int | None) -> Columns:

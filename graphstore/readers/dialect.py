@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from graphstore.errors import InputError
-from graphstore.readers.columns import looks_like_header, named_ends
+from graphstore.readers.columns import could_be_labels, looks_like_header, named_ends
 from graphstore.readers.fields import Record, Splitter
 from graphstore.readers.reading import Reading, is_count
 from graphstore.readers.settings import DELIMITERS, SPACE
@@ -87,8 +87,16 @@ def find_header(
     for at, row in enumerate(rows[:TITLE_ROWS]):
         above, below = rows[:at], rows[at + 1 :]
         if is_named(row) or (wanted and wanted <= {field.casefold() for field in row}):
-            labels = {field for fields in below for field in fields}
-            if not any(len(fields) == len(row) and labels.intersection(fields) for fields in above):
+            labels = {field for fields in below if fields != row for field in fields if field}
+            rivals = [fields for fields in above if len(fields) == len(row)]
+            if (
+                is_named is named_ends
+                and not wanted
+                and could_be_labels(row)
+                and (rivals or labels & set(row))
+            ):
+                continue
+            if not any(labels.union(row).intersection(filter(None, fields)) for fields in rivals):
                 return at
     for at, row in enumerate(rows[:TITLE_ROWS]):
         if len(row) > 1 and (settings.header or looks_like_header(row, rows[at + 1 :])):

@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 
 from graphstore.adapter import Int64s
 from graphstore.readers.edges import Strings
-from graphstore.readers.limits import MAX_LINE_BYTES
-from graphstore.readers.reading import BATCH_ROWS, COMMENT_MARKS, Reading, counted
+from graphstore.readers.limits import MAX_LINE_BYTES, MAX_LINES_IN_QUOTES
+from graphstore.readers.reading import COMMENT_MARKS, Reading, counted
 from graphstore.readers.settings import SPACE
+from graphstore.readers.source import CHUNK_BYTES
 from graphstore.readers.text import Block
 
 BLANKS = " \t\v\f\xa0"
@@ -70,13 +71,14 @@ class Splitter:
             if (rows := self._split_at_once(block)) is not None:
                 yield rows
                 continue
-            more = (later.lines() for later in blocks)
             batch: list[Record] = []
-            for record in self.records(block.lines(), more):
+            size = 0
+            for record in self.records(block.lines(), (later.lines() for later in blocks)):
                 batch.append(record)
-                if len(batch) == BATCH_ROWS:
+                size += sum(map(len, record.fields))
+                if size >= CHUNK_BYTES:
                     yield _as_rows(batch)
-                    batch = []
+                    batch, size = [], 0
             yield _as_rows(batch)
         if self.joined_lines:
             self._reading.notes.append(f"{counted(self.joined_lines, 'line')} continued a field in quotes")
@@ -108,7 +110,13 @@ class Splitter:
                 yield Record(number, fields)
 
     def _split_at_once(self, block: Block) -> Rows | None:
-        lines = pc.split_pattern(pa.array([block.data], pa.string()), "\n").flatten()
+        data, delimiter, spaced = block.data, self._delimiter, self._delimiter == SPACE
+        quoted = self._quotes and b'"' in data
+        if quoted and not spaced:
+            data, delimiter = _with_nul_between_fields(data, delimiter.encode()), "\0"
+            if not data:
+                return None
+        lines = pc.split_pattern(pa.array([data], pa.string()), "\n").flatten()
         lines = pc.utf8_trim(lines, self._padding)
         numbers = np.arange(block.first_line, block.first_line + len(lines))
         comment_lines = 0
@@ -116,15 +124,15 @@ class Splitter:
             kept = ~np.asarray(pc.or_(*(pc.starts_with(lines, mark) for mark in COMMENT_MARKS)))
             comment_lines = len(kept) - int(kept.sum())
             lines, numbers = lines.filter(kept), numbers[kept]
-        spaced = self._delimiter == SPACE
-        split = pc.ascii_split_whitespace(lines) if spaced else pc.split_pattern(lines, self._delimiter)
+        split = pc.ascii_split_whitespace(lines) if spaced else pc.split_pattern(lines, delimiter)
         values = split.flatten()
         if not spaced or not block.data.isascii():
             values = pc.utf8_trim(values, BLANKS)
-        if self._quotes and b'"' in block.data:
-            if pc.match_substring_regex(values, '^("[^"]*"|[^"]*)$').false_count:
+        if quoted:
+            if pc.match_substring_regex(values, '^("([^"]|"")*"|[^"]*)$').false_count:
                 return None
-            values = pc.utf8_trim(values, '"')
+            values = pc.if_else(pc.starts_with(values, '"'), pc.utf8_slice_codeunits(values, 1, -1), values)
+            values = pc.replace_substring(values, '""', '"')
         self.comment_lines += comment_lines
         offsets = split.offsets.to_numpy().astype(np.int64)
         starts, widths = offsets[:-1], np.diff(offsets)
@@ -141,7 +149,8 @@ class Splitter:
                 while not (closing := _UP_TO_CLOSING_QUOTE.match(line, start)):
                     pieces.append(line[start:])
                     size += len(line) - start + 1
-                    following = None if self._delimiter == SPACE or size > MAX_LINE_BYTES else next_line()
+                    too_long = size > MAX_LINE_BYTES or len(pieces) > MAX_LINES_IN_QUOTES
+                    following = None if self._delimiter == SPACE or too_long else next_line()
                     if following is None:
                         raise self._reading.error(f"a quote is never closed; {_QUOTE_ADVICE}", number)
                     line, start = following, 0
@@ -160,6 +169,16 @@ class Splitter:
             if not separator:
                 return fields
             at = separator.end()
+
+
+def _with_nul_between_fields(data: bytes, delimiter: bytes) -> bytes:
+    """Each delimiter that is not in quotes as NUL, which no text has. Empty if a line ends in quotes."""
+    codes = np.frombuffer(data, np.uint8).copy()
+    in_quotes = np.logical_xor.accumulate(codes == ord('"'))
+    if len(delimiter) > 1 or in_quotes[codes == ord("\n")].any():
+        return b""
+    codes[(codes == delimiter[0]) & ~in_quotes] = 0
+    return codes.tobytes()
 
 
 def _as_rows(records: list[Record]) -> Rows:

@@ -19,6 +19,11 @@ _FORMATS: dict[str, tuple[Callable[[Reading], bool], Reader]] = {
     "metis": (metis.matches, metis.read),
     "networkx": (networkx_edgelist.matches, networkx_edgelist.read),
 }
+_ONLY_FOR: dict[str, tuple[Reader, ...]] = {
+    "columns": (table.read, parquet.read),
+    "labels": (pajek.read, gml.read, graphml.read),
+    "bipartite": (table.read, parquet.read, networkx_edgelist.read, matrix_market.read),
+}
 _NOT_READ = {
     "JSON": r'\{\s*("[^"]*"\s*:|$)|\[\s*([\[{]|$)',
     "Graphviz DOT": r'(strict\s+)?(di)?graph(\s+(\w+|"[^"]*"))?\s*\{',
@@ -29,10 +34,11 @@ _NOT_READ = {
 def read_graph(reading: Reading) -> Iterator[Edges]:
     """The file's edges. Once they are all read, `reading` has the format's name and the notes."""
     read = _reader(reading)
+    for setting, readers in _ONLY_FOR.items():
+        if getattr(reading.settings, setting) and read not in readers:
+            raise reading.error(f"--{setting} does not apply to its format; leave that out, or see --format")
     if not reading.settings.bipartite:
         return read(reading)
-    if read in (graphml.read, pajek.read, gml.read, metis.read):
-        raise reading.error("its format gives each vertex an id of its own, so leave out --bipartite")
     reading.notes.append("labels start with left: or right:, for the side that they are on")
     return (
         edges._replace(tails=on_side("left", edges.tails), heads=on_side("right", edges.heads))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from graphstore.readers.collector import GraphCollector
 from graphstore.readers.edges import Edges
-from graphstore.readers.limits import MAX_LINE_BYTES, MAX_NESTING
+from graphstore.readers.limits import MAX_LINE_BYTES, MAX_LINES_IN_QUOTES, MAX_NESTING
 from graphstore.readers.reading import Reading, excerpt
 
 _START = re.compile(r'(\w++\s++("[^"]*+"|[\d.]++)\s++){0,10}graph\s*+\[', re.IGNORECASE)
@@ -82,7 +82,7 @@ def _tokens(reading: Reading) -> Iterator[tuple[int, str]]:
                 while not at:
                     number, line = next(lines, (0, ""))
                     size += len(line) + 1
-                    if not number or size > MAX_LINE_BYTES:
+                    if not number or size > MAX_LINE_BYTES or len(pieces) > MAX_LINES_IN_QUOTES:
                         raise reading.error("a quote is never closed", start)
                     at = line.find('"') + 1
                     pieces.append(line[: at or None])

@@ -2,6 +2,7 @@
 
 MAX_LINE_BYTES = 16 * 2**20  # also one quoted field, XML tag or XML text
 MAX_LABEL_BYTES = 4096
+MAX_LINES_IN_QUOTES = 100_000
 MAX_NESTING = 100
 MAX_VERTICES = 2**31 - 1
 

@@ -39,7 +39,8 @@ def matches(reading: Reading) -> bool:
     plausible = not any(rows[header.vertices :]) and all(1 <= head <= header.vertices for _, head in arcs)
     mutual = all((head, tail) in arcs and head != tail for tail, head in inside)
     ragged = len({len(row) for row in rows if row}) > 1
-    if reading.is_named(*_SUFFIXES) and (ragged or (plausible and mutual and len(rows) >= header.vertices)):
+    whole = len(rows) >= header.vertices or not reading.head.complete
+    if reading.is_named(*_SUFFIXES) and (ragged or (plausible and mutual and whole and (inside or not arcs))):
         return True  # even if it is broken: the METIS reader says best how
     if not (arcs and plausible and mutual):
         return False

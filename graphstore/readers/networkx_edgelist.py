@@ -1,7 +1,6 @@
 """What `networkx.write_edgelist` writes: two labels and a Python dictionary."""
 
 import ast
-import functools
 import re
 import warnings
 from collections.abc import Iterator
@@ -59,9 +58,10 @@ def _delimiter(reading: Reading) -> str:
     return SPACE
 
 
-@functools.lru_cache(maxsize=256)
 def _attributes(text: str) -> dict[str, str] | None:
     """Each value as text. The dictionary is parsed, never evaluated."""
+    if text == "{}":
+        return {}
     if simple := _ONLY_A_WEIGHT.fullmatch(text):
         return {"weight": simple[1] or simple[2]}
     if len(text) > _MAX_DICTIONARY_CHARACTERS:
@@ -80,4 +80,4 @@ def _attributes(text: str) -> dict[str, str] | None:
 def _text(value: ast.expr) -> str:
     if isinstance(value, ast.Call) and len(value.args) == 1 and ast.unparse(value.func).startswith("np."):
         value = value.args[0]  # np.float64(0.5)
-    return ast.unparse(value).strip("'")
+    return str(value.value) if isinstance(value, ast.Constant) else ast.unparse(value)

@@ -24,7 +24,7 @@ COMMENT_MARKS = ("#", "%")
 
 _HEAD_ROWS = 1000
 _HEAD_LINES = 100_000
-_HEAD_BYTES = 4 * 2**20
+_HEAD_BYTES = 2**20
 
 
 class Head(NamedTuple):
@@ -56,12 +56,14 @@ class Reading:
         for block in self._unread:
             self._held.append(block)
             for number, raw in enumerate(io.BytesIO(block.data + b"\n"), block.first_line):
-                if rows >= _HEAD_ROWS or len(lines) >= _HEAD_LINES or size >= _HEAD_BYTES:
+                size += len(raw)
+                if rows >= _HEAD_ROWS or len(lines) >= _HEAD_LINES or (rows and size > _HEAD_BYTES):
                     return Head(lines, complete=False)
-                line = raw[:-1].decode()
+                line = raw[: min(len(raw) - 1, _HEAD_BYTES)].decode(errors="ignore")  # cut within a letter
                 lines.append((number, line))
                 rows += _has_content(line)
-                size += len(raw)
+                if size > _HEAD_BYTES:
+                    return Head(lines, complete=False)
         return Head(lines, complete=True)
 
     def blocks(self, first_line: int = 1) -> Iterator[Block]:

@@ -57,7 +57,7 @@ class Source(io.RawIOBase):
 
     def peek(self, size: int, *, wait: bool = True) -> bytes:
         """The next `size` bytes, if there are so many. Without `wait`, it stops at a line's end."""
-        while len(self._ahead) < size and (wait or b"\n" not in self._ahead):
+        while len(self._ahead) < size and (wait or not re.search(rb"[\r\n]", self._ahead)):
             if not (more := self._read(CHUNK_BYTES)):
                 break
             self._ahead += more

@@ -25,16 +25,19 @@ def outcome(read):
     st.lists(st.lists(st.sampled_from(PIECES), max_size=6).map("".join), min_size=1, max_size=4),
     st.sampled_from([" ", "\t", ","]),
     st.booleans(),
+    st.booleans(),
 )
-def test_blocks_split_at_once_as_they_do_line_by_line(lines, delimiter, comments):
+def test_blocks_split_at_once_as_they_do_line_by_line(lines, delimiter, comments, whole):
     reading = Reading(Source(io.BytesIO(), "text"), Settings())
     slow, fast = (Splitter(reading, delimiter, comments=comments) for _ in range(2))
     numbered = list(enumerate("\n".join(lines).split("\n"), 1))
 
-    def a_block_a_line():
-        for rows in fast.rows(Block(number, line.encode()) for number, line in numbered):
+    blocks = [Block(number, line.encode()) for number, line in numbered]
+
+    def in_blocks():
+        for rows in fast.rows(iter([Block(1, "\n".join(lines).encode())] if whole else blocks)):
             for line, start, width in zip(rows.lines, rows.starts, rows.widths, strict=True):
                 yield line, rows.values[start : start + width].to_pylist()
 
-    assert outcome(a_block_a_line) == outcome(lambda: slow.records(numbered))
+    assert outcome(in_blocks) == outcome(lambda: slow.records(numbered))
     assert fast.comment_lines == slow.comment_lines

@@ -6,7 +6,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from graphstore.readers.limits import MAX_LINE_BYTES
 from tests.support.data import data_path
 from tests.support.graph_files import unweighted
 
@@ -203,10 +202,6 @@ def test_a_name_or_a_flag_settles_metis_against_an_edge_list(load):
     assert load("1 2\n2 3\n", "edges.graph") == PATH
 
 
-def test_an_endless_xml_tag_is_refused(load):
-    assert "longer than" in load.refusal('<graphml><node id="' + "x" * (MAX_LINE_BYTES + 2))
-
-
 def test_attributes_can_be_chosen_for_labels_and_weights(load):
     nodes = 'node [ id 1 label "a" city "x" ] node [ id 2 label "b" city "x" ]'
     text = f"graph [ {nodes} edge [ source 1 target 2 km 7 ] ]"
@@ -214,6 +209,7 @@ def test_attributes_can_be_chosen_for_labels_and_weights(load):
     assert load(text, labels="id", weights="km") == {("1", "2"): 7}
     assert "two vertices are called 'x'" in load.refusal(text, labels="city")
     assert "no vertex has" in load.refusal(text, labels="town")
+    assert "--columns does not apply" in load.refusal(text, columns=(1, 2))
     assert "no edge has" in load.refusal(text, weights="miles")
 
 

@@ -102,6 +102,12 @@ def test_metis(load, graph):
     assert_same(load, "\n".join(lines) + "\n", graph, name="round.graph")
 
 
+def test_a_metis_line_may_be_longer_than_the_lines_that_tell_the_format(load):
+    leaves = range(2, 170_002)
+    load(f"170001 170000\n{' '.join(map(str, leaves))}\n" + "1\n" * len(leaves), "star.graph")
+    assert (load.report.format, load.report.edges) == ("METIS", 170_000)
+
+
 def test_large_files_are_told_apart_by_their_first_lines(load):
     graph = numbered(nx.gnm_random_graph(3000, 9000, seed=1))
     rows = "".join(" ".join(map(str, row)) + "\n" for row in graph.adj.values())

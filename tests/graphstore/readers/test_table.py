@@ -107,7 +107,17 @@ def test_labels_with_spaces_and_marks(load, text, pair):
 
 
 @pytest.mark.parametrize(
-    "text", ["v1 v2\nv2 v3\n", "user1,user2\nuser3,user4\n", "u v\nx y\n", "left1 left2\nright1 right2\n"]
+    "text",
+    [
+        "BRCA1,BRCA2\nTP53,MDM2\n",
+        "head tail\ntail dog\n",
+        "cat dog\nparent child\n",
+        "source a\nsource target\n",
+        "v1 v2\nv2 v3\n",
+        "user1,user2\nuser3,user4\n",
+        "u v\nx y\n",
+        "left1 left2\nright1 right2\n",
+    ],
 )
 def test_a_first_edge_is_not_taken_for_a_header(load, text):
     assert len(load(text)) == 2

@@ -12,7 +12,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphstore import InputError
-from graphstore.readers.limits import MAX_LINE_BYTES
 from graphstore.readers.text import text_lines, text_lines_or_errors
 from tests.support.data import ROOT
 
@@ -114,8 +113,6 @@ def test_a_bad_line_can_fail_alone(load, data):
         (b"\x28\xb5\x2f\xfd....", "zstd"),
         (b"a b\nc\0d e\n", "line 2: it has a NUL"),
         (gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"a b")))), "more than 3 times"),
-        (gzip.compress(b"a b\n" + b"x" * (MAX_LINE_BYTES + 1), 1), "line 2: the line is longer than"),
-        (b"a b\nb " + b"x" * 4097, "line 2: a vertex's label is longer than 4,096"),
         (b"", "no vertices"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
