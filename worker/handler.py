@@ -3,7 +3,8 @@
 import logging
 from contextlib import suppress
 from time import perf_counter
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from graphstore import StoreError
 from graphstore.graph import Graph
@@ -19,7 +20,7 @@ STAGES = ("decode", *modes.STAGES, "encode")
 log = logging.getLogger(__name__)
 
 
-class Answer(NamedTuple):
+class Answer(Struct, gc=False):
     """A result, its JSON, and the seconds that it took, in all and in each stage (if it is a success)."""
 
     result: Result

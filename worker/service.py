@@ -3,7 +3,6 @@
 import gc
 import logging
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from confluent_kafka import KafkaException
@@ -18,7 +17,7 @@ from worker.kafka.connection import Connection
 from worker.kafka.loop import Loop
 from worker.kafka.monitor import Monitor
 from worker.kafka.outbox import Outbox
-from worker.kafka.responder import respond
+from worker.kafka.responder import Responder
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import Topics, create_missing
 from worker.shutdown import Shutdown
@@ -90,4 +89,4 @@ def _start(config: Config, shutdown: Shutdown) -> Loop:
             create_missing(connection.admin(), topics, config.partitions)
         monitor.look_around()
         log.info("ready: reading %s as the group %s", topics.input, config.group)
-    return Loop(consumer, partial(respond, store, topics), Outbox(producer, health), monitor)
+    return Loop(consumer, Responder(store, topics), Outbox(producer, health), monitor)

@@ -2,9 +2,9 @@
 
 import json
 import secrets
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
-from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
+from confluent_kafka import Consumer, KafkaException, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic, OffsetSpec
 
 from tests.support.waiting import wait_until
@@ -59,6 +59,15 @@ class Rig(ExitStack):
         self.workers.append(self.enter_context(worker))
         return worker
 
+    def wait_until_shared(self, workers):
+        """Until each of these workers holds a partition, and between them they hold all."""
+
+        def shared():
+            held = [worker.metric("lemon_assigned_partitions") for worker in workers]
+            return min(held) > 0 and sum(held) == len(self.partitions(self.input))
+
+        wait_until(shared, "each worker to hold a share")
+
     def publish(self, *requests, **fields):
         """Each is a dict, or bytes, or None for a tombstone. Returns once the broker has them."""
         reports = []
@@ -68,20 +77,28 @@ class Rig(ExitStack):
         self.producer.flush(60)
         assert reports == [None] * len(requests)
 
-    def consumer(self, topic):
-        """One that reads the topic from its beginning, outside any group."""
+    def consumer(self, topic, from_end=False):
+        """One that reads the topic outside any group, from its beginning or from where it now ends."""
         settings = {"group.id": "reader", "enable.auto.commit": False, "fetch.queue.backoff.ms": 10}
         consumer = Consumer(self.client | settings | {"fetch.wait.max.ms": 100})
         self.callback(consumer.close)
-        consumer.assign(
-            [TopicPartition(topic, number, OFFSET_BEGINNING) for number in self.partitions(topic)]
-        )
+        ends = self._ends(topic).items()
+        consumer.assign([TopicPartition(topic, number, end if from_end else 0) for number, end in ends])
         return consumer
+
+    def _ends(self, topic):
+        def ask():
+            asked = {TopicPartition(topic, number): OffsetSpec.latest() for number in self.partitions(topic)}
+            with suppress(KafkaException):  # a new partition may have no leader yet
+                return {
+                    at.partition: end.result().offset for at, end in self.admin.list_offsets(asked).items()
+                }
+
+        return wait_until(lambda: self.partitions(topic) and ask(), f"the ends of {topic}")
 
     def size(self, topic):
         """How many messages the topic holds."""
-        ends = {TopicPartition(topic, number): OffsetSpec.latest() for number in self.partitions(topic)}
-        return sum(future.result().offset for future in self.admin.list_offsets(ends).values())
+        return sum(self._ends(topic).values())
 
     def read(self, topic, at_least=0):
         """All that the topic holds, once it holds that many."""

@@ -1,4 +1,4 @@
-"""`python -m tests.support.sabotage DEFECT ARGUMENT...` is `lemon-worker ARGUMENT...` with a defect put in."""
+"""`python -m tests.support.sabotage DEFECT ARGUMENT...` is `lemon-worker ARGUMENT...` with that defect."""
 
 import os
 import sys
@@ -14,14 +14,16 @@ def store_offsets_early():
     """The classic way to lose requests."""
     from worker.kafka.loop import Loop
 
-    take = Loop._take
+    fetch = Loop._fetch
 
-    def take_and_store(self, message):
-        take(self, message)
-        if not message.error():
-            self._consumer.store_offsets(message)
+    def fetch_and_store(self):
+        messages = fetch(self)
+        for message in messages:
+            if not message.error():
+                self._consumer.store_offsets(message)
+        return messages
 
-    Loop._take = take_and_store
+    Loop._fetch = fetch_and_store
 
 
 def unreliable_method():

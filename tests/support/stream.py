@@ -26,7 +26,7 @@ class Tally(NamedTuple):
 
 
 class Stream:
-    """Publishes `request(0)`, `request(1)`... at `rate` a second, `most` in all. Each has its number as id."""
+    """Publishes `request(0)`, `request(1)`... at `rate` a second, `most` in all. An id is its number."""
 
     def __init__(self, rig, request=novel_request, rate=500, most=100_000):
         self.sent = 0

@@ -2,7 +2,7 @@
 
 import logging
 
-from confluent_kafka import Consumer, KafkaError, KafkaException
+from confluent_kafka import Consumer, KafkaException, Message
 
 from worker import metrics
 from worker.health import Health
@@ -39,8 +39,11 @@ class Monitor:
         self._store.refresh()
         self._store.report()
 
-    def on_consumer_error(self, error: KafkaError) -> None:
-        self._connection.on_consumer_error(error)
+    def without_errors(self, polled: list[Message]) -> list[Message]:
+        """The consumer hands over its errors among its messages."""
+        for error in filter(None, map(Message.error, polled)):
+            self._connection.on_consumer_error(error)
+        return [message for message in polled if not message.error()]
 
     def _report_broker(self) -> None:
         up = self._connection.up

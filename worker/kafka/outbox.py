@@ -71,10 +71,11 @@ class Outbox:
 
     def _produce(self, record: Record, on_report: Report) -> KafkaError | None:
         """The error, if the producer refuses at once; otherwise `on_report` will be called."""
-        topic, key, value, headers, _ = record
         while True:
             try:
-                self._producer.produce(topic, value, key, headers=headers, on_delivery=on_report)
+                self._producer.produce(
+                    record.topic, record.value, record.key, headers=record.headers, on_delivery=on_report
+                )
             except BufferError:
                 if not len(self._producer):  # it would not fit even in an empty queue
                     return KafkaError(KafkaError.MSG_SIZE_TOO_LARGE)

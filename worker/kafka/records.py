@@ -2,9 +2,9 @@
 
 import itertools
 from collections.abc import Callable
-from typing import NamedTuple
 
 from confluent_kafka import Message
+from msgspec import Struct
 
 from worker.handler import Answer
 from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, passed_on
@@ -13,7 +13,7 @@ from worker.messages.result import Problem, encode, too_large
 _SHORT_HEADERS_BYTES = 512
 
 
-class Record(NamedTuple):
+class Record(Struct, frozen=True):
     """`shorter` makes what stands in for a record that its topic finds too large."""
 
     topic: str

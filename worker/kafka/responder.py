@@ -1,11 +1,14 @@
-"""From a Kafka message to the records that answer it."""
+"""From Kafka messages to the records that answer them."""
 
 import logging
+from collections import deque
+from collections.abc import Iterator
 from time import perf_counter
 
 from confluent_kafka import Message
 
 from worker import metrics
+from worker.handler import Answer
 from worker.kafka.headers import passed_on
 from worker.kafka.records import Record, dead_letter, origin, result_record
 from worker.kafka.topics import Topics
@@ -14,21 +17,56 @@ from worker.store import ServedStore
 
 log = logging.getLogger(__name__)
 
+# Under a backlog, answering for a stretch and then publishing keeps each job's code in the processor's
+# caches, and fills Kafka's batches. This is the longest that a result waits for later ones to start.
+_STRETCH_SECONDS = 0.02
 
-def respond(store: ServedStore, topics: Topics, message: Message) -> list[Record]:
-    """Raises `StoreError` or `ServiceError` if the worker cannot answer through no fault of the request."""
-    started = perf_counter()
-    request = message.value()
-    if request is None:
-        metrics.TOMBSTONES.inc()
-        return []
-    store.refresh()
-    answer = store.handler.answer(request, origin(message), message.key())
-    metrics.record(answer)
-    records = [result_record(topics.output, answer, passed_on(message))]
-    if isinstance(answer.result, Failure) and (reason := answer.result.error).code in DEAD_LETTER_CODES:
-        metrics.DEAD_LETTERS.inc()
-        log.warning("dead letter: %s", reason.message, extra={"code": reason.code, "origin": origin(message)})
-        records.append(dead_letter(topics.dead_letter, message, reason))
-    metrics.BUSY.inc(perf_counter() - started)
-    return records
+
+class Responder:
+    def __init__(self, store: ServedStore, topics: Topics) -> None:
+        self._store = store
+        self._topics = topics
+
+    def answer_some(self, waiting: deque[Message]) -> Iterator[tuple[Message, list[Record]]]:
+        """Take messages from the front, and yield each in turn with what is to be published for it.
+
+        If one cannot be answered through no fault of its own, the error follows the messages before it.
+        """
+        if not waiting:
+            return
+        started = perf_counter()
+        self._store.refresh()
+        answered: list[tuple[Message, Answer | None]] = []
+        failure = None
+        try:
+            while waiting and (not answered or perf_counter() - started < _STRETCH_SECONDS):
+                message = waiting.popleft()
+                answered.append((message, self._answer(message)))
+        except Exception as error:
+            failure = error
+        responses = [(message, self._records(message, answer)) for message, answer in answered]
+        metrics.BUSY.inc(perf_counter() - started)
+        yield from responses
+        if failure:
+            raise failure
+
+    def _answer(self, message: Message) -> Answer | None:
+        """None for a tombstone."""
+        request = message.value()
+        return (
+            None if request is None else self._store.handler.answer(request, origin(message), message.key())
+        )
+
+    def _records(self, message: Message, answer: Answer | None) -> list[Record]:
+        if answer is None:
+            metrics.TOMBSTONES.inc()
+            return []
+        metrics.record(answer)
+        records = [result_record(self._topics.output, answer, passed_on(message))]
+        if isinstance(answer.result, Failure) and (reason := answer.result.error).code in DEAD_LETTER_CODES:
+            metrics.DEAD_LETTERS.inc()
+            log.warning(
+                "dead letter: %s", reason.message, extra={"code": reason.code, "origin": origin(message)}
+            )
+            records.append(dead_letter(self._topics.dead_letter, message, reason))
+        return records

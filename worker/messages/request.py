@@ -3,11 +3,10 @@
 import codecs
 import itertools
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import msgspec
-from msgspec import UNSET, Raw, UnsetType
+from msgspec import UNSET, Raw, Struct, UnsetType
 
 from lemon.errors import InvalidRequest, LimitExceeded, RequestError, shown
 from lemon.options import NO_OPTIONS, RULES, Options, unknown_name
@@ -26,8 +25,7 @@ _SURROGATE_PAIR_OR_ESCAPE = re.compile(
 )
 
 
-@dataclass(slots=True)
-class Echo:
+class Echo(Struct, gc=False):
     """What a result repeats. Decoding fills it in early, so that an error carries as much as was readable."""
 
     id: str | int

@@ -14,14 +14,6 @@ both_protocols = pytest.mark.parametrize("protocol", ["classic", "consumer"])
 SLOW_DELIVERY = ("-X", "linger.ms=200")
 
 
-def wait_until_shared(workers, partitions=4):
-    def shared():
-        held = [worker.metric("lemon_assigned_partitions") for worker in workers]
-        return min(held) > 0 and sum(held) == partitions
-
-    wait_until(shared, "each worker to hold a share")
-
-
 @both_protocols
 def test_sigkill(rig, protocol, nothing_lost):
     first = rig.create().worker(*SLOW_DELIVERY, protocol=protocol).wait_until_ready()
@@ -47,13 +39,13 @@ def test_sigterm_repeats_nothing(rig, protocol, nothing_lost):
 def test_sigstop_past_the_session_timeout(rig, protocol, nothing_lost):
     rig.create()
     frozen, other = (rig.worker(*SLOW_DELIVERY, protocol=protocol) for _ in range(2))
-    wait_until_shared([frozen, other])
+    rig.wait_until_shared([frozen, other])
     stream = Stream(rig).flow(600)
     frozen.process.send_signal(signal.SIGSTOP)
     stream.build_up(50)
     stream.recover()  # which takes the other worker's getting all partitions
     frozen.process.send_signal(signal.SIGCONT)
-    wait_until_shared([frozen, other])
+    rig.wait_until_shared([frozen, other])
     assert other.stop() == 0  # so the thawed one has to work again
     nothing_lost(f"SIGSTOP past the session timeout, then SIGCONT ({protocol})", stream.flow())
 
@@ -63,7 +55,7 @@ def test_one_worker_then_three_then_one(rig, protocol, nothing_lost):
     first = rig.create().worker(*SLOW_DELIVERY, protocol=protocol).wait_until_ready()
     stream = Stream(rig).flow()
     second, third = (rig.worker(*SLOW_DELIVERY, protocol=protocol) for _ in range(2))
-    wait_until_shared([first, second, third])
+    rig.wait_until_shared([first, second, third])
     wait_until(lambda: all(w.metric("lemon_requests_total") for w in (second, third)), "both to answer")
     assert (first.stop(), second.stop()) == (0, 0)
     stream.recover()
@@ -79,6 +71,6 @@ def test_partitions_added(rig, protocol, nothing_lost):
     wait_until(lambda: len(rig.producer.list_topics(rig.input, 30).topics[rig.input].partitions) == 7, "them")
     stream.build_up(100)
     stream.recover()
-    wait_until_shared([worker], partitions=7)
+    rig.wait_until_shared([worker])
     nothing_lost(f"partitions added ({protocol})", stream.flow())
     assert any(message.partition() >= 4 for message in rig.read(rig.input, before))

@@ -1,0 +1,145 @@
+"""Requests a second and latency through Apache Kafka, beside the library and a worker that only echoes."""
+
+import json
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from statistics import median, quantiles
+from typing import NamedTuple
+
+import click
+
+import graphstore
+import lemon
+from benchmarks.support import data
+from benchmarks.support.tables import print_table
+from tests.support.kafka import Broker
+from tests.support.rig import Rig
+from tests.support.waiting import wait_until
+
+PARTITIONS = 4
+ECHO = (sys.executable, "-m", "benchmarks.support.echo")
+
+Seeds = list[tuple[str, ...]]
+
+
+class Speed(NamedTuple):
+    per_second: float
+    cpu_microseconds: float
+
+
+@click.command(help=__doc__)
+@click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
+@click.option("--seconds", default=6.0, help="About how long each measurement lasts.")
+@click.option("--rounds", default=3, help="Measurements of each kind, taken in turns; the median is shown.")
+def main(row: str, seconds: float, rounds: int) -> None:
+    store = data.store_path(data.SUITE[row].folder)
+    seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])]
+    with ExitStack() as stack:
+        graph = stack.enter_context(graphstore.open(store))
+        broker = stack.enter_context(
+            Broker(stack.enter_context(tempfile.TemporaryDirectory()), long_run=True)
+        )
+        one, two, echo = (
+            stack.enter_context(Rig(broker, store)).create(partitions=PARTITIONS) for _ in range(3)
+        )
+        for rig in (one, two, two):
+            rig.worker(env={"LEMON_KAFKA_SESSION_TIMEOUT_MS": 45_000}).wait_until_ready()
+        two.wait_until_shared(two.workers)
+        echo.worker(command=ECHO)
+
+        _library(graph, seeds, 1)  # fills the cache
+        passes = PARTITIONS * max(
+            round(seconds * _library(graph, seeds, 1).per_second / len(seeds) / PARTITIONS), 1
+        )
+        for rig in (one, two):  # fills theirs, and lets Java compile
+            _through_kafka(rig, seeds, passes)
+        speeds = [
+            (
+                _library(graph, seeds, passes),
+                _through_kafka(one, seeds, passes),
+                _through_kafka(two, seeds, passes),
+            )
+            for _ in range(rounds)
+        ]
+        library, single, double = (
+            Speed(*map(median, zip(*kind, strict=True))) for kind in zip(*speeds, strict=True)
+        )
+        print_table(
+            f"Throughput on {row}, default preset, warm",
+            ["what", "requests a second", "CPU µs a request", "ratio", "target"],
+            [
+                ("library", *map(round, library), None, None),
+                (
+                    "one worker",
+                    *map(round, single),
+                    single.per_second / library.per_second,
+                    "≥ 0.7 of the library",
+                ),
+                ("two workers", *map(round, double), double.per_second / single.per_second, "≥ 1.5 of one"),
+            ],
+        )
+
+        rate = single.per_second / 2
+        _latency(echo, seeds, rate, seconds)  # it joins its group, and Java compiles this path
+        runs = [[_latency(rig, seeds, rate, seconds) for rig in (echo, one)] for _ in range(rounds)]
+        floor, ours = ([median(each) for each in zip(*kind, strict=True)] for kind in zip(*runs, strict=True))
+        print_table(
+            f"From publishing to result, at half load ({rate:.0f} requests a second)",
+            ["what", "median, ms", "p99, ms", "ratio of p99", "target"],
+            [("echo", *floor, None, None), ("one worker", *ours, ours[1] / floor[1], "≤ 2")],
+        )
+
+
+def _library(graph: graphstore.Graph, seeds: Seeds, passes: int) -> Speed:
+    started, cpu = time.perf_counter(), time.process_time()
+    for each in seeds * passes:
+        lemon.expand(graph, each)
+    count = len(seeds) * passes
+    return Speed(count / (time.perf_counter() - started), 1e6 * (time.process_time() - cpu) / count)
+
+
+def _through_kafka(rig: Rig, seeds: Seeds, passes: int) -> Speed:
+    """From the first request's publishing until the broker has the last result."""
+
+    def cpu_seconds() -> float:
+        return sum(worker.metric("process_cpu_seconds_total") for worker in rig.workers)
+
+    requests = [json.dumps({"seeds": each}).encode() for each in seeds]
+    count = len(requests) * passes
+    goal, cpu, started = rig.size(rig.output) + count, cpu_seconds(), time.perf_counter()
+    for number, request in enumerate(requests * passes):
+        rig.producer.produce(rig.input, request, str(number), number // len(requests) % PARTITIONS)
+        if number % 10_000 == 0:
+            rig.producer.flush()
+    rig.producer.flush()
+    wait_until(lambda: rig.size(rig.output) >= goal, "the results", 600)
+    elapsed = time.perf_counter() - started
+    assert not any(worker.metric("lemon_requests_total", status="error") for worker in rig.workers)
+    return Speed(count / elapsed, 1e6 * (cpu_seconds() - cpu) / count)
+
+
+def _latency(rig: Rig, seeds: Seeds, rate: float, seconds: float) -> tuple[float, float]:
+    """The median and the 99th percentile in ms, counted from when each request was due to be published."""
+    requests = [json.dumps({"seeds": each}).encode() for each in seeds]
+    reader = rig.consumer(rig.output, from_end=True)
+    reader.poll(0.5)  # connects
+    count, sent, waits = int(rate * seconds), 0, []
+    started = time.perf_counter()
+    while len(waits) < count:
+        elapsed = time.perf_counter() - started
+        if elapsed > seconds + 120:
+            raise click.ClickException(f"only {len(waits)} of {count} results came")
+        while sent < min(elapsed * rate, count):
+            rig.producer.produce(rig.input, requests[sent % len(requests)], str(sent))
+            sent += 1
+        rig.producer.poll(0)
+        if (message := reader.poll(0.001)) is not None:
+            waits.append(1000 * (time.perf_counter() - started - int(message.key()) / rate))
+    reader.unassign()
+    return median(waits), quantiles(waits, n=100)[-1]
+
+
+if __name__ == "__main__":
+    main()
