@@ -1,35 +1,36 @@
 """Every metric. Labels take values from fixed lists only, and each series exists from the start."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from prometheus_client import Counter, Gauge, Histogram, Info, disable_created_metrics
+from prometheus_client import Counter, Gauge, Info, disable_created_metrics
 
 from lemon.community import STOP_REASONS
 from worker.handler import STAGES, Answer
+from worker.histogram import Histogram
 from worker.messages.result import HANDLER_CODES, Failure
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
 
-Metric = TypeVar("Metric", Counter, Histogram)
+Series = TypeVar("Series")
 
 
-def _by(label_values: Iterable[str], metric: Metric) -> dict[str, Metric]:
-    return {value: metric.labels(value) for value in label_values}
+def _by(label_values: Iterable[str], labels: Callable[[str], Series]) -> dict[str, Series]:
+    return {value: labels(value) for value in label_values}
 
 
 _SECONDS = (0.0001, 0.0002, 0.0003, 0.0005, 0.00075, 0.001, 0.002, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10)
 
 # Traffic
-REQUESTS = _by(("ok", "error"), Counter("lemon_requests_total", "Requests answered.", ["status"]))
-ERRORS = _by(HANDLER_CODES, Counter("lemon_errors_total", "Error results, by their code.", ["code"]))
+REQUESTS = _by(("ok", "error"), Counter("lemon_requests_total", "Requests answered.", ["status"]).labels)
+ERRORS = _by(HANDLER_CODES, Counter("lemon_errors_total", "Error results, by their code.", ["code"]).labels)
 DEAD_LETTERS = Counter("lemon_dead_letters_total", "Requests sent to the dead-letter topic.")
 TOMBSTONES = Counter("lemon_tombstones_total", "Messages without a value, which are skipped.")
 
 # Time
 DURATION = Histogram(
     "lemon_request_duration_seconds", "Time from a request's bytes to its result's.", buckets=_SECONDS
-)
+).labels()
 STAGE_DURATION = _by(
     STAGES,
     Histogram(
@@ -37,7 +38,7 @@ STAGE_DURATION = _by(
         "Time in each stage of a request that has an answer.",
         ["stage"],
         buckets=(0.00001, 0.000025, 0.00005, *_SECONDS),
-    ),
+    ).labels,
 )
 BUSY = Counter("lemon_busy_seconds_total", "Time spent on messages; its rate is the share of time at work.")
 
@@ -46,14 +47,18 @@ COMMUNITY_SIZE = Histogram(
     "lemon_community_size",
     "Members of each community returned.",
     buckets=(2, 5, 10, 20, 35, 50, 100, 200, 500, 1_000, 10_000),
-)
+).labels()
 CONDUCTANCE = Histogram(
     "lemon_community_conductance",
     "Conductance of each community returned.",
     buckets=(0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1),
+).labels()
+ROUNDS = Histogram(
+    "lemon_rounds", "Rounds run for each community.", buckets=(1, 2, 3, 4, 5, 7, 10, 20)
+).labels()
+STOPS = _by(
+    STOP_REASONS, Counter("lemon_stops_total", "Communities, by why reseeding stopped.", ["reason"]).labels
 )
-ROUNDS = Histogram("lemon_rounds", "Rounds run for each community.", buckets=(1, 2, 3, 4, 5, 7, 10, 20))
-STOPS = _by(STOP_REASONS, Counter("lemon_stops_total", "Communities, by why reseeding stopped.", ["reason"]))
 UNKNOWN_SEEDS = Counter("lemon_unknown_seeds_total", "Seeds that the graph lacks, in answered requests.")
 
 # Kafka
@@ -70,7 +75,9 @@ OVERSIZED = Counter(
 
 # The graph
 VERSIONS = Info("lemon_version", "The graph_version and method_version that results now carry.")
-RELOADS = _by(("ok", "error"), Counter("lemon_graph_reloads_total", "Changes of the store file.", ["status"]))
+RELOADS = _by(
+    ("ok", "error"), Counter("lemon_graph_reloads_total", "Changes of the store file.", ["status"]).labels
+)
 GRAPH_STALE = Gauge("lemon_graph_stale", "1 while the store file is unusable and the old graph still serves.")
 CACHE_HITS = Counter("lemon_cache_hits_total", "Neighbourhoods found in the cache.")
 ROWS_FETCHED = Counter("lemon_rows_fetched_total", "Neighbourhoods read from the store.")

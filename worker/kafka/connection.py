@@ -35,7 +35,7 @@ class Connection:
     def __init__(self, settings: KafkaSettings) -> None:
         self.up = False
         self._settings = settings
-        self._last_failure = "no answer"
+        self._last_failure = "no answer (check the address, and that security.protocol suits the listener)"
         self._refusal: str | None = None
         self._logged_at: dict[int, float] = {}
 

@@ -15,6 +15,7 @@ def all_of(message: Message) -> Headers:
     try:
         return cast(Headers, message.headers() or [])
     except (UnicodeDecodeError, SystemError):  # a name that is not UTF-8, which the protocol forbids
+        message.set_headers([])  # the binding keeps a half-built list, and reading that would crash it
         return []
 
 

@@ -94,7 +94,7 @@ class KafkaSettings:
 
 
 def _is_set(variable: str, environment: Mapping[str, str]) -> bool:
-    return variable.startswith(_PREFIX) and environment[variable] != ""
+    return variable.startswith(_PREFIX) and bool(environment.get(variable))
 
 
 def _from_variable(variable: str, environment: Mapping[str, str]) -> tuple[str, str]:

@@ -75,7 +75,8 @@ def _answer_seeds(
     from worker.messages.result import Failure
 
     graph = handler.graph
-    result, data, *_ = handler.answer(requests.request_of(seeds), 1)
+    answer = handler.answer(requests.request_of(seeds), 1)
+    result, data = answer.result, answer.data
     if isinstance(result, Failure):
         if as_json:
             requests.print_json(data)

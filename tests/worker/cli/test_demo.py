@@ -1,0 +1,35 @@
+import json
+import shlex
+import subprocess
+
+import networkx as nx
+
+import graphstore
+from tests.support.workers import COMMAND, environment, run
+
+
+def test_the_demo_finds_communities_whatever_the_users_variables_say():
+    outcome = run("demo", env={"LEMON_INPUT_TOPIC": "theirs", "LEMON_KAFKA_SECURITY_PROTOCOL": "SSL"})
+    assert outcome.returncode == 0, outcome.stderr
+    assert "Courfeyrac" in outcome.stdout and 'lemon_requests_total{status="ok"} 3' in outcome.stdout
+
+
+def test_keep_stays_up_on_a_users_graph_and_what_it_says_to_type_works(tmp_path):
+    nx.write_edgelist(nx.ring_of_cliques(6, 6), tmp_path / "ring.txt", data=False)
+    command = [*COMMAND, "demo", "--graph", tmp_path / "ring.txt", "--keep"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment()) as demo:
+        try:
+            suggestion = next(line for line in demo.stdout if " submit " in line)
+            submitted = subprocess.run(
+                shlex.split(suggestion), capture_output=True, env=environment(), timeout=60
+            )
+        finally:
+            demo.terminate()
+        assert demo.wait(60) == 0
+    assert json.loads(submitted.stdout)["status"] == "ok"
+
+
+def test_write_store(tmp_path):
+    assert run("demo", "--write-store", tmp_path / "novel.db").returncode == 0
+    with graphstore.open(tmp_path / "novel.db") as graph:
+        assert (graph.totals.vertices, graph.totals.edges, graph.totals.weighted) == (77, 254, True)

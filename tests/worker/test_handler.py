@@ -1,0 +1,78 @@
+import json
+
+import networkx as nx
+import pytest
+
+import graphstore
+import lemon
+from lemon.options import NO_OPTIONS, Options
+from worker.handler import STAGES, Handler
+
+
+@pytest.fixture
+def graph(novel_store):
+    with graphstore.open(novel_store) as opened:
+        yield opened
+
+
+def ask(graph, request, defaults=NO_OPTIONS):
+    return json.loads(Handler(graph, defaults, None).answer(json.dumps(request).encode(), 1).data)
+
+
+def test_the_result_is_the_librarys_answer(graph):
+    result = ask(graph, {"id": "r", "seeds": ["Enjolras", "Who"], "max_size": 12, "context": {"ticket": 1}})
+    community = lemon.expand(graph, ["Enjolras"], max_size=12)
+    fields = ("members", "scores", "conductance", "rounds", "stop_reason")
+    assert len(result.pop("method_version")) == 32
+    assert result == {
+        "id": "r",
+        "status": "ok",
+        "graph_version": graph.graph_version,
+        "context": {"ticket": 1},
+        "unknown_seeds": ["Who"],
+        "communities": [{name: getattr(community, name) for name in fields}],
+    }
+
+
+def test_a_requests_value_wins_over_the_workers(graph):
+    def size(request):
+        return len(ask(graph, {"seeds": ["Javert"]} | request, Options(size=5))["communities"][0]["members"])
+
+    assert (size({}), size({"size": None}), size({"size": 8})) == (5, 5, 8)
+
+
+def test_method_version_follows_the_workers_options_and_not_the_requests(graph):
+    request = {"seeds": ["Javert"]}
+    plain = ask(graph, request)["method_version"]
+    assert ask(graph, request | {"size": 5})["method_version"] == plain
+    assert ask(graph, request, Options(size=5))["method_version"] != plain
+
+
+def test_a_repeat_is_the_same_bytes_whatever_came_before(graph, novel_store):
+    busy = Handler(graph, NO_OPTIONS, None)
+    for name in nx.les_miserables_graph():
+        busy.answer(json.dumps({"seeds": [name]}).encode(), 1)
+    with graphstore.open(novel_store, cache_bytes=0) as cold:
+        fresh = Handler(cold, NO_OPTIONS, None).answer(b'{"seeds": ["Marius", "Cosette"]}', 1)
+    assert busy.answer(b'{"seeds": ["Cosette", "Marius", "Cosette"]}', 1).data == fresh.data
+
+
+@pytest.mark.parametrize(
+    ("fields", "code", "words"),
+    [
+        ({"seeds": ["Enjolrass"]}, "unknown_seeds", "'Enjolrass'"),
+        ({"seeds": ["Javert"], "exclude": ["Javert"]}, "invalid_request", "'Javert'"),
+        ({"seeds": ["Javert", "Valjean"], "max_size": 1}, "invalid_request", "max_size"),
+        ({"seeds": list(range(1001))}, "limit_exceeded", "the limit is 1000"),
+    ],
+)
+def test_an_error_says_why_and_echoes_the_request(graph, fields, code, words):
+    result = ask(graph, fields | {"id": 7, "context": "mine"})
+    assert (result["id"], result["status"], result["context"]) == (7, "error", "mine")
+    assert result["error"]["code"] == code and words in result["error"]["message"]
+
+
+def test_each_stage_is_timed(graph):
+    answer = Handler(graph, NO_OPTIONS, None).answer(b'{"seeds": ["Javert"]}', 1)
+    assert tuple(answer.stage_seconds) == STAGES
+    assert 0 < sum(answer.stage_seconds.values()) <= answer.seconds
