@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from graphstore.readers.reading import Reading, excerpt, is_count
+from graphstore.readers.weights import NUMBER
 
 # The likeliest first: a table with `source` and `target` may use `start` and `end` for times.
 _END_WORDS = (
@@ -22,6 +23,7 @@ _AFFIX = "(?:node|vertex|user|id|name|label){0,2}"
 _ENDS = [[re.compile(f"{_AFFIX}(?:{words}){_AFFIX}") for words in pair] for pair in _END_WORDS]
 _START_AND_END = [re.compile(f"{word}{_AFFIX}") for word in ("start", "end")]
 _NEO4J_ENDS = [re.compile(rf"_{word}|.*:{word}_id(\(.*\))?", re.IGNORECASE) for word in ("start", "end")]
+_NOT_NUMBERS = ("nan", "inf", "infinity", "na", "null", "none")  # a broken weight, not a name
 _KIND = (
     "(?:node|vertex|user|person|friend|neighbou?r|item|product|actor|movie|author|coauthor|paper|member|group"
     "|account|customer|hashtag|tag|protein|gene|word|term|entity|character|city|team|player|page|col|column"
@@ -85,6 +87,14 @@ def looks_like_header(names: Sequence[str], below: Sequence[Sequence[str]]) -> b
         return False
     if len(below) > 1 and all(re.fullmatch(r"-?\d+", label) for label in labels):
         return True
+    for at in range(head + 1, min(len(names), 20)):
+        is_word = re.match(r"[^\W\d]", names[at]) and plain[at] not in _NOT_NUMBERS
+        if (
+            is_word
+            and len(below) > 1
+            and all(at < len(row) and re.fullmatch(NUMBER, row[at]) for row in below)
+        ):
+            return True
     if twins := _TWINS.fullmatch(f"{plain[tail]} {plain[head]}"):
         stem = twins[1] or twins[2]
         pairs = [" ".join(plain_name(field[:100]) for field in row[tail : head + 1]) for row in below]

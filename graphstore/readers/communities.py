@@ -100,7 +100,8 @@ def _grouped(reading: Reading, records: Sequence[Record], header: Record | None)
     for line, fields in records:
         if not max(vertex, name) < len(fields) <= width or not (fields[vertex] and fields[name]):
             found = counted(sum(map(bool, fields)), "field")
-            raise reading.error(f"the row has {found} where the others have a vertex and its community", line)
+            problem = f"the row has {found} where the others have a vertex and its community"
+            raise reading.error(f"{problem}; if each line is a community, pass --layout lines", line)
         if not header or fields != header.fields:
             groups.setdefault(fields[name], Record(line, [])).fields.append(fields[vertex])
     return list(groups.values())

@@ -74,36 +74,50 @@ def find_delimiter(reading: Reading) -> str:
 
 
 def find_header(
-    reading: Reading, records: Sequence[Record], is_named: Callable[[list[str]], object] = named_ends
+    reading: Reading,
+    records: Sequence[Record],
+    find_named: Callable[[Sequence[str]], tuple[int, int] | None] = named_ends,
 ) -> int | None:
     """Which record is the header, if any. Those above it are a title."""
     settings = reading.settings
-    if settings.header is False or not records:
+    if settings.header is False:
         return None
     rows = [record.fields for record in records]
-    wanted = {
-        name.casefold() for name in settings.columns or () if isinstance(name, str) and not is_count(name)
-    }
+    chosen = [*(settings.columns or ()), None if settings.unweighted else settings.weights]
+    wanted = {name.casefold() for name in chosen if isinstance(name, str) and not is_count(name)}
     for at, row in enumerate(rows[:TITLE_ROWS]):
-        above, below = rows[:at], rows[at + 1 :]
-        if is_named(row) or (wanted and wanted <= {field.casefold() for field in row}):
-            labels = {field for fields in below if fields != row for field in fields if field}
-            rivals = [fields for fields in above if len(fields) == len(row)]
-            if (
-                is_named is named_ends
-                and not wanted
-                and could_be_labels(row)
-                and (rivals or labels & set(row))
-            ):
-                continue
-            if not any(labels.union(row).intersection(filter(None, fields)) for fields in rivals):
-                return at
-    for at, row in enumerate(rows[:TITLE_ROWS]):
-        if len(row) > 1 and (settings.header or looks_like_header(row, rows[at + 1 :])):
+        if wanted and wanted <= {field.casefold() for field in row}:
             return at
-        if len(row) > 1:
-            break
+        places = find_named(row)
+        doubtful = find_named is named_ends and could_be_labels(row)
+        if places and _heads(row, max(places), rows[:at], rows[at + 1 :], doubtful):
+            return at
+    first = next((at for at, row in enumerate(rows[:TITLE_ROWS]) if len(row) > 1), None)
+    if first is not None and (settings.header or looks_like_header(rows[first], rows[first + 1 :])):
+        return first
     return None
+
+
+def _heads(
+    row: list[str], last_place: int, above: list[list[str]], below: list[list[str]], doubtful: bool
+) -> bool:
+    """Whether a row with known names is a header, and neither an edge nor a title such as `From A to B`."""
+    if below and all(len(fields) <= last_place for fields in below):
+        return False
+    labels = {field for fields in below if fields != row for field in fields if field}
+    alike = [fields for fields in above if len(fields) == len(row)]
+    if doubtful and (alike or labels.intersection(row)):
+        return False
+    return not any(labels.union(row).intersection(filter(None, fields)) for fields in alike)
+
+
+def is_phrase(records: Sequence[Record]) -> bool:
+    """Among fields parted by spaces, whether what looks like a header is rather the words of a title."""
+    first, *below = records
+    ends = named_ends(first.fields)
+    if not below or (ends and max(ends) < len(below[0].fields)):
+        return False
+    return len(first.fields) != len(below[0].fields) or below[0].line > first.line + 1
 
 
 def title_rows(reading: Reading, records: Sequence[Record]) -> int:

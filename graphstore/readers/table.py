@@ -91,12 +91,15 @@ class _Table:
 
     def _take_header(self, records: list[Record]) -> list[Record]:
         """Settle the header, the title and the comments, and return the rows below them."""
-        reading = self._reading
+        reading, settings = self._reading, self._reading.settings
         at = dialect.find_header(reading, records)
-        undecided = at is None and records and reading.settings.header is None
+        undecided = at is None and records and settings.header is None
         if undecided and dialect.heads_hashtags(reading, self.delimiter, records[0]):
             at = 0
         titles = dialect.title_rows(reading, records) if at is None else at
+        guessed = at is not None and self.delimiter == SPACE and not (settings.header or settings.columns)
+        if guessed and settings.weights in (None, "none") and dialect.is_phrase(records[titles:]):
+            titles, at = titles + 1, None
         for title in records[:titles]:
             reading.notes.append(f"line {title.line} is a title: {excerpt(' '.join(title.fields))}")
         records = records[titles:]
@@ -112,7 +115,7 @@ class _Table:
         self._header = header = records[0]
         self.first_line += 1 + sum(field.count("\n") for field in header.fields)
         reading.notes.append(f"line {header.line} is the header")
-        if reading.settings.comments is None and self.delimiter != SPACE:
+        if settings.comments is None and self.delimiter != SPACE:
             self.comments = False  # labels may be hashtags
         below = dialect.sample(reading, self.delimiter, comments=self.comments)
         return [record for record in below if record.line > header.line]
