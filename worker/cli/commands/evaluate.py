@@ -99,7 +99,8 @@ def command(
             count, seedings = drawing.pop("count", CASE_COUNT), drawing.pop("seeding", ["random"])
             cases = {name: draw_cases(graph, known, count, seeding=name, **drawing) for name in seedings}
         else:
-            cases = {"given": read_cases(cases_file, known)}
+            encoding = click.get_current_context().params["encoding"]
+            cases = {"given": read_cases(cases_file, known, encoding=encoding)}
         protocol: dict[str, Any] = {"truth_assisted": truth_assisted, "baselines": BASELINES * baselines}
         run = partial(run_trial, graph, options=options, profile=profile, **protocol)
         trials = {seeding: _run_all(run, its_cases, seeding) for seeding, its_cases in cases.items()}

@@ -49,7 +49,7 @@ def _draw_cases(axes: Axes, trials: Sequence[Trial]) -> None:
     axes.scatter(sizes, scores, 22, BLUE, alpha=faintness, linewidths=0)
     axes.set(xscale="log", xlim=(min(sizes) / 1.6, max(sizes) * 1.6), ylim=(-0.02, 1.02))
     axes.set(title="LEMON, case by case", xlabel="members of the known community", ylabel="F1")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if max(sizes) < 15 * min(sizes) else (1,)))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.tick_params(which="minor", color=GREY)
