@@ -1,8 +1,10 @@
 """The `lemon-worker` command."""
 
 import importlib
+import io
 import os
 import pkgutil
+import sys
 from typing import Any
 
 import click
@@ -45,4 +47,6 @@ def main() -> None:
     # BLAS ignores cgroup quotas, and nothing here gains from its threads.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be outside the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     cli(prog_name="lemon-worker")

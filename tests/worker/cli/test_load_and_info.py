@@ -78,6 +78,13 @@ def test_a_files_control_characters_never_reach_the_terminal(tmp_path, text):
     assert "[2J" in result.output and "\x1b" not in result.output
 
 
+def test_a_label_outside_the_terminals_code_page_is_escaped(tmp_path):
+    command = [*COMMAND, "load", "-", tmp_path / "g.db"]
+    variables = environment({"PYTHONIOENCODING": "cp1252"})
+    done = subprocess.run(command, env=variables, input="a 李".encode(), capture_output=True, check=True)
+    assert rb"\u674e" in done.stdout
+
+
 def test_a_terminal_gets_a_progress_bar_and_sigterm_ends_it_tidily(tmp_path):
     ours, theirs = pty.openpty()
     os.set_blocking(ours, False)
