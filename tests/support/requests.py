@@ -36,6 +36,7 @@ BAD_REQUESTS = {
     "exclude as an object": (_with(b'"exclude": {"a": 1}'), INVALID, "exclude must be a list"),
     "an object as the id": (_with(b'"id": {}'), INVALID, "id must be a string or an integer"),
     "a size as text": (_with(b'"size": "5"'), INVALID, "size must be an integer"),
+    "a fraction as a size": (_with(b'"size": 5.5'), INVALID, "not 5.5"),
     "a negative size": (_with(b'"size": -5'), INVALID, "at least 1"),
     "NaN": (_with(b'"size": NaN'), INVALID, "at 'NaN}'"),
     "NaN in the context": (_with(b'"context": [NaN]'), INVALID, "at 'NaN]}'"),

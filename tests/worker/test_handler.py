@@ -1,10 +1,13 @@
 import json
 
 import networkx as nx
+import numpy as np
 import pytest
+import scipy.sparse
 
 import graphstore
 import lemon
+from lemon import limits, modes
 from lemon.options import NO_OPTIONS, Options
 from worker.handler import STAGES, Handler
 
@@ -70,6 +73,16 @@ def test_an_error_says_why_and_echoes_the_request(graph, fields, code, words):
     result = ask(graph, fields | {"id": 7, "context": "mine"})
     assert (result["id"], result["status"], result["context"]) == (7, "error", "mine")
     assert result["error"]["code"] == code and words in result["error"]["message"]
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_a_seed_with_a_million_neighbours_reads_only_a_samples_worth_of_rows(preset):
+    leaves = np.arange(1, 1_000_001)
+    spokes = scipy.sparse.coo_array((np.ones(len(leaves)), (0 * leaves, leaves)), shape=(1_000_001,) * 2)
+    star = graphstore.wrap(spokes + spokes.T)
+    (community,) = modes.find(star, [0], Options(preset=preset))
+    assert community.members[0] == 0 and len(community.members) <= limits.MAX_SIZE
+    assert star.cache.rows_fetched <= limits.MAX_SAMPLE_SIZE
 
 
 def test_each_stage_is_timed(graph):

@@ -1,12 +1,19 @@
 """Requests as `expand` and `submit` take them: seeds as arguments, or a file of JSON Lines."""
 
+import itertools
 import json
+import re
 from collections.abc import Iterator, Sequence
 
 import click
+import msgspec
 
 from graphstore import InputError
 from worker.cli.flags import Command
+
+Numbered = tuple[int, bytes | InputError]
+
+_DOCUMENT_START = re.compile(rb"[\[{]$|\[\s*\{")
 
 
 def request_arguments(command: Command) -> Command:
@@ -31,8 +38,22 @@ def request_of(seeds: Sequence[str]) -> bytes:
     return json.dumps({"seeds": seeds}).encode()
 
 
-def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[tuple[int, bytes | InputError]]:
-    """Each line that is not blank, in UTF-8, as soon as it arrives; or why it cannot be read."""
+def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[Numbered]:
+    """Each line that is not blank, in UTF-8, as soon as it arrives; or why it cannot be read.
+
+    A file that is one JSON array, or one indented object, gives its requests, numbered from 1.
+    """
+    lines = _lines(requests_file, encoding)
+    head = list(itertools.islice(lines, 1))
+    if not head:
+        click.echo("there are no requests in the file", err=True)
+    elif isinstance(first := head[0][1], bytes) and _DOCUMENT_START.match(first):
+        head += lines
+        head = _document(head) or head
+    yield from itertools.chain(head, lines)
+
+
+def _lines(requests_file: str, encoding: str | None) -> Iterator[Numbered]:
     from graphstore.readers.text import text_lines_or_errors
 
     for number, line in text_lines_or_errors(requests_file, encoding):
@@ -40,6 +61,19 @@ def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[tupl
             yield number, line
         elif text := line.strip():
             yield number, text.encode()
+
+
+def _document(lines: list[Numbered]) -> list[Numbered] | None:
+    """None unless the lines together are valid JSON."""
+    texts = [line for _, line in lines if isinstance(line, bytes)]
+    if len(texts) < len(lines):
+        return None
+    whole = b"\n".join(texts)
+    try:
+        items = msgspec.json.decode(whole if whole.startswith(b"[") else b"[%s]" % whole, type=list[msgspec.Raw])
+    except (msgspec.DecodeError, RecursionError):
+        return None
+    return list(enumerate(map(bytes, items), 1))
 
 
 def print_json(result: bytes) -> None:

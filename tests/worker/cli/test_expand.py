@@ -87,6 +87,21 @@ def test_files_as_people_save_them(expand, tmp_path, encoding, end, flags):
     assert (first["context"], second["id"], second["status"]) == ("é", 2, "ok")
 
 
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_json_array_or_an_indented_request_is_taken_too(expand, tmp_path, indent):
+    requests = [{"seeds": ["Javert"], "context": {"a": [1]}}, {"seeds": ["Fantine"]}]
+    for document, ids in ((requests, [1, 2]), (requests[0], [1])):
+        (file := tmp_path / "requests.json").write_text(json.dumps(document, indent=indent))
+        found = results(expand("--requests", file))
+        assert [(result["id"], result["status"]) for result in found] == [(each, "ok") for each in ids]
+        assert found[0]["context"] == {"a": [1]}
+
+
+def test_a_broken_first_line_is_only_a_broken_line(expand, tmp_path):
+    (file := tmp_path / "requests.jsonl").write_text('{\n{"seeds": ["Javert"]}\n')
+    assert [result["status"] for result in results(expand("--requests", file))] == ["error", "ok"]
+
+
 def test_standard_input_is_answered_line_by_line(novel_store):
     command = [*COMMAND, "expand", novel_store, "--requests", "-"]
     with subprocess.Popen(

@@ -32,6 +32,10 @@ def test_integers_are_labels_and_null_is_absent():
     assert (seeds, options, echo) == (["7", "07", "-1", str(10**30)], NO_OPTIONS, Echo("default"))
 
 
+def test_a_whole_number_may_have_a_point():
+    assert decoded(b'{"seeds": [1], "size": 8.0}')[1] == Options(size=8)
+
+
 def test_a_byte_order_mark_is_accepted():
     assert decoded(codecs.BOM_UTF8 + '{"seeds": ["é"]}'.encode())[0] == ["é"]
 
