@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 STOP_REASONS = (
-    "conductance_rose",  # a round did not improve on the one before
+    "conductance_rose",  # a round did not lower the conductance
     "max_rounds",  # the last round allowed still improved
-    "seeds_fill_community",  # reseeding would have taken as many seeds as the community has members
+    "seeds_fill_community",  # every member was a seed already, so reseeding had none to add
     "component_exhausted",  # the community is all that the seeds can reach
     "work_limit",  # another round would have passed the limit on work
 )

@@ -7,12 +7,11 @@ import numpy as np
 
 from graphstore.graph import Graph
 from graphstore.memory import MemoryAdapter
-from lemon.community import STOP_REASONS, Community
+from lemon.community import Community
+from lemon.expansion import Expansion
 from lemon.options import NO_OPTIONS, Options
 from lemon.profile import Profile
 from lemon.query import resolve
-from lemon.reseeding import search
-from lemon.sample import draw
 from lemon.settings import settle
 
 STAGES = ("resolve", "sample", "expand", "label")
@@ -34,33 +33,16 @@ def find(
         query = resolve(graph, seeds, options.exclude)
         settings = settle(options, profile, len(query.seeds))
         resolved = perf_counter()
-        sample = draw(graph, query.seeds, query.excluded, settings.sample_size, settings.min_size)
-        sampled = perf_counter()
-        outcome = search(sample, settings, False)
+        expansion = Expansion(graph, query, profile)
+        found = [expansion.run(query.seeds, settings)]
         expanded = perf_counter()
-        members = outcome.ranking[: outcome.size]
-        y = outcome.vectors[outcome.chosen]
-        scores = np.round(y[members] / y.max(), 4)
-        scores[: sample.seed_count] = 1
-        labels = graph.cache.labels(sample.vertices[members].tolist())
+        communities = [expansion.community(each) for each in found]
     if timings is not None:
-        timings.update(
-            resolve=resolved - started,
-            sample=sampled - resolved,
-            expand=expanded - sampled,
-            label=perf_counter() - expanded,
-        )
-    stop_reason = STOP_REASONS[outcome.stop]
-    return [
-        Community(
-            labels,
-            scores.tolist(),
-            outcome.conductance,
-            len(outcome.vectors),
-            stop_reason,
-            query.unknown_seeds,
-        )
-    ]
+        timings["resolve"] = resolved - started
+        timings["sample"] = expansion.sampling_seconds
+        timings["expand"] = expanded - resolved - expansion.sampling_seconds
+        timings["label"] = perf_counter() - expanded
+    return communities
 
 
 def warm_up() -> None:

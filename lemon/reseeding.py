@@ -1,4 +1,4 @@
-"""Step 3: reseeding, and the automatic stop."""
+"""Step 3: rounds of reseeding, and the automatic stop."""
 
 from typing import NamedTuple
 
@@ -6,37 +6,114 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
+from lemon.affinity import with_affinities
+from lemon.boundary import choose_size, describe
 from lemon.community import STOP_REASONS
-from lemon.limits import MAX_WORK
+from lemon.guided_rank import guided_rank
 from lemon.order import Indices, descending
 from lemon.sample import Sample
 from lemon.seeds import first_seeds
 from lemon.settings import Settings
 from lemon.sparse_vector import sparse_vector
 from lemon.spectra import local_spectra, normalised_adjacency, start_vector
-from lemon.sweep import rank, sweep
+from lemon.steering import trust
+from lemon.sweep import least_conductance, rank, sweep
 
-_ROSE, _MAX_ROUNDS, _FILLED, _EXHAUSTED, _WORK_LIMIT = range(len(STOP_REASONS))
+ROSE, MAX_ROUNDS, FILLED, EXHAUSTED, WORK_LIMIT = range(len(STOP_REASONS))
 
 
 class Outcome(NamedTuple):
-    """The best round: its community is the first `size` vertices of its ranking."""
+    """A row for each round. The community is the first `size` vertices of the `chosen` round's ranking."""
 
-    ranking: Indices
-    vectors: Floats  # y, a row for each round
+    vectors: Floats  # y
+    rankings: Indices  # as far as the greatest size allowed, and one more
     chosen: int
     size: int
     conductance: float
     stop: int
+    work: int
 
 
 @kernel
-def reseeded(first: Indices, y: Floats, top: int) -> Indices:
-    """The first seeds and the `top` vertices by y."""
+def search(sample: Sample, settings: Settings, weights: Floats, budget: int, all_rounds: bool) -> Outcome:
+    """Reseed until a round fails to lower the conductance. `weights` are the boundary rule's."""
+    count, paper = len(sample.vertices), settings.paper
+    most = min(settings.max_size, count)
+    least, length = min(settings.min_size, most), min(most + 1, count)
+    walked = sample if paper else with_affinities(sample)
+    operator = normalised_adjacency(walked, not paper)
+    shares = trust(sample, operator)
+    seeds = first = first_seeds(sample, settings.connect_seeds)
+    vectors, rankings = np.empty((settings.max_rounds, count)), np.empty((settings.max_rounds, length), np.uint32)
+    round_work = (len(sample.targets) + count * settings.dimensions) * (settings.walk_steps + settings.dimensions)
+    chosen, best_size, lowest, stop = 0, 0, np.inf, MAX_ROUNDS
+    for now in range(settings.max_rounds):
+        start = start_vector(sample, seeds, settings.degree_weighted)
+        basis = local_spectra(operator, start, settings.walk_steps, settings.dimensions)
+        y = sparse_vector(basis, seeds)
+        if not paper:
+            # The mean of the first walk and of each round's vector. The walk keeps alive what the linear
+            # program sets to zero, and the earlier rounds anchor the later ones to the given seeds.
+            earlier = vectors[now - 1] if now else _steered(basis[0], shares)
+            y = _mean(earlier, now + 1, _steered(y, shares))
+        ranking = rank(sample, y)[:length] if paper else guided_rank(walked, y, length)
+        for i in range(count):
+            vectors[now, i] = y[i]
+        for place in range(length):
+            rankings[now, place] = ranking[place]
+        curve = sweep(sample, ranking)
+        if paper:
+            size = least_conductance(curve, least, most)
+        else:
+            size = choose_size(describe(sample, ranking, curve, y, least, most), weights)
+
+        if curve.conductances[size - 1] < lowest:
+            chosen, best_size, lowest = now, size, curve.conductances[size - 1]
+        elif not all_rounds:
+            stop = ROSE
+            break
+        top = (now + 1) * settings.expansion_step
+        if not all_rounds and sample.is_component and size == count:
+            stop = EXHAUSTED
+            break
+        if (now + 2) * round_work > budget:
+            stop = WORK_LIMIT
+            break
+        added = descending(y)[:top] if paper else ranking[: min(sample.seed_count + top, size)]
+        seeds, before = _reseeded(first, added, y), len(seeds)
+        if not paper and len(seeds) <= before:
+            stop = FILLED
+            break
+    rounds = now + 1
+    return Outcome(vectors[:rounds], rankings[:rounds], chosen, best_size, lowest, stop, rounds * round_work)
+
+
+@kernel
+def _steered(y: Floats, shares: Floats) -> Floats:
+    """y times the shares, scaled to add up to 1."""
+    steered, total = np.empty(len(y)), 0.0
+    for i in range(len(y)):
+        steered[i] = y[i] * shares[i]
+        total += steered[i]
+    for i in range(len(y)):
+        steered[i] /= total
+    return steered
+
+
+@kernel
+def _mean(mean: Floats, terms: int, another: Floats) -> Floats:
+    for i in range(len(mean)):
+        another[i] = (terms * mean[i] + another[i]) / (terms + 1)
+    return another
+
+
+@kernel
+def _reseeded(first: Indices, added: Indices, y: Floats) -> Indices:
+    """The first seeds, and those of `added` that the sparse vector supports."""
     chosen = np.zeros(len(y), np.bool_)
     for vertex in first:
         chosen[vertex] = True
-    for vertex in descending(y)[:top]:
+    for vertex in added:
         chosen[vertex] |= y[vertex] > 0
     seeds = np.empty(len(y) + 1, np.uint32)
     count = 0
@@ -44,39 +121,3 @@ def reseeded(first: Indices, y: Floats, top: int) -> Indices:
         seeds[count] = vertex
         count += chosen[vertex]
     return seeds[:count]
-
-
-@kernel
-def search(sample: Sample, settings: Settings, all_rounds: bool) -> Outcome:
-    operator = normalised_adjacency(sample, sample.weights, not settings.paper)
-    seeds = first = first_seeds(sample, settings.connect_seeds)
-    most = min(settings.max_size, len(sample.vertices))
-    least = min(settings.min_size, most)
-    work = (len(sample.targets) + len(sample.vertices)) * (settings.walk_steps + settings.dimensions)
-    vectors = np.empty((settings.max_rounds, len(sample.vertices)))
-    best = Outcome(first, vectors, 0, 0, np.inf, _MAX_ROUNDS)
-    stop = _MAX_ROUNDS
-    for rounds in range(1, settings.max_rounds + 1):
-        start = start_vector(sample, seeds, settings.degree_weighted)
-        y = sparse_vector(local_spectra(operator, start, settings.walk_steps, settings.dimensions), seeds)
-        for i in range(len(y)):
-            vectors[rounds - 1, i] = y[i]
-        ranking = rank(sample, y)
-        conductances = sweep(sample, ranking[:most]).conductances
-        size = least
-        for place in range(least, most):
-            if conductances[place] < conductances[size - 1]:
-                size = place + 1
-        if conductances[size - 1] < best.conductance:
-            best = Outcome(ranking, vectors, rounds - 1, size, conductances[size - 1], stop)
-        elif not all_rounds:
-            stop = _ROSE
-            break
-        if sample.is_component and size == len(ranking):
-            stop = _EXHAUSTED
-            break
-        if (rounds + 1) * work > MAX_WORK:
-            stop = _WORK_LIMIT
-            break
-        seeds = reseeded(first, y, rounds * settings.expansion_step)
-    return Outcome(best.ranking, vectors[:rounds], best.chosen, best.size, best.conductance, stop)

@@ -25,6 +25,8 @@ class Sample(NamedTuple):
     """
 
     vertices: Int32s  # ids in the graph
+    slots: Int32s  # in the cache
+    degrees: Int32s  # in the whole graph
     offsets: Indices
     targets: Indices
     weights: Floats
@@ -35,23 +37,24 @@ class Sample(NamedTuple):
     is_component: bool  # nothing else is in the seeds' reach
 
 
-def draw(graph: Graph, seeds: Int32s, excluded: Int32s, size: int, needed: int) -> Sample:
+def draw(graph: Graph, seeds: Int32s, excluded: Int32s, size: int, needed: int) -> tuple[Sample, int]:
     """Sample `size` vertices around the seeds, or at least `needed` where the walk makes slow headway.
 
     Seeds and excluded vertices are cache slots, the seeds in id order. Blocks while rows are fetched.
+    Also returns how many row entries the sample took.
     """
     cache, totals = graph.cache, graph.totals
     unit = totals.volume / (2 * totals.edges) if totals.volume > 0 else 1.0
     while True:
         # The kernel keeps no state and starts again after a fetch: the early steps are the cheap ones.
-        missing, fields, is_component = _walk(*cache.arrays, seeds, excluded, size, needed, unit)
+        missing, fields, is_component, entries = _walk(*cache.arrays, seeds, excluded, size, needed, unit)
         if not len(missing):
             cache.rows_used += len(fields[0])
-            return Sample(*fields, len(seeds), totals.volume / unit, is_component)
+            return Sample(*fields, len(seeds), totals.volume / unit, is_component), entries
         cache.fetch(missing)
 
 
-_Fields = tuple[Int32s, Indices, Indices, Floats, Floats, Floats]
+_Fields = tuple[Int32s, Int32s, Int32s, Indices, Indices, Floats, Floats, Floats]
 
 
 @kernel
@@ -65,7 +68,7 @@ def _walk(
     size: int,
     needed: int,
     unit: float,
-) -> tuple[Int32s, _Fields, bool]:
+) -> tuple[Int32s, _Fields, bool, int]:
     """Alternate a step of the walk with admitting the vertices of most probability per strength.
 
     Vertices that the walk has *met* are numbered through `marks`. One that is met but not admitted keeps
@@ -110,7 +113,7 @@ def _walk(
     fields = _induce(slots, marks, targets, weights, members, entries if len(members) else 0, unit)
     for slot in excluded:
         marks[slot] = ABSENT
-    return missing, fields, is_component
+    return missing, fields, is_component, entries
 
 
 @kernel
@@ -193,7 +196,8 @@ def _induce(
     slots: Slots, marks: Int32s, targets: Int32s, weights: Floats, members: Int32s, entries: int, unit: float
 ) -> _Fields:
     count = len(members)
-    vertices, offsets = np.empty(count, np.int32), np.zeros(count + 1, np.uint32)
+    vertices, degrees = np.empty(count, np.int32), np.empty(count, np.int32)
+    offsets = np.zeros(count + 1, np.uint32)
     inner_targets, inner_weights = np.empty(entries + 1, np.uint32), np.empty(entries + 1)
     strengths, suspicion = np.empty(count), np.zeros(count)
     for i, slot in enumerate(members):
@@ -209,7 +213,7 @@ def _induce(
             end += np.uint64(mark >= 0)
             if mark == _EXCLUDED and weight > 0:
                 suspicion[i] += weight * unit / slots[targets[at]].strength
-        vertices[i], offsets[i + 1], strengths[i] = row.vertex, end, row.strength / unit
+        vertices[i], degrees[i], offsets[i + 1], strengths[i] = row.vertex, row.degree, end, row.strength / unit
     for slot in members:
         marks[slot] = ABSENT
-    return vertices, offsets, inner_targets[:end], inner_weights[:end], strengths, suspicion
+    return vertices, members, degrees, offsets, inner_targets[:end], inner_weights[:end], strengths, suspicion

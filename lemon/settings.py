@@ -1,10 +1,11 @@
 """From options, some absent, to the numbers that the kernels run on."""
 
+import functools
 from typing import NamedTuple
 
 from lemon import limits
 from lemon.errors import InvalidRequest
-from lemon.options import Options
+from lemon.options import NO_OPTIONS, Options
 from lemon.profile import Profile
 
 
@@ -13,6 +14,7 @@ class Settings(NamedTuple):
     min_size: int
     max_size: int
     sample_size: int
+    sample_grows: bool
     walk_steps: int
     dimensions: int
     expansion_step: int
@@ -21,10 +23,33 @@ class Settings(NamedTuple):
     connect_seeds: bool
 
 
-_PAPER = Settings(True, 20, 100, 3000, 3, 3, 6, 10, False, False)
-_DEFAULT = Settings(False, 10, 100, 400, 3, 3, 6, 10, False, False)
+_PAPER = Settings(
+    paper=True,
+    min_size=20,
+    max_size=100,
+    sample_size=3000,
+    sample_grows=False,
+    walk_steps=3,
+    dimensions=3,
+    expansion_step=6,
+    max_rounds=10,
+    degree_weighted=False,
+    connect_seeds=False,
+)
+_DEFAULT = _PAPER._replace(
+    paper=False,
+    min_size=3,
+    max_size=1000,
+    sample_size=300,
+    sample_grows=True,
+    dimensions=2,
+    expansion_step=10,
+    max_rounds=3,
+    connect_seeds=True,
+)
 
 
+@functools.lru_cache(maxsize=256)
 def settle(options: Options, profile: Profile | None, seed_count: int) -> Settings:
     """Fill the gaps from the profile, then from the preset. Their sizes give way to those asked for."""
     for name in ("size", "max_size"):
@@ -32,9 +57,14 @@ def settle(options: Options, profile: Profile | None, seed_count: int) -> Settin
         if bound is not None and bound < seed_count:
             raise InvalidRequest(f"{name} ({bound}) is less than the number of seeds ({seed_count})")
     preset = _PAPER if options.preset == "paper" else _DEFAULT
-    given = options.given()
+    merged = options.over(NO_OPTIONS if profile is None or preset.paper else profile.options)
+    given = merged.given()
     settings = preset._replace(**{name: given[name] for name in given.keys() & set(Settings._fields)})
-    least = max(options.size or settings.min_size, seed_count)
-    most = options.size or options.max_size or min(max(settings.max_size, 2 * least), limits.MAX_SIZE)
+    least = max(merged.size or settings.min_size, seed_count)
+    most = merged.size or options.max_size or settings.max_size
+    if most <= least and not (merged.size or options.max_size):
+        most = min(2 * least, limits.MAX_SIZE)
     least = min(least, most)
-    return settings._replace(min_size=least, max_size=most, sample_size=max(settings.sample_size, least))
+    grows = preset.sample_grows and merged.sample_size is None
+    sample_size = max(settings.sample_size, least if merged.sample_size else 3 * least)
+    return settings._replace(min_size=least, max_size=most, sample_size=sample_size, sample_grows=grows)

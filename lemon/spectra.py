@@ -22,16 +22,18 @@ class Operator(NamedTuple):
 
 
 @kernel
-def normalised_adjacency(sample: Sample, weights: Floats, whole_graph_degrees: bool) -> Operator:
+def normalised_adjacency(sample: Sample, whole_graph_degrees: bool) -> Operator:
     """With whole-graph degrees, probability leaks out along the edges that leave the sample."""
-    offsets, targets = sample.offsets, sample.targets
+    offsets, targets, weights = sample.offsets, sample.targets, sample.weights
     count = len(sample.vertices)
     diagonal, scale, values = np.empty(count), np.empty(count), np.empty(len(targets))
     for i in range(count):
-        degree = sample.strengths[i] if whole_graph_degrees else 0.0
-        for at in range(offsets[i], offsets[i + 1]):
-            degree += weights[at] - sample.weights[at] if whole_graph_degrees else weights[at]
-        diagonal[i] = 1 / (max(degree, 0.0) + 1)
+        degree = sample.strengths[i]
+        if not whole_graph_degrees:
+            degree = 0.0
+            for at in range(offsets[i], offsets[i + 1]):
+                degree += weights[at]
+        diagonal[i] = 1 / (degree + 1)
         scale[i] = np.sqrt(diagonal[i])
     for i in range(count):
         for at in range(offsets[i], offsets[i + 1]):

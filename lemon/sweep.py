@@ -13,6 +13,8 @@ from lemon.sample import Sample
 class Sweep(NamedTuple):
     """Entry i describes the first i + 1 vertices of the ranking, in the whole graph."""
 
+    links: Floats  # the weight of the edges from vertex i to those before it
+    squared_links: Floats  # the same, with each weight squared
     cuts: Floats
     volumes: Floats
     conductances: Floats
@@ -40,15 +42,28 @@ def sweep(sample: Sample, ranking: Indices) -> Sweep:
     offsets, targets, weights = sample.offsets, sample.targets, sample.weights
     count = len(ranking)
     cuts, volumes, conductances = np.empty(count), np.empty(count), np.empty(count)
+    links, squared_links = np.empty(count), np.empty(count)
     inside = np.zeros(len(sample.vertices))
     cut = volume = 0.0
     for place, vertex in enumerate(ranking):
-        links = 0.0
+        total = squares = 0.0
         for at in range(offsets[vertex], offsets[vertex + 1]):
-            links += weights[at] * inside[targets[at]]
+            weight = weights[at] * inside[targets[at]]
+            total += weight
+            squares += weight * weight
         inside[vertex] = 1.0
         volume += sample.strengths[vertex]
-        cut += sample.strengths[vertex] - 2 * links
-        cuts[place], volumes[place] = cut, volume
+        cut += sample.strengths[vertex] - 2 * total
+        links[place], squared_links[place], cuts[place], volumes[place] = total, squares, cut, volume
         conductances[place] = conductance(cut, volume, sample.total_volume)
-    return Sweep(cuts, volumes, conductances)
+    return Sweep(links, squared_links, cuts, volumes, conductances)
+
+
+@kernel
+def least_conductance(curve: Sweep, least: int, most: int) -> int:
+    """The paper's size: the smallest prefix of least conductance between the bounds."""
+    best = least
+    for size in range(least + 1, most + 1):
+        if curve.conductances[size - 1] < curve.conductances[best - 1]:
+            best = size
+    return best

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from graphstore.adapter import Floats
 from graphstore.graph import Graph
+from lemon.expansion import Expansion
 from lemon.options import Options
 from lemon.order import Indices
 from lemon.profile import Profile
 from lemon.query import resolve
-from lemon.reseeding import search
-from lemon.sample import Sample, draw
+from lemon.sample import Sample
 from lemon.settings import Settings, settle
-from lemon.sweep import rank, sweep
+from lemon.sweep import sweep
 
 
 class Round(NamedTuple):
@@ -20,6 +20,7 @@ class Round(NamedTuple):
 
     ranking: Indices
     conductances: Floats
+    y: Floats
 
 
 class Trace(NamedTuple):
@@ -45,9 +46,10 @@ def trace(
     with graph.lock:
         query = resolve(graph, seeds, options.exclude)
         settings = settle(options, profile, len(query.seeds))
-        sample = draw(graph, query.seeds, query.excluded, settings.sample_size, settings.min_size)
+        sample, outcome = Expansion(graph, query, profile).run(query.seeds, settings, all_rounds)
         labels = graph.cache.labels(sample.vertices.tolist())
-    outcome = search(sample, settings, all_rounds)
-    rankings = [rank(sample, y) for y in outcome.vectors]
-    rounds = [Round(ranking, sweep(sample, ranking).conductances) for ranking in rankings]
+    rounds = [
+        Round(ranking, sweep(sample, ranking).conductances, y)
+        for ranking, y in zip(outcome.rankings, outcome.vectors, strict=True)
+    ]
     return Trace(sample, labels, settings, rounds, outcome.chosen, outcome.size)

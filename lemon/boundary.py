@@ -1,0 +1,162 @@
+"""Default preset: where to cut a ranking.
+
+Least conductance runs off to half of a small graph, and misses a sharp edge in a noisy one. So each
+candidate prefix is scored by a weighted sum of plain measures; docs/method.md explains them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore.adapter import Floats, Int64s
+from graphstore.compiled import kernel
+from lemon.order import Indices
+from lemon.sample import Sample
+from lemon.sweep import Sweep
+from lemon.terms import WEIGHTS
+
+_TERMS = len(WEIGHTS)
+_BIN = 12  # of sizes within a twelfth of each other, only the best is a candidate
+
+
+class Candidates(NamedTuple):
+    """Sizes at which to cut, ascending, and a row of terms for each."""
+
+    sizes: Int64s
+    terms: Floats
+
+
+@kernel
+def choose_size(candidates: Candidates, weights: Floats) -> int:
+    """The size of greatest expected F1, if each candidate is right with odds exp(score).
+
+    Where one candidate stands out, that is the one. Where several might be right, it lies between them.
+    """
+    sizes, terms = candidates
+    scores = np.zeros(len(sizes))
+    top = -np.inf
+    for i in range(len(sizes)):
+        for term in range(_TERMS):
+            scores[i] += weights[term] * terms[i, term]
+        top = max(top, scores[i])
+    expected = np.zeros(len(sizes))
+    for i in range(len(sizes)):
+        odds = np.exp(scores[i] - top)
+        if odds > 1e-6:
+            for j in range(len(sizes)):
+                expected[j] += odds * min(sizes[i], sizes[j]) / (sizes[i] + sizes[j])
+    best = 0
+    for i in range(len(sizes)):
+        best = i if expected[i] > expected[best] else best
+    return int(sizes[best])
+
+
+@kernel
+def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: int, most: int) -> Candidates:
+    """The candidates from `least` to `most` vertices. The ranking goes one further, if the sample does."""
+    sizes = _candidate_sizes(curve, sample.total_volume, least, most)
+    places = np.full(len(y), len(ranking))
+    for place, vertex in enumerate(ranking):
+        places[vertex] = place
+    seed_links = _seed_links(sample, places, len(ranking))
+    joined_at = _size_that_joins_seeds(sample, ranking, places)
+    terms = np.empty((len(sizes), _TERMS))
+    mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
+    lowest, done = np.inf, 0
+    for row, size in enumerate(sizes):
+        for place in range(done, size):
+            mass += y[ranking[place]]
+            outsiders += sample.suspicion[ranking[place]]
+            seeds_inside += seed_links[place]
+            inner += curve.links[place]
+            inner_squares += curve.squared_links[place]
+        done = size
+        weight = inner_squares / inner if inner_squares > 0 else 1.0  # of a typical edge inside
+        links_each = inner / weight / size
+        following = curve.links[size] if size < len(ranking) else 0.0
+        next_share = following / sample.strengths[ranking[size]] if following > 0 else 0.0
+        leak, volume_share = _shares(curve, sample.total_volume, size)
+        log_size, inner_degree = np.log(size / 30), np.log((2 * links_each + 1) / 8)
+        next_links = np.log((following / weight + 0.5) / (links_each + 0.5))
+        for term, value in enumerate(
+            (
+                log_size,
+                log_size * log_size,
+                least / size,
+                np.log(leak + 0.02),
+                volume_share,
+                np.log(max(1 - leak - volume_share, 0.0) + 0.02),
+                1.0 if size < joined_at else 0.0,
+                inner_degree,
+                inner_degree * log_size,
+                inner_degree * inner_degree,
+                seeds_inside,
+                seeds_inside * (inner_degree - log_size),
+                mass,
+                mass * mass,
+                next_links,
+                next_links * mass,
+                earlier_dip,
+                next_share,
+                np.log1p(outsiders),
+            )
+        ):
+            terms[row, term] = value
+        lowest = min(lowest, leak + volume_share)
+        earlier_dip = max(earlier_dip, np.sqrt(leak + volume_share - lowest) * max(1 - lowest, 0.0))
+    return Candidates(sizes, terms)
+
+
+@kernel
+def _shares(curve: Sweep, total_volume: float, size: int) -> tuple[float, float]:
+    """The share of a prefix's volume that leaves it, and the share of the graph's volume that it holds."""
+    volume = curve.volumes[size - 1]
+    return (max(curve.cuts[size - 1], 0.0) / volume, volume / total_volume) if volume > 0 else (0.0, 0.0)
+
+
+@kernel
+def _candidate_sizes(curve: Sweep, total_volume: float, least: int, most: int) -> Int64s:
+    sizes = np.empty(most - least + 1, np.int64)
+    count, start = 0, least
+    while start <= most:
+        end = min(start + max(start // _BIN, 1), most + 1)
+        sizes[count], lowest = start, np.inf
+        for size in range(start, end):
+            leak, volume_share = _shares(curve, total_volume, size)
+            if leak + volume_share < lowest:
+                sizes[count], lowest = size, leak + volume_share
+        count, start = count + 1, end
+    return sizes[:count]
+
+
+@kernel
+def _seed_links(sample: Sample, places: Int64s, length: int) -> Floats:
+    """How much each place adds to the mean share of a seed's edges that stay inside."""
+    gains = np.zeros(length + 1)
+    for seed in range(sample.seed_count):
+        for at in range(sample.offsets[seed], sample.offsets[seed + 1]):
+            if sample.weights[at] > 0:
+                gains[places[sample.targets[at]]] += sample.weights[at] / sample.strengths[seed] / sample.seed_count
+    return gains
+
+
+@kernel
+def _size_that_joins_seeds(sample: Sample, ranking: Indices, places: Int64s) -> int:
+    """The first prefix that holds the seeds and is connected, by union-find over places."""
+    leaders = np.empty(len(ranking), np.int64)
+    pieces = 0
+    for place, vertex in enumerate(ranking):
+        leaders[place] = place
+        pieces += 1
+        for at in range(sample.offsets[vertex], sample.offsets[vertex + 1]):
+            other = places[sample.targets[at]]
+            if other < place:
+                while leaders[other] != other:
+                    above = leaders[other]
+                    leaders[other] = place
+                    other = above
+                pieces -= other != place
+                leaders[other] = place
+        if pieces == 1 and place + 1 >= sample.seed_count:
+            return place + 1
+    return len(ranking) + 1

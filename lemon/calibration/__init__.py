@@ -1,0 +1,1 @@
+"""Fitting a profile to a graph with some known communities."""

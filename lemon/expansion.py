@@ -1,0 +1,96 @@
+"""Sampling and searching for one request, within its limit on work."""
+
+import functools
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore.adapter import Floats, Int32s
+from graphstore.compiled import kernel
+from graphstore.graph import Graph
+from lemon import limits
+from lemon.community import STOP_REASONS, Community
+from lemon.order import Indices, descending
+from lemon.profile import Profile
+from lemon.query import Query
+from lemon.reseeding import Outcome, search
+from lemon.sample import Sample, draw
+from lemon.settings import Settings
+from lemon.terms import WEIGHTS
+
+_GROWTH = 3
+_PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it
+_SAMPLING_WORK = 50  # for each row entry that the sampler reads, and perhaps fetches
+
+
+class Found(NamedTuple):
+    sample: Sample
+    outcome: Outcome
+
+    @property
+    def members(self) -> Indices:
+        """As numbers in the sample, in the ranking's order."""
+        return self.outcome.rankings[self.outcome.chosen, : self.outcome.size]
+
+
+class Expansion:
+    """One request's searches. The caller holds the graph's lock from `resolve` until it is done with this."""
+
+    def __init__(self, graph: Graph, query: Query, profile: Profile | None) -> None:
+        self.graph = graph
+        self.query = query
+        self.weights = boundary_weights(profile)
+        self.budget = limits.MAX_WORK
+        self.sampling_seconds = 0.0
+
+    def draw(self, seeds: Int32s, size: int, needed: int) -> Sample:
+        started = perf_counter()
+        sample, entries = draw(self.graph, seeds, self.query.excluded, size, needed)
+        self.budget -= _SAMPLING_WORK * entries
+        self.sampling_seconds += perf_counter() - started
+        return sample
+
+    def run(self, seeds: Int32s, settings: Settings, all_rounds: bool = False) -> Found:
+        """Search around these cache slots, in a larger sample for as long as the answer presses on its edge."""
+        size = settings.sample_size
+        while True:
+            sample = self.draw(seeds, size, settings.min_size)
+            outcome = search(sample, settings, self.weights, self.budget, all_rounds)
+            self.budget -= outcome.work
+            could_grow = settings.sample_grows and len(sample.vertices) == size and self.budget > 0
+            if not (could_grow and outcome.size > _PRESSING * size and size < min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)):
+                return Found(sample, outcome)
+            size = min(_GROWTH * size, limits.MAX_SAMPLE_SIZE)
+
+    def community(self, found: Found) -> Community:
+        sample, outcome = found
+        vertices, scores = _best_first(sample.vertices, sample.seed_count, found.members, outcome.vectors[outcome.chosen])
+        return Community(
+            self.graph.cache.labels(vertices.tolist()),
+            scores.tolist(),
+            outcome.conductance,
+            len(outcome.vectors),
+            STOP_REASONS[outcome.stop],
+            self.query.unknown_seeds,
+        )
+
+
+@functools.lru_cache(maxsize=16)
+def boundary_weights(profile: Profile | None) -> Floats:
+    return np.array((profile and profile.boundary) or list(WEIGHTS.values()), np.float64)
+
+
+@kernel
+def _best_first(vertices: Int32s, seed_count: int, members: Indices, y: Floats) -> tuple[Int32s, Floats]:
+    """The members' ids and scores: 1 for a seed, and for the rest y as a share of the greatest, to 4 places."""
+    values = np.empty(len(members))
+    greatest = 1e-300
+    for member in members:
+        greatest = max(greatest, y[member])
+    for i, member in enumerate(members):
+        values[i] = 1.0 if member < seed_count else y[member] / greatest
+    ids, scores = np.empty(len(members), np.int32), np.empty(len(members))
+    for place, i in enumerate(descending(values)):
+        ids[place], scores[place] = vertices[members[i]], np.rint(np.float32(values[i]) * 1e4) / 1e4
+    return ids, scores
