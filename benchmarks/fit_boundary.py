@@ -56,7 +56,9 @@ def training_examples() -> dict[str, list[Example]]:
         smallest = min(map(len, known))
         for members in chance.choices(known, k=count):
             wanted = chance.choice(SEED_COUNTS)
-            seed_count = max(1, min(round(wanted * len(members) if wanted < 1 else wanted), len(members) // 2, 50))
+            seed_count = max(
+                1, min(round(wanted * len(members) if wanted < 1 else wanted), len(members) // 2, 50)
+            )
             case = Case(0, tuple(chance.sample(sorted(members), seed_count)), members)
             options = NO_OPTIONS
             hint = chance.random()
@@ -79,7 +81,9 @@ def fitted(examples: dict[str, list[Example]], without: str | None = None) -> le
 def mean_f1(row: data.Row, profile: lemon.Profile) -> float:
     with graphstore.open(data.store_path(row.folder)) as graph:
         cases = data.fixed_cases(row)
-        return fmean(score(lemon.expand(graph, case.seeds, profile=profile).members, case.truth).f1 for case in cases)
+        return fmean(
+            score(lemon.expand(graph, case.seeds, profile=profile).members, case.truth).f1 for case in cases
+        )
 
 
 @click.command(help=__doc__)

@@ -8,9 +8,9 @@ from lemon.errors import InvalidRequest, LimitExceeded, ProfileError, RequestErr
 from lemon.profile import Profile
 
 if TYPE_CHECKING:
-    from lemon.api import expand
+    from lemon.api import expand, hierarchy, memberships
 else:
-    __getattr__ = lazy.attributes(__name__, {"expand": "api"})
+    __getattr__ = lazy.attributes(__name__, {"expand": "api", "hierarchy": "api", "memberships": "api"})
 
 __all__ = [
     "Community",
@@ -21,4 +21,6 @@ __all__ = [
     "RequestError",
     "UnknownSeeds",
     "expand",
+    "hierarchy",
+    "memberships",
 ]

@@ -27,6 +27,27 @@ def expand(
     return _ask("community", graph, seeds, profile, options)[0]
 
 
+def memberships(
+    graph: Any, vertex: Hashable, *, profile: Profile | None = None, **options: Any
+) -> list[Community]:
+    """Each community of one vertex, those with most of its neighbours first. Arguments are as for `expand`.
+
+    >>> import networkx as nx
+    >>> [sorted(found.members) for found in memberships(nx.windmill_graph(2, 5), 0)]
+    [[0, 1, 2, 3, 4], [0, 5, 6, 7, 8]]
+    """
+    return _ask(
+        "memberships", graph, vertex if isinstance(vertex, list | set) else [vertex], profile, options
+    )
+
+
+def hierarchy(
+    graph: Any, seeds: Iterable[Hashable], *, profile: Profile | None = None, **options: Any
+) -> list[Community]:
+    """Nested communities around the seeds, smallest first. One is `expand`'s, whose arguments these are."""
+    return _ask("hierarchy", graph, seeds, profile, options)
+
+
 def _ask(
     mode: str, graph: Any, seeds: Iterable[Hashable], profile: Profile | None, options: dict[str, Any]
 ) -> list[Community]:

@@ -136,7 +136,9 @@ def _seed_links(sample: Sample, places: Int64s, length: int) -> Floats:
     for seed in range(sample.seed_count):
         for at in range(sample.offsets[seed], sample.offsets[seed + 1]):
             if sample.weights[at] > 0:
-                gains[places[sample.targets[at]]] += sample.weights[at] / sample.strengths[seed] / sample.seed_count
+                gains[places[sample.targets[at]]] += (
+                    sample.weights[at] / sample.strengths[seed] / sample.seed_count
+                )
     return gains
 
 

@@ -15,7 +15,7 @@ from lemon.order import Indices, descending
 from lemon.profile import Profile
 from lemon.query import Query
 from lemon.reseeding import Outcome, search
-from lemon.sample import Sample, draw
+from lemon.sample import LEAST_GROWTH, Sample, draw
 from lemon.settings import Settings
 from lemon.terms import WEIGHTS
 
@@ -44,28 +44,31 @@ class Expansion:
         self.budget = limits.MAX_WORK
         self.sampling_seconds = 0.0
 
-    def draw(self, seeds: Int32s, size: int, needed: int) -> Sample:
+    def draw(self, seeds: Int32s, size: int, needed: int, least_growth: int = LEAST_GROWTH) -> Sample:
         started = perf_counter()
-        sample, entries = draw(self.graph, seeds, self.query.excluded, size, needed)
+        sample, entries = draw(self.graph, seeds, self.query.excluded, size, needed, least_growth)
         self.budget -= _SAMPLING_WORK * entries
         self.sampling_seconds += perf_counter() - started
         return sample
 
     def run(self, seeds: Int32s, settings: Settings, all_rounds: bool = False) -> Found:
-        """Search around these cache slots, in a larger sample for as long as the answer presses on its edge."""
-        size = settings.sample_size
+        """Search around these cache slots, enlarging the sample while the answer presses on its edge."""
+        size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
         while True:
             sample = self.draw(seeds, size, settings.min_size)
             outcome = search(sample, settings, self.weights, self.budget, all_rounds)
             self.budget -= outcome.work
-            could_grow = settings.sample_grows and len(sample.vertices) == size and self.budget > 0
-            if not (could_grow and outcome.size > _PRESSING * size and size < min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)):
+            presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
+            if not (presses and settings.sample_grows and self.budget > 0):
                 return Found(sample, outcome)
             size = min(_GROWTH * size, limits.MAX_SAMPLE_SIZE)
 
     def community(self, found: Found) -> Community:
+        """The request's own seeds must be the first vertices of the sample."""
         sample, outcome = found
-        vertices, scores = _best_first(sample.vertices, sample.seed_count, found.members, outcome.vectors[outcome.chosen])
+        vertices, scores = _best_first(
+            sample.vertices, len(self.query.seeds), found.members, outcome.vectors[outcome.chosen]
+        )
         return Community(
             self.graph.cache.labels(vertices.tolist()),
             scores.tolist(),
@@ -83,7 +86,7 @@ def boundary_weights(profile: Profile | None) -> Floats:
 
 @kernel
 def _best_first(vertices: Int32s, seed_count: int, members: Indices, y: Floats) -> tuple[Int32s, Floats]:
-    """The members' ids and scores: 1 for a seed, and for the rest y as a share of the greatest, to 4 places."""
+    """The members' ids and scores: 1 for a seed, else y as a share of the greatest, to four places."""
     values = np.empty(len(members))
     greatest = 1e-300
     for member in members:

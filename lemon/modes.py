@@ -5,11 +5,14 @@ from time import perf_counter
 
 import numpy as np
 
+from graphstore import rows
 from graphstore.graph import Graph
 from graphstore.memory import MemoryAdapter
 from lemon.community import Community
 from lemon.expansion import Expansion
+from lemon.nesting import nested
 from lemon.options import NO_OPTIONS, Options
+from lemon.overlap import overlapping
 from lemon.profile import Profile
 from lemon.query import resolve
 from lemon.settings import settle
@@ -34,7 +37,12 @@ def find(
         settings = settle(options, profile, len(query.seeds))
         resolved = perf_counter()
         expansion = Expansion(graph, query, profile)
-        found = [expansion.run(query.seeds, settings)]
+        if options.mode == "memberships":
+            found = overlapping(expansion, settings)
+        elif options.mode == "hierarchy":
+            found = nested(expansion, settings)
+        else:
+            found = [expansion.run(query.seeds, settings)]
         expanded = perf_counter()
         communities = [expansion.community(each) for each in found]
     if timings is not None:
@@ -47,11 +55,9 @@ def find(
 
 def warm_up() -> None:
     """Compile, or load from disk, every kernel that a request can need."""
-    from graphstore import rows
-
     adapter = MemoryAdapter("abcd", np.array([0, 0, 1, 2]), np.array([1, 2, 2, 3]), None)
     ids = np.arange(4, dtype=np.int32)
     rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
-    find(Graph(adapter), ["a"], NO_OPTIONS)
+    find(Graph(adapter), ["a"], Options(mode="hierarchy"))
     leaves = np.arange(1, 8000)  # so many that the cache's table has to grow
     find(Graph(MemoryAdapter(range(8000), np.zeros_like(leaves), leaves, None)), [0], NO_OPTIONS)

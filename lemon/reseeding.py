@@ -20,6 +20,7 @@ from lemon.steering import trust
 from lemon.sweep import least_conductance, rank, sweep
 
 ROSE, MAX_ROUNDS, FILLED, EXHAUSTED, WORK_LIMIT = range(len(STOP_REASONS))
+_CLEARLY = 1 - 1e-9  # the same weights added in another order are no gain
 
 
 class Outcome(NamedTuple):
@@ -44,8 +45,13 @@ def search(sample: Sample, settings: Settings, weights: Floats, budget: int, all
     operator = normalised_adjacency(walked, not paper)
     shares = trust(sample, operator)
     seeds = first = first_seeds(sample, settings.connect_seeds)
-    vectors, rankings = np.empty((settings.max_rounds, count)), np.empty((settings.max_rounds, length), np.uint32)
-    round_work = (len(sample.targets) + count * settings.dimensions) * (settings.walk_steps + settings.dimensions)
+    vectors, rankings = (
+        np.empty((settings.max_rounds, count)),
+        np.empty((settings.max_rounds, length), np.uint32),
+    )
+    round_work = (len(sample.targets) + count * settings.dimensions) * (
+        settings.walk_steps + settings.dimensions
+    )
     chosen, best_size, lowest, stop = 0, 0, np.inf, MAX_ROUNDS
     for now in range(settings.max_rounds):
         start = start_vector(sample, seeds, settings.degree_weighted)
@@ -67,7 +73,7 @@ def search(sample: Sample, settings: Settings, weights: Floats, budget: int, all
         else:
             size = choose_size(describe(sample, ranking, curve, y, least, most), weights)
 
-        if curve.conductances[size - 1] < lowest:
+        if curve.conductances[size - 1] < lowest * _CLEARLY:
             chosen, best_size, lowest = now, size, curve.conductances[size - 1]
         elif not all_rounds:
             stop = ROSE

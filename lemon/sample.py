@@ -12,7 +12,7 @@ from lemon.limits import MAX_ROW_ENTRIES
 from lemon.order import Indices, descending
 
 _GROWTH = 2.0  # each step may multiply the sample by this much
-_LEAST_GROWTH = 16  # or add this many vertices
+LEAST_GROWTH = 16  # or add this many vertices
 _FULL_STEPS = 12  # later only the newest vertices pass probability on, so a long chain costs linear time
 _MOST_STEPS = 48  # unless the sample is still too small for the answer
 _EXCLUDED = -2  # a mark
@@ -37,17 +37,21 @@ class Sample(NamedTuple):
     is_component: bool  # nothing else is in the seeds' reach
 
 
-def draw(graph: Graph, seeds: Int32s, excluded: Int32s, size: int, needed: int) -> tuple[Sample, int]:
+def draw(
+    graph: Graph, seeds: Int32s, excluded: Int32s, size: int, needed: int, least_growth: int
+) -> tuple[Sample, int]:
     """Sample `size` vertices around the seeds, or at least `needed` where the walk makes slow headway.
 
-    Seeds and excluded vertices are cache slots, the seeds in id order. Blocks while rows are fetched.
+    Seeds and excluded vertices are cache slots. Blocks while rows are fetched.
     Also returns how many row entries the sample took.
     """
     cache, totals = graph.cache, graph.totals
     unit = totals.volume / (2 * totals.edges) if totals.volume > 0 else 1.0
     while True:
         # The kernel keeps no state and starts again after a fetch: the early steps are the cheap ones.
-        missing, fields, is_component, entries = _walk(*cache.arrays, seeds, excluded, size, needed, unit)
+        missing, fields, is_component, entries = _walk(
+            *cache.arrays, seeds, excluded, size, needed, least_growth, unit
+        )
         if not len(missing):
             cache.rows_used += len(fields[0])
             return Sample(*fields, len(seeds), totals.volume / unit, is_component), entries
@@ -67,6 +71,7 @@ def _walk(
     excluded: Int32s,
     size: int,
     needed: int,
+    least_growth: int,
     unit: float,
 ) -> tuple[Int32s, _Fields, bool, int]:
     """Alternate a step of the walk with admitting the vertices of most probability per strength.
@@ -98,7 +103,7 @@ def _walk(
             waiting[waiting_count] = number
             waiting_count += 1
         met_count, newest, step = now_met, count, step + 1
-        quota = min(size, max(int(count * _GROWTH), count + _LEAST_GROWTH))
+        quota = min(size, max(int(count * _GROWTH), count + least_growth))
         is_component = waiting_count == 0
         count, waiting_count, entries = _admit(
             slots, met, mass, waiting[:waiting_count], admitted[:quota], count, entries
@@ -213,7 +218,12 @@ def _induce(
             end += np.uint64(mark >= 0)
             if mark == _EXCLUDED and weight > 0:
                 suspicion[i] += weight * unit / slots[targets[at]].strength
-        vertices[i], degrees[i], offsets[i + 1], strengths[i] = row.vertex, row.degree, end, row.strength / unit
+        vertices[i], degrees[i], offsets[i + 1], strengths[i] = (
+            row.vertex,
+            row.degree,
+            end,
+            row.strength / unit,
+        )
     for slot in members:
         marks[slot] = ABSENT
     return vertices, members, degrees, offsets, inner_targets[:end], inner_weights[:end], strengths, suspicion

@@ -42,13 +42,18 @@ def normalised_adjacency(sample: Sample, whole_graph_degrees: bool) -> Operator:
 
 
 @kernel
-def walk_step(operator: Operator, vector: Floats, out: Floats) -> None:
+def walk(operator: Operator, vector: Floats, steps: int) -> Floats:
+    """Ā^steps times the vector, as a new array."""
     offsets, targets, values, diagonal = operator
-    for i in range(len(vector)):
-        total = diagonal[i] * vector[i]
-        for at in range(offsets[i], offsets[i + 1]):
-            total += values[at] * vector[targets[at]]
-        out[i] = total
+    vector, out = vector.copy(), np.empty(len(vector))
+    for _ in range(steps):
+        for i in range(len(vector)):
+            total = diagonal[i] * vector[i]
+            for at in range(offsets[i], offsets[i + 1]):
+                total += values[at] * vector[targets[at]]
+            out[i] = total
+        vector, out = out, vector
+    return vector
 
 
 @kernel
@@ -70,23 +75,20 @@ def local_spectra(operator: Operator, start: Floats, walk_steps: int, dimensions
     That is the span of the paper's Algorithm 1, for k + l - 1 products instead of about k * l.
     """
     basis = np.empty((dimensions, len(start)))
-    walk, spare = start.copy(), np.empty(len(start))
-    for _ in range(walk_steps):
-        walk_step(operator, walk, spare)
-        walk, spare = spare, walk
-    _scale(walk, 1 / np.sqrt(_dot(walk, walk)), basis[0])
+    vector = walk(operator, start, walk_steps)
+    _scale(vector, 1 / np.sqrt(_dot(vector, vector)), basis[0])
     for row in range(1, dimensions):
-        walk_step(operator, basis[row - 1], walk)
-        before = _dot(walk, walk)
+        vector = walk(operator, basis[row - 1], 1)
+        before = _dot(vector, vector)
         for _ in range(2):  # a second pass of Gram-Schmidt removes what rounding left of the first
             for earlier in basis[:row]:
-                share = _dot(walk, earlier)
-                for i in range(len(walk)):
-                    walk[i] -= share * earlier[i]
-        after = _dot(walk, walk)
+                share = _dot(vector, earlier)
+                for i in range(len(vector)):
+                    vector[i] -= share * earlier[i]
+        after = _dot(vector, vector)
         if after <= _DEPENDENT**2 * before:
             return basis[:row]
-        _scale(walk, 1 / np.sqrt(after), basis[row])
+        _scale(vector, 1 / np.sqrt(after), basis[row])
     return basis
 
 

@@ -5,25 +5,27 @@ import numpy as np
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
 from lemon.sample import Sample
-from lemon.spectra import Operator, walk_step
+from lemon.spectra import Operator, walk
+
+_STEPS = 3  # fewer would mark every neighbour of an outsider, members too
+_OUTSIDER = 0.5  # what an outsider counts against a seed
 
 
 @kernel
 def trust(sample: Sample, operator: Operator) -> Floats:
-    """For each vertex, the seeds' share of what reaches it in two steps from seeds and outsiders."""
+    """For each vertex, the seeds' share of what reaches it from the seeds and the outsiders: 0 to 1."""
     count = len(sample.vertices)
     shares = np.ones(count)
     if not sample.suspicion.any():
         return shares
-    seeds, ours, theirs, spare = np.zeros(count), np.empty(count), np.empty(count), np.empty(count)
+    ours, theirs = np.empty(count), np.empty(count)
     for i in range(count):
         scale = np.sqrt(operator.diagonal[i])  # the symmetric operator acts on probability / sqrt(degree)
-        seeds[i], theirs[i] = scale * (i < sample.seed_count), scale * sample.suspicion[i]
-    walk_step(operator, seeds, ours)
-    walk_step(operator, ours, spare)
-    ours, spare = spare, ours
-    walk_step(operator, theirs, spare)
-    theirs = spare
+        ours[i], theirs[i] = scale * (i < sample.seed_count), scale * sample.suspicion[i] * _OUTSIDER
+    ours, theirs = (
+        walk(operator, ours, _STEPS + 1),
+        walk(operator, theirs, _STEPS),
+    )  # suspicion is a step ahead
     for i in range(sample.seed_count, count):
         if theirs[i] > 0:
             shares[i] = ours[i] / (ours[i] + theirs[i])

@@ -20,7 +20,9 @@ def bystanders(graph: graphstore.Graph, case: Case, chance: random.Random) -> tu
     """Neighbours of the true community."""
     ids = [found[0] for member in case.truth if (found := graph.adapter.locate(member))]
     rows = graph.adapter.neighbourhoods(np.array(ids, np.int32))
-    return _some(set(map(str, graph.adapter.labels(np.unique(rows.neighbours).tolist()))) - case.truth, chance)
+    return _some(
+        set(map(str, graph.adapter.labels(np.unique(rows.neighbours).tolist()))) - case.truth, chance
+    )
 
 
 def _some(labels: set[str], chance: random.Random) -> tuple[str, ...]:

@@ -44,7 +44,9 @@ def blocks(seed: int) -> Planted:
     inner = min(chance.choice([5, 8, 14]), typical)
     outer = inner * chance.choice([0.02, 0.05, 0.1, 0.2, 0.3]) * (count - 1) / count
     between = outer / (typical * (count - 1))
-    odds = [[min(1, inner / (sizes[i] - 1)) if i == j else between for j in range(count)] for i in range(count)]
+    odds = [
+        [min(1, inner / (sizes[i] - 1)) if i == j else between for j in range(count)] for i in range(count)
+    ]
     graph = nx.stochastic_block_model(sizes, odds, seed=seed)
     if seed % 2:
         for _, _, data in graph.edges(data=True):
@@ -64,6 +66,17 @@ def cliques(seed: int) -> Planted:
             graph.add_edge(members[0] - 1, members[0])
         parts.append(set(members))
     return _planted(graph, parts)
+
+
+def two_levels(seed: int) -> tuple[graphstore.Graph, list[list[frozenset[str]]]]:
+    """Eight groups of four blocks of 25. A vertex has about 10 edges in its block, 3 more in its group, and
+    1 beyond. Returns the blocks, then the groups."""
+    odds = [
+        [10 / 24 if i == j else 3 / 75 if i // 4 == j // 4 else 1 / 700 for j in range(32)] for i in range(32)
+    ]
+    model = nx.stochastic_block_model([25] * 32, odds, seed=seed)
+    graph, small = _planted(model, model.graph["partition"])
+    return graph, [small, [frozenset().union(*small[first : first + 4]) for first in range(0, 32, 4)]]
 
 
 def _planted(graph: nx.Graph, blocks: list[set[int]]) -> Planted:

@@ -40,7 +40,10 @@ def example(graph: Graph, case: Case, options: Options, profile: Profile | None)
 def f1_with(weights: Floats, examples: Sequence[Example]) -> Floats:
     """The F1 of the cut that these weights choose in each example."""
     return np.array(
-        [f1[np.searchsorted(candidates.sizes, choose_size(candidates, weights))] for candidates, f1 in examples]
+        [
+            f1[np.searchsorted(candidates.sizes, choose_size(candidates, weights))]
+            for candidates, f1 in examples
+        ]
     )
 
 

@@ -21,7 +21,7 @@ class Compiled:
 
     def local_spectra(self, vertices, walk_steps, dimensions, degree_weighted=False):
         """A basis, as columns."""
-        operator = spectra.normalised_adjacency(self._sample, self._sample.weights, False)
+        operator = spectra.normalised_adjacency(self._sample, False)
         start = spectra.start_vector(self._sample, self._rows(vertices), degree_weighted)
         return spectra.local_spectra(operator, start, walk_steps, dimensions).T
 

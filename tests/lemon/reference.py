@@ -19,7 +19,6 @@ class Answer(NamedTuple):
     members: list
     conductance: float
     rounds: int
-    stopped_on_tie: bool = False
 
 
 def normalised_adjacency(graph, sample):
@@ -143,7 +142,7 @@ def expand(
             (Answer(ranking[:n], conductance(graph, ranking[:n]), rounds) for n in sizes), key=lambda a: a[1]
         )
         if best and found.conductance >= best.conductance - NOISE:
-            return best._replace(rounds=rounds, stopped_on_tie=found.conductance <= best.conductance + NOISE)
+            return best._replace(rounds=rounds)
         best = found
         if len(best.members) == len(sample) and not nx.cut_size(graph, sample):
             break

@@ -130,10 +130,6 @@ def assert_same_run(graph, seeds, sample, sample_size=None, **options):
         if set(found.members) != set(expected.members) and not nx.is_weighted(graph):
             expected = reference.expand(graph, sample, len(seeds), tilt=tilt, **options)
     assert found.conductance == pytest.approx(reference.conductance(graph, found.members), abs=1e-10)
-    if expected.stopped_on_tie and nx.is_weighted(graph) and found.rounds > expected.rounds:
-        # The same weights added in another order can look like a gain, and buy more rounds.
-        assert found.conductance <= expected.conductance + 1e-10
-        return
     assert set(found.members) == set(expected.members)
     # A sample that is exactly full cannot know that nothing lies beyond it, and tries one more round.
     assert found.rounds == expected.rounds or (len(sample) == sample_size and not found.conductance)

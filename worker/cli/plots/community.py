@@ -119,7 +119,7 @@ def _draw_key(axes: Axes, drawn: int, size: int) -> None:
 def _draw_sweeps(axes: Axes, traced: Trace) -> None:
     chosen = traced.rounds[traced.chosen].conductances
     reach = min(len(chosen), max(3 * traced.size, 30))
-    for number, (_, conductances) in enumerate(traced.rounds):
+    for number, (_, conductances, _) in enumerate(traced.rounds):
         is_chosen = number == traced.chosen
         curve = conductances[:reach]
         axes.plot(

@@ -1,0 +1,61 @@
+"""`mode: hierarchy`: nested communities, each at a clear dip in conductance."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from graphstore.adapter import Floats
+from lemon import limits
+from lemon.expansion import Expansion, Found
+from lemon.settings import Settings
+from lemon.sweep import sweep
+
+_APART = 1.5  # a level is at least this many times the size of the one below
+_RISE = 1.1  # after a dip, the conductance rises by this factor before it falls any lower
+_GAIN = 0.8  # a level has at most this share of the conductance of the one below
+_LOW = 0.5  # more edges stay inside than leave
+
+
+def nested(expansion: Expansion, settings: Settings) -> list[Found]:
+    """Smallest first. One level is the ordinary answer: those below are prefixes of its ranking, and
+    each one above comes from a new search, seeded with all of the level below."""
+    answer = expansion.run(expansion.query.seeds, settings)
+    levels = [answer]
+    for level in reversed(list(_dips(answer, settings.min_size, answer.outcome.size))):
+        if _is_step(level, levels[0]):
+            levels.insert(0, level)
+    wide = min(max(settings.sample_size, 2 * settings.max_size), limits.MAX_SAMPLE_SIZE)
+    while expansion.budget > 0 and _APART * (top := levels[-1]).outcome.size <= settings.max_size:
+        once = settings._replace(
+            min_size=top.outcome.size, sample_size=wide, sample_grows=False, max_rounds=1
+        )
+        wider = expansion.run(top.sample.slots[top.members], once._replace(connect_seeds=False))
+        above = (level for level in _dips(wider, top.outcome.size, settings.max_size) if _is_step(top, level))
+        if (level_above := next(above, None)) is None:
+            break
+        levels.append(level_above)
+    return levels
+
+
+def _is_step(lower: Found, upper: Found) -> bool:
+    below, above = lower.outcome, upper.outcome
+    return above.size >= _APART * below.size and above.conductance < _GAIN * below.conductance
+
+
+def _dips(found: Found, least: int, most: int) -> Iterator[Found]:
+    sample, outcome = found
+    curve = sweep(sample, outcome.rankings[outcome.chosen])
+    conductances = curve.conductances
+    for size in range(least, min(most, len(conductances)) + 1):
+        is_whole_graph = curve.volumes[size - 1] >= sample.total_volume * (1 - 1e-9)
+        if not is_whole_graph and _is_dip(conductances, size):
+            yield Found(sample, outcome._replace(size=size, conductance=float(conductances[size - 1])))
+
+
+def _is_dip(conductances: Floats, size: int) -> bool:
+    here = conductances[size - 1]
+    after = conductances[size : int(_APART * size) + 1]
+    if here >= _LOW or here > conductances[int(size / _APART) : size].min():
+        return False
+    lower = np.flatnonzero(after < here)
+    return bool(here == 0 or after[: lower[0] if len(lower) else None].max(initial=0) >= _RISE * here)
