@@ -65,9 +65,10 @@ class PlantedGraph:
         community = np.repeat(np.arange(len(bounds) - 1), np.diff(urn_bounds))[firsts]
         seconds = rng.integers(urn_bounds[community], urn_bounds[community + 1])
         tails, heads = members[urn[firsts]], members[urn[seconds]]
-        pairs = np.unique(
+        pairs = np.sort(
             (np.minimum(tails, heads) * BLOCK_VERTICES + np.maximum(tails, heads))[tails != heads]
         )
+        pairs = pairs[np.diff(pairs, prepend=-1) > 0]  # several times quicker than np.unique
         internal = np.stack(np.divmod(pairs, BLOCK_VERTICES)) + block * BLOCK_VERTICES
         external = rng.choice(BLOCK_VERTICES, (2, BLOCK_EDGES - len(pairs)), p=_ACTIVITY / _ACTIVITY.sum())
         external[0] += block * BLOCK_VERTICES
