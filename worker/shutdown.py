@@ -8,6 +8,8 @@ import time
 
 log = logging.getLogger(__name__)
 
+_NO_SIGNAL = b"\0"  # a signal writes its number to the pipe
+
 
 class Shutdown:
     """SIGTERM or SIGINT sets `requested`, and the process is gone `grace_seconds` later at most.
@@ -31,13 +33,14 @@ class Shutdown:
     def begin(self, exit_status: int) -> None:
         """Start the grace period without a signal."""
         self.requested, self._exit_status = True, exit_status
-        os.write(self._trigger, b"!")
+        os.write(self._trigger, _NO_SIGNAL)
 
     def _on_signal(self, *_: object) -> None:
         self.requested = True
 
     def _enforce_deadline(self) -> None:
-        os.read(self._alarm, 1)
+        if os.read(self._alarm, 1) != _NO_SIGNAL:
+            log.info("asked to stop: draining for at most %g s", self._grace_seconds)
         time.sleep(self._grace_seconds)
         log.warning(
             "the drain did not finish in %g s; requests since the last commit will be answered again",

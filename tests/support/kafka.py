@@ -180,6 +180,7 @@ def main(port="9092"):
             print(f"{protocol:<15}{broker.address(protocol)}")
         print(f"certificate    {broker.ca_file}")
         print(f"{broker.mechanism}  user {broker.username}, password {broker.password}")
+        print("Topics do not appear on use: pass --create-topics to serve.")
         print("Ctrl-C stops Kafka and deletes its data.", flush=True)
         signal.pause()
 

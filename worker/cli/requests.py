@@ -70,7 +70,9 @@ def _document(lines: list[Numbered]) -> list[Numbered] | None:
         return None
     whole = b"\n".join(texts)
     try:
-        items = msgspec.json.decode(whole if whole.startswith(b"[") else b"[%s]" % whole, type=list[msgspec.Raw])
+        items = msgspec.json.decode(
+            whole if whole.startswith(b"[") else b"[%s]" % whole, type=list[msgspec.Raw]
+        )
     except (msgspec.DecodeError, RecursionError):
         return None
     return list(enumerate(map(bytes, items), 1))

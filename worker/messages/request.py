@@ -135,7 +135,9 @@ def _options(fields: dict[str, Raw]) -> Options:
         if name not in RULES:
             raise InvalidRequest(unknown_name("field", name, FIELDS))
         value = _value(name, raw)
-        if type(value) is float and value.is_integer():  # 8.0 is an integer to JSON Schema, and pandas writes it
+        if (
+            type(value) is float and value.is_integer()
+        ):  # 8.0 is an integer to JSON Schema, and pandas writes it
             value = int(value)
         if value is not None:
             values[name] = _labels(name, value) if RULES[name].kind == "labels" else value

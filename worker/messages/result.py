@@ -13,7 +13,7 @@ RESULT_TOO_LARGE = "result_too_large"
 DEAD_LETTER_CODES = (InvalidRequest.code, LimitExceeded.code, INTERNAL)
 HANDLER_CODES = (UnknownSeeds.code, *DEAD_LETTER_CODES)
 
-Share = Annotated[float, Meta(ge=0, le=1)]
+Share = Annotated[float, Meta(extra_json_schema={"minimum": 0, "maximum": 1})]
 
 
 class Found(Struct, gc=False):
