@@ -21,6 +21,7 @@ from lemon.evaluation.scores import score
 from tests.support.workers import Worker
 from worker.cli.kafka_flags import DEFAULT_TOPICS
 from worker.cli.requests import request_of
+from worker.errors import ServiceError
 from worker.kafka.client import Client
 from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
 from worker.kafka.settings import KafkaSettings
@@ -124,11 +125,16 @@ def _serve(store: Path, cases: Cases) -> Figures:
     settings = [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
     with Worker("serve", store, "--brokers", broker.address, "--http-port", 0, *settings) as worker:
         worker.wait_until_ready()
-        client = Client(KafkaSettings(broker.address, CLIENT_SETTINGS), DEFAULT_TOPICS["input"], 120)
+        client = Client(KafkaSettings(broker.address, CLIENT_SETTINGS), DEFAULT_TOPICS["input"], 20)
         cache_sizes, fills = [0.0], 0
         for start in range(0, len(cases), 100):
             requests = [request_of(seeds) for seeds, _ in cases[start : start + 100]]
-            list(client.ask(requests, DEFAULT_TOPICS["output"]))
+            try:
+                list(client.ask(requests, DEFAULT_TOPICS["output"]))
+            except ServiceError as error:
+                sys.exit(
+                    f"{error}\nThe worker's exit status is {worker.process.poll()}:\n{worker.log_text()}"
+                )
             cache_sizes.append(worker.metric("lemon_cache_bytes"))
             fills += cache_sizes[-1] < cache_sizes[-2]
             if fills == 3:

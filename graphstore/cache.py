@@ -68,7 +68,9 @@ class NeighbourhoodCache:
         return self._slot_count * (SLOT.itemsize + 4) + self._table.nbytes + rows + self._label_bytes
 
     def trim(self) -> None:
-        if self.size_bytes > self.limit_bytes:
+        # A table that is nearly full is about to double, with the old one still there.
+        doubling = 2 * self._table.nbytes if 10 * self._slot_count > 7 * len(self._table) else 0
+        if self.size_bytes + doubling > self.limit_bytes:
             self.clear()
 
     def slot_of(self, label: Hashable) -> int | None:
@@ -117,19 +119,26 @@ class NeighbourhoodCache:
         slots, marks, targets, weights = self.arrays
         slot_need, target_need = self._slot_count + more_slots, self._target_count + more_targets
         if slot_need > len(slots):
-            slots, marks = (_grown(array, self._slot_count, slot_need) for array in (slots, marks))
+            capacity = _capacity(slot_need, self.limit_bytes // SLOT.itemsize)
+            slots, marks = (_grown(array, self._slot_count, capacity) for array in (slots, marks))
             self.arrays = CacheArrays(slots, marks, targets, weights)
         if target_need > len(targets):
-            targets = _grown(targets, self._target_count, target_need)
+            capacity = _capacity(target_need, self.limit_bytes // (12 if self._weighted else 4))
+            targets = _grown(targets, self._target_count, capacity)
             if self._weighted:
-                weights = _grown(weights, self._target_count, target_need)
+                weights = _grown(weights, self._target_count, capacity)
             self.arrays = CacheArrays(slots, marks, targets, weights)
         if 4 * slot_need > 3 * len(self._table):
             self._table = _rehashed(slots, self._slot_count, 1 << (4 * slot_need // 3).bit_length())
 
 
-def _grown(array: NDArray[Any], used: int, needed: int) -> NDArray[Any]:
-    larger = np.empty(2 * needed, array.dtype)
+def _capacity(needed: int, at_limit: int) -> int:
+    """Growing holds two copies for a moment, so an array that is no longer small grows one last time."""
+    return max(2 * needed, at_limit if 32 * needed > at_limit else 0)
+
+
+def _grown(array: NDArray[Any], used: int, capacity: int) -> NDArray[Any]:
+    larger = np.empty(capacity, array.dtype)
     larger[:used].view(np.uint8)[:] = array[:used].view(np.uint8)  # as bytes: records copy slowly
     return larger
 

@@ -1,3 +1,3 @@
 """Defaults that the command line shows in its help, apart from the code that needs numba."""
 
-CACHE_BYTES = 256 * 2**20
+CACHE_BYTES = 192 * 2**20
