@@ -9,6 +9,8 @@ from statistics import median, quantiles
 from typing import NamedTuple
 
 import click
+from confluent_kafka import TopicPartition
+from confluent_kafka.admin import OffsetSpec
 
 import graphstore
 import lemon
@@ -38,9 +40,7 @@ def main(row: str, seconds: float, rounds: int) -> None:
     seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])]
     with ExitStack() as stack:
         graph = stack.enter_context(graphstore.open(store))
-        broker = stack.enter_context(
-            Broker(stack.enter_context(tempfile.TemporaryDirectory()), long_run=True)
-        )
+        broker = stack.enter_context(Broker(stack.enter_context(tempfile.TemporaryDirectory())))
         one, two, echo = (
             stack.enter_context(Rig(broker, store)).create(partitions=PARTITIONS) for _ in range(3)
         )
@@ -101,21 +101,22 @@ def _library(graph: graphstore.Graph, seeds: Seeds, passes: int) -> Speed:
 
 
 def _through_kafka(rig: Rig, seeds: Seeds, passes: int) -> Speed:
-    """From the first request's publishing until the broker has the last result."""
+    """From the first request's publishing until the last result's."""
 
     def cpu_seconds() -> float:
         return sum(worker.metric("process_cpu_seconds_total") for worker in rig.workers)
 
     requests = [json.dumps({"seeds": each}).encode() for each in seeds]
     count = len(requests) * passes
-    goal, cpu, started = rig.size(rig.output) + count, cpu_seconds(), time.perf_counter()
+    goal, cpu, started = rig.size(rig.output) + count, cpu_seconds(), time.time()
     for number, request in enumerate(requests * passes):
         rig.producer.produce(rig.input, request, str(number), number // len(requests) % PARTITIONS)
         if number % 10_000 == 0:
             rig.producer.flush()
     rig.producer.flush()
-    wait_until(lambda: rig.size(rig.output) >= goal, "the results", 600)
-    elapsed = time.perf_counter() - started
+    wait_until(lambda: rig.size(rig.output) >= goal, "the results", 600, every=0.5)  # asking costs CPU
+    last = {TopicPartition(rig.output, number): OffsetSpec.max_timestamp() for number in range(PARTITIONS)}
+    elapsed = max(end.result().timestamp for end in rig.admin.list_offsets(last).values()) / 1000 - started
     assert not any(worker.metric("lemon_requests_total", status="error") for worker in rig.workers)
     return Speed(count / elapsed, 1e6 * (cpu_seconds() - cpu) / count)
 

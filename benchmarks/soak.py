@@ -26,7 +26,7 @@ MOST_GROWTH = 1.05
 @click.option("--random-seed", default=0)
 def main(count: int, kills: int, rate: int, random_seed: int) -> None:
     chance = random.Random(random_seed)
-    with tempfile.TemporaryDirectory() as folder, Broker(folder, long_run=True) as broker:
+    with tempfile.TemporaryDirectory() as folder, Broker(folder) as broker:
         store = make_store(Path(folder, "caves.db"), nx.relaxed_caveman_graph(CAVES, CAVE_SIZE, 0.02, seed=0))
         with Rig(broker, store).create(partitions=6) as rig:
             # One worker is never killed: its memory is the one that could grow.

@@ -21,28 +21,27 @@ from tests.support.waiting import free_port, wait_until
 POM = Path(__file__).with_name("kafka-pom.xml")
 HOW_TO_GET = "the broker needs Java 17 and Maven (apt-get install default-jdk-headless maven)"
 PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
-QUICK_START = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
+# Java's optimising compiler would take half a core from the workers for minutes before it paid off.
+JAVA_OPTIONS = ("-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 
 
 class Broker:
     """One node with a listener for each of `PROTOCOLS`. Topics do not appear on use.
 
     The SASL listeners take SCRAM-SHA-512 with `username` and `password`; the TLS ones present `ca_file`.
-    `long_run` gives up the quick start for Java's optimising compiler, as a benchmark should.
     """
 
     username = "lemon"
     mechanism = "SCRAM-SHA-512"
 
-    def __init__(self, folder, port=None, long_run=False):
+    def __init__(self, folder, port=None):
         self.folder = Path(folder)
         self.password = secrets.token_hex(12)
         self.ca_file = self.folder / "broker.pem"
         self.log_file = self.folder / "broker.log"
         self._ports = {name: free_port() for name in (*PROTOCOLS, "CONTROLLER")}
         self._ports["PLAINTEXT"] = port or self._ports["PLAINTEXT"]
-        self._java = [require_tool("java", HOW_TO_GET), "-Xmx512m", "-cp", f"{_jars()}/*"]
-        self._java += [] if long_run else QUICK_START
+        self._java = [require_tool("java", HOW_TO_GET), *JAVA_OPTIONS, "-cp", f"{_jars()}/*"]
         self._properties = self.folder / "server.properties"
         self._process = None
         self._format()
@@ -174,7 +173,7 @@ def main(port="9092"):
     with (
         suppress(KeyboardInterrupt),
         tempfile.TemporaryDirectory(prefix="lemon-kafka-") as folder,
-        Broker(folder, int(port), long_run=True) as broker,
+        Broker(folder, int(port)) as broker,
     ):
         for protocol in PROTOCOLS:
             print(f"{protocol:<15}{broker.address(protocol)}")
