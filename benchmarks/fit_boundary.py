@@ -3,6 +3,7 @@
 It prints the weights for lemon/terms.py. It trains on cases of its own drawing, never on the suite's.
 """
 
+import math
 import random
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,7 +22,7 @@ from lemon.evaluation.scores import score
 from lemon.options import NO_OPTIONS, Options
 from lemon.terms import WEIGHTS
 
-STIFFNESS = 1e-3
+STIFFNESS = 3e-4
 SEED_COUNTS = (1, 2, 3, 3, 3, 3, 3, 5, 0.08, 0.3)  # a fraction is a share of the members
 LFR_GRAPHS = [f"lfr/mu{mu}-om{om}" for mu in (0.1, 0.3) for om in (2, 3, 5)]
 
@@ -49,7 +50,7 @@ def sources() -> Iterator[Source]:
 
 
 def training_examples() -> dict[str, list[Example]]:
-    """Some cases come with a hint, as a user's might: a few outsiders, or a rough `min_size`."""
+    """Each case is asked twice: as it is, and with a hint such as a user might give."""
     chance = random.Random(1)
     examples = defaultdict(list)
     for name, graph, known, count in sources():
@@ -60,14 +61,14 @@ def training_examples() -> dict[str, list[Example]]:
                 1, min(round(wanted * len(members) if wanted < 1 else wanted), len(members) // 2, 50)
             )
             case = Case(0, tuple(chance.sample(sorted(members), seed_count)), members)
-            options = NO_OPTIONS
+            examples[name].append(example(graph, case, NO_OPTIONS, None))
             hint = chance.random()
-            if hint < 0.15:
-                pick = chance.choice(list(outsiders.KINDS.values()))
-                options = Options(exclude=pick(graph, case, chance))
-            elif hint < 0.4:
-                rough = int(min(len(members), 1000) / 2 ** chance.uniform(0, 2))
-                options = Options(min_size=max(1, chance.choice([smallest, rough])))
+            if hint < 0.2:
+                options = Options(exclude=chance.choice(list(outsiders.KINDS.values()))(graph, case, chance))
+            elif hint < 0.8:
+                options = Options(min_size=smallest)
+            else:
+                options = Options(min_size=math.ceil(min(len(members), 1000) / 2 ** chance.uniform(0, 2)))
             examples[name].append(example(graph, case, options, None))
     return examples
 

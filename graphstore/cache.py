@@ -25,7 +25,7 @@ _LABEL_OVERHEAD_BYTES = 100  # a dictionary entry and its integer key
 
 
 class CacheArrays(NamedTuple):
-    """`marks` is scratch space, an integer a slot, which a kernel must leave all ABSENT."""
+    """`marks` is scratch space, an integer a slot, which a request must leave all ABSENT."""
 
     slots: Slots
     marks: Int32s
@@ -91,16 +91,12 @@ class NeighbourhoodCache:
         return slot
 
     def fetch(self, wanted: Int32s) -> None:
-        """Read the rows of these distinct slots in one batch. It may replace `arrays`."""
+        """Read the rows of these distinct slots at once. It may replace `arrays`; if it raises, `clear`."""
         batch = self._adapter.neighbourhoods(self.arrays.slots["vertex"][wanted])
         self._reserve(len(batch.neighbours), len(batch.neighbours))
-        try:
-            state = (self._table, *self.arrays, self._slot_count, self._target_count)
-            self._slot_count = _insert(*state, wanted, *batch)
-            self._target_count += len(batch.neighbours)
-        except BaseException:  # an interrupt between the arrays and their counts
-            self.clear()
-            raise
+        state = (self._table, *self.arrays, self._slot_count, self._target_count)
+        self._slot_count = _insert(*state, wanted, *batch)
+        self._target_count += len(batch.neighbours)
         self.rows_fetched += len(wanted)
 
     def labels(self, ids: Sequence[int]) -> list[Hashable]:

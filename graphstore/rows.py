@@ -14,6 +14,7 @@ from graphstore.errors import StoreError
 
 Words = NDArray[np.uint64]
 
+_NO_REALS = np.empty(0)
 _LOW = np.uint64(0xFFFFFFFF)
 _HALF = np.uint64(32)
 _MIX = np.uint64(0x9E3779B97F4A7C15)
@@ -31,10 +32,15 @@ def pack(first_id: int, rows: Neighbourhoods) -> tuple[bytes, Int64s]:
 def unpack(ids: Int32s, data: bytes, vertices: int, weighted: bool) -> Neighbourhoods:
     """Undo `pack` for the rows of `ids`, end to end. Raises `StoreError` at a damaged one."""
     words = np.frombuffer(data, np.uint64, len(data) // 8)
-    damaged, *arrays = _unpack(ids, words, vertices, weighted)
+    total = max(len(words) - len(ids), 0) // (3 if weighted else 1)
+    reals = (np.empty(total), np.empty(total)) if weighted else (_NO_REALS, _NO_REALS)
+    rows = Neighbourhoods(
+        np.zeros(len(ids) + 1, np.int64), np.empty(total, np.int32), np.empty(total, np.int32), *reals
+    )
+    damaged = _unpack(ids, words, vertices, weighted, *rows)
     if damaged >= 0 or len(data) % 8:
         raise StoreError(f"the row of vertex number {ids[damaged]} is damaged or missing")
-    return Neighbourhoods(*arrays)  # type: ignore[arg-type]
+    return rows
 
 
 @kernel
@@ -89,14 +95,18 @@ def _pack(
 
 @kernel
 def _unpack(
-    ids: Int32s, words: Words, vertices: int, weighted: bool
-) -> tuple[int, Int64s, Int32s, Int32s, Floats, Floats]:
-    """The index of the first damaged row, or -1, and then the fields of `Neighbourhoods`."""
-    width = 3 if weighted else 1
-    total = max(len(words) - len(ids), 0) // width
-    offsets = np.zeros(len(ids) + 1, np.int64)
-    neighbours, degrees = np.empty(total, np.int32), np.empty(total, np.int32)
-    weights, strengths = np.empty(total * weighted), np.empty(total * weighted)
+    ids: Int32s,
+    words: Words,
+    vertices: int,
+    weighted: bool,
+    offsets: Int64s,
+    neighbours: Int32s,
+    degrees: Int32s,
+    weights: Floats,
+    strengths: Floats,
+) -> int:
+    """Fill the fields of `Neighbourhoods`. Returns the index of the first damaged row, or -1."""
+    width, total = 3 if weighted else 1, len(neighbours)
     reals = words.view(np.float64)
     body = 1
     for row in range(len(ids)):
@@ -104,13 +114,13 @@ def _unpack(
         offsets[row + 1] = offsets[row] + degree
         end = body + degree * width
         if offsets[row + 1] > total or words[body - 1] != _header(ids[row], degree, words[body:end]):
-            return row, offsets, neighbours, degrees, weights, strengths
+            return row
         for i in range(degree):
             at = offsets[row] + i
             neighbours[at], degrees[at] = words[body + i] & _LOW, words[body + i] >> _HALF
             if not (0 <= neighbours[at] < vertices and 0 < degrees[at] < vertices):
-                return row, offsets, neighbours, degrees, weights, strengths
+                return row
             if weighted:
                 weights[at], strengths[at] = reals[body + degree + 2 * i], reals[body + degree + 2 * i + 1]
         body = end + 1
-    return -1 if body == len(words) + 1 else len(ids) - 1, offsets, neighbours, degrees, weights, strengths
+    return -1 if body == len(words) + 1 else len(ids) - 1

@@ -12,6 +12,8 @@ from graphstore.errors import StoreError
 
 # CROSS JOIN keeps json_each as the outer loop, so rows come back in the order asked for.
 _EACH_VERTEX = "FROM json_each(?) AS wanted CROSS JOIN vertex ON vertex.id = wanted.value"
+# One blob instead of a Python object a row. Each row's checksum covers its id, so the order is checked too.
+_ROWS_END_TO_END = f"SELECT CAST(ifnull(group_concat(row, ''), '') AS BLOB) {_EACH_VERTEX}"
 
 
 class SqliteAdapter:
@@ -21,9 +23,10 @@ class SqliteAdapter:
         self.path = path
         self.format_version = schema.check_store(path)
         try:
+            # Immutable, which spares each statement a lock: a store is never changed, and never has a WAL.
             # Not memory-mapped: a file cut short under a mapping kills the process with SIGBUS.
             self._db = sqlite3.connect(
-                f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False
+                f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True, check_same_thread=False
             )
         except sqlite3.Error as error:
             raise StoreError(f"cannot open {path}: {error}") from None
@@ -52,7 +55,10 @@ class SqliteAdapter:
         if not found:
             return None
         vertex, degree = found[0]
-        if not all(isinstance(value, int) and 0 <= value < self.totals.vertices for value in found[0]):
+        if not (
+            type(vertex) is type(degree) is int
+            and 0 <= min(vertex, degree) <= max(vertex, degree) < self.totals.vertices
+        ):
             raise StoreError(f"{self.path}: the entry of the label {label!r} is damaged")
         return vertex, degree
 
@@ -63,9 +69,8 @@ class SqliteAdapter:
         return [label for (label,) in found]
 
     def neighbourhoods(self, ids: Int32s) -> Neighbourhoods:
-        found = self._query(f"SELECT ifnull(CAST(row AS BLOB), x'') {_EACH_VERTEX}", str(ids.tolist()))
+        [(data,)] = self._query(_ROWS_END_TO_END, str(ids.tolist()))
         try:
-            data = b"".join([row for (row,) in found])
             return rows.unpack(ids, data, self.totals.vertices, self.totals.weighted)
         except StoreError as error:
             raise StoreError(f"{self.path}: {error}") from None

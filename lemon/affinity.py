@@ -40,8 +40,8 @@ def with_affinities(sample: Sample) -> Sample:
             strength += gain
         strengths[i] = strength
     return Sample(
-        sample.vertices,
         sample.slots,
+        sample.vertices,
         sample.degrees,
         offsets,
         targets,

@@ -60,6 +60,7 @@ def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: i
         places[vertex] = place
     seed_links = _seed_links(sample, places, len(ranking))
     joined_at = _size_that_joins_seeds(sample, ranking, places)
+    bounded = max(1 - max(3, sample.seed_count) / least, 0.0)  # near 1 where a min_size rules out much
     terms = np.empty((len(sizes), _TERMS))
     mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
     lowest, done = np.inf, 0
@@ -74,31 +75,34 @@ def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: i
         weight = inner_squares / inner if inner_squares > 0 else 1.0  # of a typical edge inside
         links_each = inner / weight / size
         following = curve.links[size] if size < len(ranking) else 0.0
-        next_share = following / sample.strengths[ranking[size]] if following > 0 else 0.0
         leak, volume_share = _shares(curve, sample.total_volume, size)
         log_size, inner_degree = np.log(size / 30), np.log((2 * links_each + 1) / 8)
+        conductance, apart = np.log(leak + 0.02), 1.0 if size < joined_at else 0.0
         next_links = np.log((following / weight + 0.5) / (links_each + 0.5))
         for term, value in enumerate(
             (
                 log_size,
                 log_size * log_size,
+                log_size / sample.seed_count,
                 least / size,
-                np.log(leak + 0.02),
+                least / size * bounded,
+                conductance,
+                conductance * bounded,
+                conductance * mass,
+                conductance * next_links,
+                conductance * apart,
                 volume_share,
                 np.log(max(1 - leak - volume_share, 0.0) + 0.02),
-                1.0 if size < joined_at else 0.0,
-                inner_degree,
                 inner_degree * log_size,
                 inner_degree * inner_degree,
+                apart,
                 seeds_inside,
                 seeds_inside * (inner_degree - log_size),
                 mass,
-                mass * mass,
                 next_links,
                 next_links * mass,
                 earlier_dip,
-                next_share,
-                np.log1p(outsiders),
+                np.log1p(outsiders) ** 2 if outsiders else 0.0,
             )
         ):
             terms[row, term] = value

@@ -15,9 +15,10 @@ from lemon.order import Indices, descending
 from lemon.profile import Profile
 from lemon.query import Query
 from lemon.reseeding import Outcome, search
-from lemon.sample import LEAST_GROWTH, Sample, draw
+from lemon.sample import Sample, draw
 from lemon.settings import Settings
 from lemon.terms import WEIGHTS
+from lemon.truncated_walk import LEAST_GROWTH
 
 _GROWTH = 3
 _PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it

@@ -19,7 +19,7 @@ def guided_rank(sample: Sample, y: Floats, length: int) -> Indices:
     in conductance. Merits only rise, so the best of each block of vertices is cheap to keep.
     """
     count = len(y)
-    shift = np.uint32(4 if count <= 1024 else 6)
+    shift = 4 if count <= 1024 else 6
     block_size = 1 << shift
     block_bests = np.zeros((count >> shift) + 1)
     merits, pulls = np.full(len(block_bests) * block_size, -np.inf), np.empty(count)

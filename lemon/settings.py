@@ -43,7 +43,7 @@ _DEFAULT = _PAPER._replace(
     sample_size=300,
     sample_grows=True,
     dimensions=2,
-    expansion_step=10,
+    expansion_step=20,
     max_rounds=3,
     connect_seeds=True,
 )

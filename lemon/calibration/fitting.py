@@ -16,7 +16,7 @@ from lemon.profile import Profile
 from lemon.sweep import sweep
 from lemon.trace import trace
 
-_TOLERANCE = 0.1  # a cut this far below the best F1 counts 1/e as right
+_TOLERANCE = 0.2  # a cut this far below the best F1 counts 1/e as right
 _HOPELESS = 0.01  # caps the pull of a case that no weights get right
 
 
@@ -69,4 +69,5 @@ def fit_weights(examples: Sequence[Example], prior: Floats, stiffness: float) ->
         return float(value), slopes @ terms / len(examples) + 2 * stiffness * change
 
     change: Floats = minimize(loss, np.zeros(len(prior)), jac=True, method="L-BFGS-B", tol=1e-7).x
-    return prior + change / spread
+    weights: Floats = prior + change / spread
+    return weights

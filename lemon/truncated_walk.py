@@ -1,0 +1,162 @@
+"""The random walk that picks the sample. It pauses whenever it needs rows that the cache lacks.
+
+It alternates a step with admitting the vertices of most probability per strength. Vertices that it has
+*met* are numbered through the cache's marks. One that is met but not admitted keeps what reaches it.
+"""
+
+import numpy as np
+
+from graphstore.adapter import Floats, Int32s, Int64s
+from graphstore.cache import ABSENT, NeighbourhoodCache, Slots
+from graphstore.compiled import kernel
+from lemon.limits import MAX_ROW_ENTRIES
+from lemon.order import Indices, descending
+
+LEAST_GROWTH = 16  # each step may double the sample, or add this many vertices
+EXCLUDED = -2  # a mark
+
+_FULL_STEPS = 12  # later only the newest vertices pass probability on, so a long chain costs linear time
+_MOST_STEPS = 48  # unless the sample is still too small for the answer
+_ROOM_EACH = 16  # at first, for the vertices met
+
+# The places in the walk's state, and what it returns when it does not ask for rows.
+_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _IS_COMPONENT = range(7)
+_DONE, _NEEDS_ROOM = 0, -1
+
+
+def truncated_walk(
+    cache: NeighbourhoodCache, seeds: Int32s, excluded: Int32s, size: int, needed: int, least_growth: int
+) -> tuple[Int32s, int, bool]:
+    """The slots admitted, the number of entries in their rows, and whether nothing else is in reach."""
+    size = max(size, len(seeds))
+    room = _ROOM_EACH * size
+    met, mass, waiting = np.empty(room, np.int32), np.empty(room), np.empty(room, np.uint32)
+    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(7, np.int64)
+    request = seeds, excluded, needed, least_growth
+    try:
+        while wanted := _resume(*cache.arrays, *request, state, met, mass, waiting, admitted, slots):
+            if wanted == _NEEDS_ROOM:
+                room = 2 * (len(seeds) + state[_ENTRIES])
+                met, mass, waiting = np.resize(met, room), np.resize(mass, room), np.resize(waiting, room)
+            else:
+                cache.fetch(slots[:wanted])
+    except BaseException:
+        cache.clear()  # it still holds the walk's marks
+        raise
+    counts = state.tolist()
+    return slots[: counts[_ADMITTED]], counts[_ENTRIES], bool(counts[_IS_COMPONENT])
+
+
+@kernel
+def _resume(
+    slots: Slots,
+    marks: Int32s,
+    targets: Int32s,
+    weights: Floats,
+    seeds: Int32s,
+    excluded: Int32s,
+    needed: int,
+    least_growth: int,
+    state: Int64s,
+    met: Int32s,
+    mass: Floats,
+    waiting: Indices,
+    admitted: Indices,
+    out: Int32s,
+) -> int:
+    """Walk on. A positive result counts the slots to fetch in `out`; when done, `out` has those admitted."""
+    if state[_MET] == 0:
+        for slot in excluded:
+            marks[slot] = EXCLUDED
+        for i, slot in enumerate(seeds):
+            met[i], mass[i], marks[slot], admitted[i] = slot, 1.0, i, i
+            state[_ENTRIES] += slots[slot].degree
+        state[_MET] = state[_ADMITTED] = len(seeds)
+    while state[_NEWEST] < state[_ADMITTED]:
+        count, step, wanted = state[_ADMITTED], state[_STEP], 0
+        for number in admitted[state[_NEWEST] : count]:
+            out[wanted] = met[number]
+            wanted += slots[met[number]].start == ABSENT
+        if wanted:
+            return wanted
+        if count == len(admitted) or (step >= _MOST_STEPS and count >= needed):
+            break
+        if len(met) < len(seeds) + state[_ENTRIES]:
+            return _NEEDS_ROOM
+        movers = admitted[0 if step < _FULL_STEPS else state[_NEWEST] : count]
+        now_met = _step(slots, marks, targets, weights, movers, met, mass, state[_MET])
+        for number in range(state[_MET], now_met):
+            waiting[state[_WAITING]] = number
+            state[_WAITING] += 1
+        state[_MET], state[_NEWEST], state[_STEP] = now_met, count, step + 1
+        state[_IS_COMPONENT] = state[_WAITING] == 0
+        state[_ADMITTED], state[_WAITING], state[_ENTRIES] = _admit(
+            slots,
+            met,
+            mass,
+            waiting[: state[_WAITING]],
+            admitted[: count + max(count, least_growth)],
+            count,
+            state[_ENTRIES],
+        )
+    for slot in met[: state[_MET]]:
+        marks[slot] = ABSENT
+    for slot in excluded:
+        marks[slot] = ABSENT
+    for i in range(state[_ADMITTED]):
+        out[i] = met[admitted[i]]
+    return _DONE
+
+
+@kernel
+def _step(
+    slots: Slots,
+    marks: Int32s,
+    targets: Int32s,
+    weights: Floats,
+    movers: Indices,
+    met: Int32s,
+    mass: Floats,
+    met_count: int,
+) -> int:
+    """One step of the walk, in which a fifth of the probability stays put. Returns how many are met."""
+    leaving = np.empty(len(movers))
+    for i, mover in enumerate(movers):
+        leaving[i] = 0.8 * mass[mover]
+        mass[mover] *= 0.2
+    for i, mover in enumerate(movers):
+        row = slots[met[mover]]
+        share = leaving[i] / row.strength if row.strength > 0 else 0.0
+        for at in range(np.uint64(row.start), np.uint64(row.start + row.degree)):
+            weight = weights[at] if len(weights) else 1.0
+            slot = np.uint32(targets[at])
+            if marks[slot] == EXCLUDED or weight == 0:
+                continue
+            if marks[slot] == ABSENT:
+                marks[slot], met[met_count], mass[met_count] = met_count, slot, 0.0
+                met_count += 1
+            mass[np.uint32(marks[slot])] += share * weight
+    return met_count
+
+
+@kernel
+def _admit(
+    slots: Slots, met: Int32s, mass: Floats, waiting: Indices, admitted: Indices, count: int, entries: int
+) -> tuple[int, int, int]:
+    """Fill `admitted` from `count` on. Returns the new counts of the admitted, waiting and row entries."""
+    merit = np.empty(len(waiting))
+    unit = slots[met[0]].strength or 1.0  # keeps merits in the range of 32-bit floats
+    for i, number in enumerate(waiting):
+        merit[i] = mass[number] * (unit / slots[met[number]].strength)
+    for i in descending(merit):
+        if count == len(admitted):
+            break
+        degree = slots[met[waiting[i]]].degree
+        if entries + degree <= MAX_ROW_ENTRIES:
+            admitted[count], merit[i] = waiting[i], -1.0
+            count, entries = count + 1, entries + degree
+    left = 0
+    for i, number in enumerate(waiting):
+        waiting[left] = number
+        left += merit[i] >= 0
+    return count, left, entries
