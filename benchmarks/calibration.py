@@ -1,0 +1,51 @@
+"""What `calibrate` gains: fitted to half of a row's distinct communities, scored on the suite's other cases."""
+
+import random
+import time
+from statistics import fmean
+
+import click
+
+import graphstore
+import lemon
+from benchmarks.support import data
+from benchmarks.support.tables import print_table
+from lemon.calibration.procedure import LEAST_COMMUNITIES, calibrate
+from lemon.calibration.splitting import families, folds
+from lemon.evaluation.scores import score
+
+
+def figures(row: data.Row) -> list[float]:
+    """Each half is fitted in turn and scored on the other, so every case counts once."""
+    known = [members for members in data.communities(row.folder) if len(members) >= row.least_size]
+    cases, scores, seconds = data.fixed_cases(row), [], []
+    with graphstore.open(data.store_path(row.folder)) as graph:
+        for half in folds(families(known), 2, random.Random(0)):
+            seen = [known[at] for group in half for at in group]
+            started = time.perf_counter()
+            profile = calibrate(graph, seen).profile
+            seconds.append(time.perf_counter() - started)
+            few = calibrate(graph, [known[group[0]] for group in half[:LEAST_COMMUNITIES]]).profile
+            scores += [
+                [
+                    score(lemon.expand(graph, case.seeds, profile=each).members, case.truth).f1
+                    for each in (None, profile, few)
+                ]
+                for case in cases
+                if case.truth not in seen
+            ]
+    default, by_half, by_few = map(fmean, zip(*scores, strict=True))
+    return [default, by_half, by_half - default, by_few - default, max(seconds)]
+
+
+@click.command(help=__doc__)
+@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.SUITE)))
+def main(names: tuple[str, ...]) -> None:
+    rows = {name: figures(data.SUITE[name]) for name in names or data.SUITE}
+    rows["**mean**"] = list(map(fmean, zip(*rows.values(), strict=True)))
+    header = ["row", "default", "calibrated", "gain", "gain from five communities", "seconds"]
+    print_table("Calibration", header, ([name, *row[:-1], round(row[-1])] for name, row in rows.items()))
+
+
+if __name__ == "__main__":
+    main()
