@@ -1,4 +1,4 @@
-"""What `calibrate` gains: fitted to half of a row's distinct communities, scored on the suite's other cases."""
+"""What `calibrate` gains: fitted to half of a row's distinct communities, and scored on the others."""
 
 import random
 import time

@@ -5,13 +5,12 @@ import numpy as np
 from graphstore.compiled import kernel
 from lemon.sample import Sample
 
-_BOOST = 2.0  # an edge whose ends share all their neighbours counts three times
 _MOST_WORDS = 32  # shared neighbours are sought among the first 2,048 vertices, so the cost stays linear
 
 
 @kernel
-def with_affinities(sample: Sample) -> Sample:
-    """The sample with each weight multiplied by 1 + 2 * shared neighbours / sqrt(degree * degree).
+def with_affinities(sample: Sample, boost: float) -> Sample:
+    """The sample with each weight multiplied by 1 + boost * shared neighbours / sqrt(degree * degree).
 
     The unit becomes the sample's mean weight, since a part of a graph may be far lighter than the whole.
     """
@@ -35,7 +34,7 @@ def with_affinities(sample: Sample) -> Sample:
             for word in range(words):
                 shared += _count_bits(bits[i, word] & bits[j, word])
             weight = sample.weights[at] / unit
-            gain = weight * _BOOST * shared * (inverse_roots[i] * inverse_roots[j])
+            gain = weight * boost * shared * (inverse_roots[i] * inverse_roots[j])
             weights[at] = weight + gain
             strength += gain
         strengths[i] = strength

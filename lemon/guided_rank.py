@@ -12,8 +12,8 @@ _LEAST_Y = 1e-12  # where y is zero, links decide
 
 
 @kernel
-def guided_rank(sample: Sample, y: Floats, length: int) -> Indices:
-    """The seeds, then again and again the vertex of most links to those before it * sqrt(y / strength).
+def guided_rank(sample: Sample, y: Floats, length: int, y_power: float, degree_power: float) -> Indices:
+    """The seeds, then each time the vertex of most links to those before it * y^power / strength^power.
 
     Sorting by y alone interleaves the community's fringe with its neighbours' cores, which blurs the dip
     in conductance. Merits only rise, so the best of each block of vertices is cheap to keep.
@@ -24,7 +24,11 @@ def guided_rank(sample: Sample, y: Floats, length: int) -> Indices:
     block_bests = np.zeros((count >> shift) + 1)
     merits, pulls = np.full(len(block_bests) * block_size, -np.inf), np.empty(count)
     for i in range(count):
-        pulls[i] = np.sqrt((y[i] + _LEAST_Y) / max(sample.strengths[i], 1e-100))
+        guide, strength = y[i] + _LEAST_Y, max(sample.strengths[i], 1e-20)
+        if y_power == degree_power == 0.5:  # the default, and far cheaper than a power
+            pulls[i] = np.sqrt(guide / strength)
+        else:
+            pulls[i] = guide**y_power / strength**degree_power
         merits[i] = _UNLINKED * pulls[i]
         block_bests[i >> shift] = max(block_bests[i >> shift], merits[i])
     ranking = np.empty(length, np.uint32)

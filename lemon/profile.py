@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,25 +11,25 @@ from typing import Any
 from graphstore import InputError
 from lemon.errors import ProfileError, RequestError, shown
 from lemon.options import NO_OPTIONS, RULES, Options, unknown_name
-from lemon.terms import WEIGHTS
+from lemon.terms import RANKING, WEIGHTS
 
 FORMAT_VERSION = 1
 
-_FIELDS = ("format_version", "graph_version", "options", "boundary")
+_FIELDS = ("format_version", "graph_version", "options", "ranking", "boundary")
 _OPTIONS = [name for name in RULES if name not in ("size", "exclude", "mode", "preset")]
 _MOST_CHARACTERS = 1 << 16
-_GREATEST_WEIGHT = 1e6
 
 
 @dataclass(frozen=True, slots=True)
 class Profile:
     """Defaults for one graph, for the default preset. Make one with `lemon-worker calibrate`.
 
-    Only `load` and `save` are public. `boundary` has a weight for each of `terms.WEIGHTS`, or is None for
-    the default rule. `graph_version` is a note of what it was fitted to: it serves later graphs too.
+    Only `load` and `save` are public. `ranking` and `boundary` follow the order of `terms.RANKING` and
+    `terms.WEIGHTS`, or are None for the defaults. `graph_version` only notes what it was fitted to.
     """
 
     options: Options = NO_OPTIONS
+    ranking: tuple[float, ...] | None = None
     boundary: tuple[float, ...] | None = None
     graph_version: str | None = None
 
@@ -48,8 +49,9 @@ class Profile:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """The file appears whole or not at all."""
-        boundary = None if self.boundary is None else dict(zip(WEIGHTS, self.boundary, strict=True))
-        values = (FORMAT_VERSION, self.graph_version, self.options.given(), boundary)
+        ranking = self.ranking and dict(zip(RANKING, self.ranking, strict=True))
+        boundary = self.boundary and dict(zip(WEIGHTS, self.boundary, strict=True))
+        values = (FORMAT_VERSION, self.graph_version, self.options.given(), ranking, boundary)
         target = Path(path)
         draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
         try:
@@ -82,20 +84,30 @@ def _from_document(document: Any) -> Profile:
             "upgrade lemon-worker"
         )
     _check_names("field", document, _FIELDS)
-    options, boundary = document.get("options"), document.get("boundary")
+    options, graph_version = document.get("options"), document.get("graph_version")
     if options is not None:
         _check_names("option", options, _OPTIONS)
-    if boundary is not None:
-        _check_names("boundary term", boundary, list(WEIGHTS))
-        for name, weight in boundary.items():
-            if type(weight) not in (int, float) or not abs(weight) <= _GREATEST_WEIGHT:
-                raise ValueError(f"the weight of {name} must be a number of modest size, not {shown(weight)}")
-        boundary = tuple(float(boundary.get(name, 0)) for name in WEIGHTS)
-    graph_version = document.get("graph_version")
-    return Profile(Options.of(options or {}), boundary, None if graph_version is None else str(graph_version))
+    return Profile(
+        Options.of(options or {}),
+        _numbers("ranking constant", document.get("ranking"), RANKING, 0, 10),
+        _numbers("boundary term", document.get("boundary"), dict.fromkeys(WEIGHTS, 0.0), -1e6, 1e6),
+        None if graph_version is None else str(graph_version),
+    )
 
 
-def _check_names(what: str, given: Any, known: list[str] | tuple[str, ...]) -> None:
+def _numbers(
+    what: str, given: Any, absent: dict[str, float], least: float, most: float
+) -> tuple[float, ...] | None:
+    if given is None:
+        return None
+    _check_names(what, given, absent)
+    for name, value in given.items():
+        if type(value) not in (int, float) or not least <= value <= most:
+            raise ValueError(f"{name} must be a number from {least:g} to {most:g}, not {shown(value)}")
+    return tuple(float(value) for value in (absent | given).values())
+
+
+def _check_names(what: str, given: Any, known: Collection[str]) -> None:
     if not isinstance(given, dict):
         raise ValueError(f"expected an object with a value for each {what}, not {shown(given)}")
     for name in given:

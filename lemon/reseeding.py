@@ -41,7 +41,7 @@ def search(sample: Sample, settings: Settings, weights: Floats, budget: int, all
     count, paper = len(sample.vertices), settings.paper
     most = min(settings.max_size, count)
     least, length = min(settings.min_size, most), min(most + 1, count)
-    walked = sample if paper else with_affinities(sample)
+    walked = sample if paper else with_affinities(sample, settings.shared_boost)
     operator = normalised_adjacency(walked, not paper)
     shares = trust(sample, operator)
     seeds = first = first_seeds(sample, settings.connect_seeds)
@@ -62,7 +62,11 @@ def search(sample: Sample, settings: Settings, weights: Floats, budget: int, all
             # program sets to zero, and the earlier rounds anchor the later ones to the given seeds.
             earlier = vectors[now - 1] if now else _steered(basis[0], shares)
             y = _mean(earlier, now + 1, _steered(y, shares))
-        ranking = rank(sample, y)[:length] if paper else guided_rank(walked, y, length)
+        ranking = (
+            rank(sample, y)[:length]
+            if paper
+            else guided_rank(walked, y, length, settings.y_power, settings.degree_power)
+        )
         for i in range(count):
             vectors[now, i] = y[i]
         for place in range(length):

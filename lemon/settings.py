@@ -1,12 +1,13 @@
 """From options, some absent, to the numbers that the kernels run on."""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lemon import limits
 from lemon.errors import InvalidRequest
-from lemon.options import NO_OPTIONS, Options
+from lemon.options import Options
 from lemon.profile import Profile
+from lemon.terms import RANKING
 
 
 class Settings(NamedTuple):
@@ -21,6 +22,9 @@ class Settings(NamedTuple):
     max_rounds: int
     degree_weighted: bool
     connect_seeds: bool
+    shared_boost: float = RANKING["shared_boost"]
+    y_power: float = RANKING["y_power"]
+    degree_power: float = RANKING["degree_power"]
 
 
 _PAPER = Settings(
@@ -57,8 +61,9 @@ def settle(options: Options, profile: Profile | None, seed_count: int) -> Settin
         if bound is not None and bound < seed_count:
             raise InvalidRequest(f"{name} ({bound}) is less than the number of seeds ({seed_count})")
     preset = _PAPER if options.preset == "paper" else _DEFAULT
-    merged = options.over(NO_OPTIONS if profile is None or preset.paper else profile.options)
-    given = merged.given()
+    fitted = Profile() if profile is None or preset.paper else profile
+    merged = options.over(fitted.options)
+    given: dict[str, Any] = merged.given() | dict(zip(RANKING, fitted.ranking or (), strict=False))
     settings = preset._replace(**{name: given[name] for name in given.keys() & set(Settings._fields)})
     least = max(merged.size or settings.min_size, seed_count)
     most = merged.size or options.max_size or settings.max_size

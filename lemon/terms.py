@@ -1,8 +1,14 @@
-"""The terms of the boundary rule, and their default weights.
+"""The constants that a profile can replace: the ranking's, and the weights of the boundary rule's terms.
 
 `python -m benchmarks.fit_boundary` fits the weights. The order is that of `boundary.describe`, and the
 names are those that a profile uses.
 """
+
+RANKING = {
+    "shared_boost": 2.0,  # an edge whose ends share all their neighbours counts three times
+    "y_power": 0.5,
+    "degree_power": 0.5,
+}
 
 WEIGHTS = {
     "size": -1.16,

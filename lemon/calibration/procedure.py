@@ -75,7 +75,7 @@ def calibrate(graph: Graph, known: Sequence[frozenset[str]], seed_count: int | N
     before, after = np.concatenate(list(pairs.values())).mean(axis=0).tolist()
     margin = estimate(float(np.diff(its).mean()) for its in pairs.values()).margin
     fitted = fitter.fit(groups) if after > before else Profile()
-    profile = Profile(fitted.options, fitted.boundary, graph.graph_version)
+    profile = Profile(fitted.options, fitted.ranking, fitted.boundary, graph.graph_version)
     return Calibration(profile, len(usable), len(groups), before, after, Estimate(after - before, margin))
 
 
@@ -105,7 +105,7 @@ class _Fitter:
         sizes = [len(self._communities[at]) for group in groups for at in group]
         options = self._options(cases[:_VARIANT_CASES], _size_range(sizes, len(groups)))
         examples = [example(self._graph, case, options, None) for case in cases]
-        return Profile(options, self._boundary(groups, cases, examples))
+        return Profile(options, None, self._boundary(groups, cases, examples))
 
     def _options(self, cases: Sequence[Case], size_range: dict[str, Any]) -> Options:
         """The range stays unless it does harm. A variant has to win beyond doubt."""

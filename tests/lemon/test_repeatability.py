@@ -1,0 +1,57 @@
+"""One request, one answer: whatever the cache, the order of things, or other threads."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import pytest
+
+import graphstore
+import lemon
+
+OPTIONS = [{}, {"preset": "paper"}, {"sample_size": 40}, {"exclude": ["5", "77"]}]
+
+
+@pytest.fixture(params=[False, True], ids=["unweighted", "weighted"])
+def lines(request):
+    chance, graph = random.Random(0), nx.powerlaw_cluster_graph(1500, 3, 0.6, seed=0)
+    return [
+        f"{one} {other} {chance.lognormvariate(0, 1) if request.param else ''}" for one, other in graph.edges
+    ]
+
+
+@pytest.fixture
+def requests():
+    chance = random.Random(1)
+    return [([str(seed) for seed in chance.sample(range(100, 1500), 3)], options) for options in OPTIONS * 8]
+
+
+def load(folder, lines):
+    (folder / "edges.txt").write_text("\n".join(lines))
+    graphstore.load(folder / "edges.txt", folder / "graph.db")
+    return folder / "graph.db"
+
+
+def answers(graph, requests):
+    return [lemon.expand(graph, seeds, **options) for seeds, options in requests]
+
+
+def test_the_cache_and_the_order_of_requests_seeds_and_rows_do_not_matter(tmp_path, lines, requests):
+    with graphstore.open(load(tmp_path, lines)) as graph:
+        expected = answers(graph, requests)
+    retyped = [([*map(int, seeds[::-1]), seeds[0]], options) for seeds, options in requests]
+    for cache_bytes in (0, 150_000, 10**8):
+        with graphstore.open(load(tmp_path, lines[::-1]), cache_bytes=cache_bytes) as graph:
+            assert answers(graph, retyped[::-1]) == expected[::-1]
+
+
+def test_a_store_answers_as_the_graph_in_memory_does(tmp_path, lines, requests):
+    in_memory = graphstore.wrap(nx.parse_edgelist(lines, data=[("weight", float)]))
+    with graphstore.open(load(tmp_path, lines)) as graph:
+        assert answers(graph, requests) == answers(in_memory, requests)
+
+
+def test_threads_may_share_a_graph(tmp_path, lines, requests):
+    with graphstore.open(load(tmp_path, lines), cache_bytes=150_000) as graph, ThreadPoolExecutor(4) as pool:
+        expected = answers(graph, requests)
+        assert list(pool.map(lambda _: answers(graph, requests), range(4))) == [expected] * 4
