@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from graphstore.adapter import Floats
 from lemon import limits
 from lemon.expansion import Expansion, Found
@@ -11,7 +9,7 @@ from lemon.settings import Settings
 from lemon.sweep import sweep
 
 _APART = 1.5  # a level is at least this many times the size of the one below
-_RISE = 1.1  # after a dip, the conductance rises by this factor before it falls any lower
+_RISE = 1.1  # after a dip, the conductance rises by this factor
 _GAIN = 0.8  # a level has at most this share of the conductance of the one below
 _LOW = 0.5  # more edges stay inside than leave
 
@@ -53,9 +51,7 @@ def _dips(found: Found, least: int, most: int) -> Iterator[Found]:
 
 
 def _is_dip(conductances: Floats, size: int) -> bool:
-    here = conductances[size - 1]
-    after = conductances[size : int(_APART * size) + 1]
-    if here >= _LOW or here > conductances[int(size / _APART) : size].min():
-        return False
-    lower = np.flatnonzero(after < here)
-    return bool(here == 0 or after[: lower[0] if len(lower) else None].max(initial=0) >= _RISE * here)
+    """Whether no size near this one has a lower conductance, and a larger one has a clearly higher."""
+    here, end = conductances[size - 1], int(_APART * size) + 1
+    is_lowest = here < _LOW and here <= conductances[int(size / _APART) : end].min(initial=1)
+    return bool(is_lowest and conductances[size:end].max(initial=0) >= _RISE * here)
