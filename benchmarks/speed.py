@@ -1,0 +1,142 @@
+"""The time of one request on one core, beside NetworKit's and cdlib's, and where that time goes."""
+
+import contextlib
+import io
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from statistics import fmean, geometric_mean
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import click
+import networkx as nx
+import numpy as np
+
+import graphstore
+import lemon
+from benchmarks.support import data
+from benchmarks.support.peers import PeerGraph, nodes
+from benchmarks.support.tables import print_table
+from lemon.options import NO_OPTIONS, Options
+from lemon.trace import trace
+from worker.handler import STAGES, Handler
+
+LARGE_GRAPHS = ("amazon", "dblp-large")
+
+
+class Times(NamedTuple):
+    """Mean milliseconds a request."""
+
+    warm: float
+    first_pass: float  # the cases once each, on a store just opened
+    emptied: float  # the cache emptied before every request
+    nibble: float
+    tightness: float
+
+
+@click.command(help=__doc__)
+@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.SUITE)))
+@click.option("--rounds", default=3, help="Passes of each kind, taken in turns; the quickest counts.")
+@click.option("--cdlib-cases", default=5, help="Cases for cdlib, which takes seconds for each.")
+def main(names: tuple[str, ...], rounds: int, cdlib_cases: int) -> None:
+    times = {name: _times(data.SUITE[name], rounds) for name in names or data.SUITE}
+    large = [name for name in LARGE_GRAPHS if name in times]
+    means = {"**all rows**": list(times), f"**{' and '.join(large)}**": large}
+    times |= {
+        title: Times(*map(geometric_mean, zip(*(times[name] for name in among), strict=True)))
+        for title, among in means.items()
+        if among
+    }
+    print_table(
+        "Milliseconds a request, default preset; the last rows are geometric means",
+        ["row", "warm", "PageRankNibble", "ratio", "LocalTightnessExpansion", "ratio"],
+        (
+            [name, its.warm, its.nibble, its.warm / its.nibble, its.tightness, its.warm / its.tightness]
+            for name, its in times.items()
+        ),
+    )
+    print_table(
+        "A cold cache, as a multiple of the warm time",
+        ["row", "first pass over the cases", "emptied before each request"],
+        ([name, its.first_pass / its.warm, its.emptied / its.warm] for name, its in times.items()),
+    )
+    print_table(
+        "Shares of a request's time in the worker",
+        ["row", "cache", "ms", *STAGES],
+        (line for name in large for line in _shares(data.SUITE[name])),
+    )
+    if cdlib_cases:
+        print_table(
+            "`preset: paper` against cdlib's `lemon` on a ready-cut sample of 3,000",
+            ["row", "ours with sampling, ms", "cdlib, ms", "times faster"],
+            (_beside_cdlib(data.SUITE[name], cdlib_cases) for name in large),
+        )
+
+
+def _milliseconds(
+    ask: Callable[[Any], object], requests: Sequence[Any], before: Callable[[], None] = lambda: None
+) -> float:
+    seconds = 0.0
+    for request in requests:
+        before()
+        started = perf_counter()
+        ask(request)
+        seconds += perf_counter() - started
+    return 1e3 * seconds / len(requests)
+
+
+def _times(row: data.Row, rounds: int) -> Times:
+    seeds = [case.seeds for case in data.fixed_cases(row)]
+    peer, numbered = PeerGraph(row.folder), [nodes(each) for each in seeds]
+    peers = [peer.expander(name) for name in ("PageRankNibble 1e-4", "LocalTightnessExpansion")]
+
+    def one_round() -> Times:
+        with graphstore.open(data.store_path(row.folder)) as graph:
+
+            def ask(each: Sequence[str]) -> object:
+                return lemon.expand(graph, each)
+
+            first_pass, warm = _milliseconds(ask, seeds), _milliseconds(ask, seeds)
+            emptied = _milliseconds(ask, seeds, graph.cache.clear)
+        return Times(warm, first_pass, emptied, *(_milliseconds(each, numbered) for each in peers))
+
+    return Times(*map(min, zip(*(one_round() for _ in range(rounds)), strict=True)))
+
+
+def _shares(row: data.Row) -> Iterator[list[object]]:
+    requests = [json.dumps({"seeds": case.seeds}).encode() for case in data.fixed_cases(row)]
+    with graphstore.open(data.store_path(row.folder)) as graph:
+        handler = Handler(graph, NO_OPTIONS, None)
+        for cache in ("first pass", "warm"):
+            seconds: Counter[str] = Counter()
+            for request in requests:
+                seconds.update(handler.answer(request, 0).stage_seconds)
+            shares = (f"{seconds[stage] / seconds.total():.0%}" for stage in STAGES)
+            yield [row.name, cache, 1e3 * seconds.total() / len(requests), *shares]
+
+
+def _beside_cdlib(row: data.Row, count: int) -> list[object]:
+    with contextlib.redirect_stdout(io.StringIO()):  # it lists the optional packages that it lacks
+        import pulp
+        from cdlib.algorithms import lemon as their_lemon
+    pulp.LpSolverDefault.msg = False
+
+    ours, theirs = [], []
+    with graphstore.open(data.store_path(row.folder)) as graph:
+        for case in data.fixed_cases(row)[:count]:
+            sample = trace(graph, case.seeds, Options(preset="paper")).sample
+            cut_out = nx.empty_graph(len(sample.vertices))
+            tails = np.repeat(list(cut_out), np.diff(sample.offsets))
+            cut_out.add_edges_from(zip(tails.tolist(), sample.targets.tolist(), strict=True))
+            started = perf_counter()
+            their_lemon(cut_out, list(range(sample.seed_count)), min_com_size=20, max_com_size=100)
+            theirs.append(1e3 * (perf_counter() - started))
+            ours.append(
+                _milliseconds(lambda each: lemon.expand(graph, each, preset="paper"), [case.seeds] * 9)
+            )
+    return [row.name, fmean(ours), round(fmean(theirs)), round(fmean(theirs) / fmean(ours))]
+
+
+if __name__ == "__main__":
+    main()
