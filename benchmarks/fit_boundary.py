@@ -16,7 +16,7 @@ import graphstore
 import lemon
 from benchmarks.support import data, outsiders, synthetic
 from benchmarks.support.tables import print_table
-from lemon.calibration.fitting import Example, example, fit_weights
+from lemon.calibration.weights import Example, example, fit_weights
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import score
 from lemon.options import NO_OPTIONS, Options

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from scipy.cluster.hierarchy import DisjointSet
 
+Groups = Sequence[list[int]]
+
 _ALIKE = 0.5  # the share of their union that two communities must have in common
 _MOST_HOMES = 200  # of a vertex that is in more communities, only the latest are compared
 
@@ -28,7 +30,7 @@ def families(communities: Sequence[frozenset[str]]) -> list[list[int]]:
     return sorted(sorted(group) for group in groups.subsets())
 
 
-def folds(groups: Sequence[list[int]], count: int, chance: random.Random) -> list[list[list[int]]]:
+def folds(groups: Groups, count: int, chance: random.Random) -> list[list[list[int]]]:
     """The groups dealt at random into `count` hands."""
     shuffled = chance.sample(groups, len(groups))
     return [shuffled[first::count] for first in range(count)]

@@ -30,8 +30,8 @@ from worker.cli.terminal import printable
 def command(store: Path, read_known: ReadKnown, output: Path, seed_count: int | None) -> None:
     """Fit a profile to a graph, from five or more known communities.
 
-    It fits the size range, the variants and the boundary rule, and keeps the defaults where they are no
-    worse. `expand`, `serve` and `evaluate` take the result as --profile.
+    It fits the size range, the variants and the boundary rule, and keeps the defaults unless the fit
+    beats them. `expand`, `serve` and `evaluate` take the result as --profile.
 
     \b
     Example:
@@ -46,10 +46,13 @@ def command(store: Path, read_known: ReadKnown, output: Path, seed_count: int | 
         profile, communities, distinct, before, after, gain = calibrate(graph, known, seed_count)
     profile.save(output)
     fitted = [f"{name} {str(value).lower()}" for name, value in profile.options.given().items()]
+    fitted += ["the ranking"] * (profile.ranking is not None)
     fitted += ["the boundary rule"] * (profile.boundary is not None)
     click.echo(f"Communities used: {communities:,} ({distinct:,} once near-duplicates count as one)")
     click.echo(f"F1 on held-out communities: {before:.3f} before, {after:.3f} after, a gain of {gain}")
-    click.echo(f"Fitted: {', '.join(fitted)}" if fitted else "The defaults are no worse, so they are kept.")
+    click.echo(
+        f"Fitted: {', '.join(fitted)}" if fitted else "That is no clear gain, so the defaults are kept."
+    )
     click.echo(f"Wrote {printable(str(output))}")
 
 

@@ -1,0 +1,65 @@
+import json
+import re
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from click.testing import CliRunner
+
+from tests.support.stores import make_store
+from worker.cli import cli
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs commands beside a graph of 24 cliques of 6, joined in pairs by three edges."""
+    monkeypatch.chdir(tmp_path)
+    graph = nx.ring_of_cliques(24, 6)
+    graph.add_edges_from((first + at, first + at + 6) for first in range(0, 144, 12) for at in (3, 4))
+    make_store("graph.db", graph)
+    return lambda line: CliRunner().invoke(cli, line.split(), catch_exceptions=False)
+
+
+def write_known(size, count, copies=1):
+    lines = [" ".join(map(str, range(at * size, (at + 1) * size))) for at in range(count)]
+    Path("known").write_text("\n".join(lines * copies))
+
+
+def test_five_communities_teach_it_a_scale_that_holds_for_the_others(run):
+    write_known(12, 5, copies=2)
+    said = run("calibrate graph.db known --output profile.json --seed-count 1").stdout
+    before, after = map(float, re.search(r"([\d.]+) before, ([\d.]+) after", said).groups())
+    assert "Communities used: 10 (5 once" in said
+    assert before < 0.9 < after
+
+    def members(flags):
+        result = json.loads(run(f"expand graph.db 100 --json {flags}").stdout)
+        return set(map(int, result["communities"][0]["members"]))
+
+    assert (members(""), members("--profile profile.json")) == (set(range(96, 102)), set(range(96, 108)))
+    assert "1.000 ± 0.000" in run("evaluate graph.db known --seed-count 1 --profile profile.json").stdout
+
+
+def test_defaults_that_are_no_worse_are_kept_and_an_old_profile_is_replaced(run):
+    write_known(6, 5)
+    Path("profile.json").write_text('{"format_version": 1, "options": {"max_size": 4}}')
+    assert "the defaults are kept" in run("calibrate graph.db known --output profile.json").stdout
+    written = json.loads(Path("profile.json").read_text())
+    assert (written["options"], written["ranking"], written["boundary"]) == ({}, None, None)
+
+
+@pytest.mark.parametrize(
+    ("output", "words"),
+    [
+        ("profile.json", "needs 5 distinct communities"),
+        ("graph.db", "left as it is"),
+        ("known", "left as it is"),
+        ("absent/profile.json", "does not exist"),
+    ],
+)
+def test_a_refusal_is_explained_and_writes_nothing(run, output, words):
+    write_known(6, 4, copies=3)
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    ran = run(f"calibrate graph.db known --output {output}")
+    assert ran.exit_code == 1 and words in ran.stderr
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
