@@ -37,7 +37,7 @@ class Profile:
     def load(cls, path: str | os.PathLike[str]) -> "Profile":
         """Raises `ProfileError`, naming the cause, if the file is missing, malformed or too new."""
         try:
-            return _from_document(json.loads(_read(Path(path))))
+            return _from_document(json.loads(_read(Path(path)), parse_float=_number))
         except json.JSONDecodeError as error:
             raise ProfileError(f"{path} is not a profile: it is not JSON ({error})") from None
         except RecursionError:
@@ -74,10 +74,15 @@ def _read(path: Path) -> str:
     return text
 
 
+def _number(text: str) -> float:
+    """Some programs write every number with a point."""
+    return int(value) if (value := float(text)).is_integer() else value
+
+
 def _from_document(document: Any) -> Profile:
     version = document.get("format_version") if isinstance(document, dict) else None
     if type(version) is not int or version < 1:
-        raise ValueError("it has no format_version; `lemon-worker calibrate` writes a profile")
+        raise ValueError("it has no format_version that is a whole number; `calibrate` writes one")
     if version > FORMAT_VERSION:
         raise ValueError(
             f"its format version is {shown(version)}, newer than this release reads ({FORMAT_VERSION}); "

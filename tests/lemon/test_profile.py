@@ -42,6 +42,10 @@ def test_profiles_as_editors_save_them(load, encoding, end):
     assert load(FORMAT_1.read_text().replace("\n", end).encode(encoding)) == Profile.load(FORMAT_1)
 
 
+def test_whole_numbers_may_have_a_point(load):
+    assert load('{"format_version": 1.0, "options": {"min_size": 6.0}}').options.min_size == 6
+
+
 @pytest.mark.parametrize(
     "part",
     [{"options": {"max_size": 5}}, {"ranking": {"y_power": 0, "degree_power": 0}}, {"boundary": {"size": 9}}],
