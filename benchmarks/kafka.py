@@ -33,8 +33,8 @@ class Speed(NamedTuple):
 
 @click.command(help=__doc__)
 @click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
-@click.option("--seconds", default=6.0, help="About how long each measurement lasts.")
-@click.option("--rounds", default=3, help="Measurements of each kind, taken in turns; the median is shown.")
+@click.option("--seconds", default=4.0, help="About how long each measurement lasts.")
+@click.option("--rounds", default=7, help="Measurements of each kind, taken in turns; the median is shown.")
 def main(row: str, seconds: float, rounds: int) -> None:
     store = data.store_path(data.SUITE[row].folder)
     seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])]

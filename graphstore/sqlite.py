@@ -14,6 +14,7 @@ from graphstore.errors import StoreError
 _EACH_VERTEX = "FROM json_each(?) AS wanted CROSS JOIN vertex ON vertex.id = wanted.value"
 # One blob instead of a Python object a row. Each row's checksum covers its id, so the order is checked too.
 _ROWS_END_TO_END = f"SELECT CAST(ifnull(group_concat(row, ''), '') AS BLOB) {_EACH_VERTEX}"
+_PAGE_CACHE_KIB = 16 * 1024  # enough to keep the inner pages of a store of 100 million edges
 
 
 class SqliteAdapter:
@@ -31,6 +32,7 @@ class SqliteAdapter:
         except sqlite3.Error as error:
             raise StoreError(f"cannot open {path}: {error}") from None
         try:
+            self._query(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
             self.totals, self.graph_version = self._read_meta()
         except StoreError:
             self._db.close()
