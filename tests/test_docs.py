@@ -1,0 +1,130 @@
+"""The manual's examples run, its links lead somewhere, and it names every flag.
+
+Its Kafka examples are run in worker/test_documented_examples.py, and its metrics checked in deploy/test_monitoring.py.
+"""
+
+import doctest
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import networkx as nx
+import pytest
+from click.testing import CliRunner
+
+import graphstore
+import lemon
+import lemon.diagnostics
+from lemon.terms import RANKING, WEIGHTS
+from tests.support.data import ROOT
+from tests.support.stores import make_store
+from tests.support.workers import environment
+from worker.cli import cli
+
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+COMMANDS = {name: cli.get_command(None, name) for name in cli.list_commands(None)}
+HOME_PAGES = {"load": "loading", "info": "loading", "evaluate": "evaluating", "calibrate": "calibration"}
+
+
+def page(name):
+    return next(text for path, text in PAGES.items() if path.stem == name)
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def shell(script):
+    path = f"{Path(sys.executable).parent}:{environment()['PATH']}"
+    done = subprocess.run(
+        ["sh", "-ec", script], env=environment({"PATH": path}), capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_flag_is_documented(name):
+    text = page("configuration") + page(HOME_PAGES.get(name, "configuration"))
+    options = [each for each in COMMANDS[name].params if isinstance(each, click.Option)]
+    flags = [flag for each in options for flag in each.opts + each.secondary_opts]
+    assert [flag for flag in flags if not re.search(rf"{flag}(?![\w-])", text)] == []
+
+
+def test_every_public_name_and_every_term_is_documented():
+    public = [*lemon.__all__, *graphstore.__all__, *lemon.diagnostics.__all__]
+    assert [name for name in public if not re.search(rf"[`.]{name}\b", page("library"))] == []
+    terms = {factor for name in [*WEIGHTS, *RANKING] for factor in name.split("*")}
+    assert [name for name in terms if f"`{name}`" not in page("method")] == []
+
+
+def test_every_command_line_in_the_manual_has_only_known_flags():
+    lines = re.findall(r"^(?:\$ )?lemon-worker (.*)", "\n".join(PAGES.values()), re.MULTILINE)
+    assert len(lines) > 10
+    for name, *words in (shlex.split(line, comments=True) for line in lines):
+        COMMANDS[name].make_parser(click.Context(COMMANDS[name])).parse_args(words)
+
+
+def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
+    for path, text in PAGES.items():
+        assert path.stem == "README" or f"](docs/{path.name}) |" in page("README")
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = (path.parent / (file or path.name)).resolve()
+            assert target.exists(), (path.name, file)
+            titles = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+            assert not anchor or anchor in anchors, (path.name, file, anchor)
+
+
+def test_the_readmes_request_gets_its_result():
+    request, shown = blocks("README", "json")
+    make_store("novel.db", nx.les_miserables_graph())
+    result = json.loads(CliRunner().invoke(cli, ["expand", "novel.db", "--requests", "-"], request).stdout)
+    assert result | {"graph_version": "", "method_version": ""} == json.loads(re.sub(r"\w+…", "", shown))
+
+
+def test_the_readmes_commands_on_a_graph_of_ones_own(rig):
+    load, expand, serve, submit = (
+        blocks("README", "sh")[1].replace("localhost:9092", rig.broker.address()).splitlines()
+    )
+    Path("edges.csv").write_text("source,target\nAnn,Bo\nBo,Cy\nCy,Ann\nCy,Di\nDi,Ed\nEd,Flo\nFlo,Di\n")
+    assert "3 members" in shell(f"{load}\n{expand}").stdout
+    assert Path("answer.png").read_bytes().startswith(b"\x89PNG")
+    _, _, rig.store, *flags = shlex.split(serve)
+    rig.worker(*flags).wait_until_ready()
+    variables = "".join(f"export {name}={value}\n" for name, value in rig.env.items())
+    assert json.loads(shell(variables + submit).stdout)["communities"][0]["members"] == ["Ann", "Bo", "Cy"]
+
+
+def test_the_loading_example_prints_what_it_shows():
+    (session,) = blocks("loading", "console")
+    commands = re.findall(r"^\$ (.*)", session, re.MULTILINE)
+    printed = shell("exec 2>&1\n" + "\n".join(commands)).stdout.splitlines()
+    assert [line for line in session.splitlines() if line[0] != "$" and line not in printed] == []
+
+
+def test_the_table_and_the_picture_of_one_answer():
+    table, picture = blocks("evaluating", "sh")[:2]
+    printed = shell(f"exec 2>&1\n{table}").stdout
+    assert printed.endswith(blocks("evaluating", "text")[0])
+    shell(picture)
+    assert "Tholomyes" in Path("community.svg").read_text()
+
+
+def test_the_librarys_examples():
+    outcome = doctest.testfile(str(ROOT / "docs/library.md"), module_relative=False)
+    assert outcome.attempted and not outcome.failed
+
+
+def test_the_example_profile_loads():
+    Path("profile.json").write_text(*blocks("calibration", "json"))
+    assert lemon.Profile.load("profile.json").options.max_size == 124
