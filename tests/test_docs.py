@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and it names every flag.
 
-Its Kafka examples are run in worker/test_documented_examples.py, and its metrics checked in deploy/test_monitoring.py.
+Its Kafka examples are run in worker/test_documented_examples.py,
+and its metrics checked in deploy/test_monitoring.py.
 """
 
 import doctest

@@ -78,7 +78,7 @@ class Fitter:
         return [example(self._graph, case, NO_OPTIONS, profile) for case in cases]
 
     def _variants(self, cases: Sequence[Case], values: dict[str, Any]) -> dict[str, Any]:
-        """A variant is judged by its ranking's best cut, since the boundary rule is yet to be fitted to it."""
+        """A variant is judged by its ranking's best cut, as the boundary rule is not yet fitted to it."""
 
         def best_cuts(tried: dict[str, Any]) -> Floats:
             return np.array([each.f1.max() for each in self._examples(cases, tried)])
