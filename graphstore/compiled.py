@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -81,10 +81,15 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         package = started.data["dispatcher"].py_func.__module__ or ""
         if not self.said and package.partition(".")[0] in ("graphstore", "lemon"):
             self.said = True
-            log.warning("compiling kernels for this machine; it takes up to a minute, and only once")
+            log.warning("compiling kernels for this machine; it takes up to a minute, and they are kept")
 
     def on_end(self, ended: Any) -> None:
         pass
 
 
 event.register("numba:compile", _CompileNotice())
+
+# numba calls this memoised lookup for each array that a kernel returns, and crashes if it raises, as any
+# Python function does on Ctrl-C. A hit in functools' cache runs no Python code, so no signal handler either.
+if lookup := getattr(serialize, "_numba_unpickle", None):
+    vars(serialize)["_numba_unpickle"] = functools.cache(lookup)

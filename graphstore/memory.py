@@ -43,6 +43,8 @@ class MemoryAdapter:
         tails = np.array([position[u] for u, _, _ in edges], np.int64)
         heads = np.array([position[v] for _, v, _ in edges], np.int64)
         given = [edge for edge in edges if edge[2] is not None]
+        if edges and not given and weight not in (None, "weight"):
+            raise InputError(f"no edge has the attribute {weight!r}")
         for u, v, value in given:
             if not (isinstance(value, numbers.Number) and _is_weight(value)):
                 raise InputError(f"the edge {u!r} - {v!r} has the weight {value!r}; {_WEIGHT_RULE}")

@@ -120,6 +120,8 @@ def checked_labels(name: str, labels: Any, most: int) -> tuple[Hashable, ...]:
         distinct = tuple(dict.fromkeys(labels))
     except TypeError as error:
         raise InvalidRequest(f"{name} must hold the labels of vertices: {error}") from None
+    if any(type(label).__name__ == "bool" for label in distinct):  # numpy's too; True would be vertex 1
+        raise InvalidRequest(f"{name} must hold the labels of vertices, not a mask of true and false")
     if len(distinct) > most:
         raise LimitExceeded(f"{name} has {len(distinct)} vertices; the limit is {most}")
     return distinct

@@ -130,14 +130,15 @@ def title_rows(reading: Reading, records: Sequence[Record]) -> int:
 
 
 def heads_hashtags(reading: Reading, delimiter: str, first: Record) -> bool:
-    """Whether most of the lines below a row of plain words are pairs of hashtags, not comments."""
+    """Whether most of the lines below a row of plain words are edges from a hashtag, not comments."""
     if delimiter == SPACE or not all(field[:1].isalpha() for field in first.fields):
         return False
     below = [
         record.fields for record in sample(reading, delimiter, comments=False) if record.line > first.line
     ]
-    tags = sum(len(row) > 1 and all(re.match(r"#\w", field) for field in row[:2]) for row in below)
-    return 2 * tags > len(below)
+    tagged = [row for row in below if len(row) == len(first.fields) > 1 and re.fullmatch(r"#\w\S*", row[0])]
+    tags = sum(field.startswith("#") for row in tagged for field in row[:2])
+    return tags > 1 and 2 * len(tagged) > len(below)
 
 
 def _spaces_fit_better(spaced: list[list[str]], mark: str, rows: list[list[str]]) -> bool:

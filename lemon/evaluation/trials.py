@@ -63,10 +63,11 @@ def attempt(traced: Trace, members: Indices, case: Case) -> Attempt:
 
 
 def least_conductance(traced: Trace, ranking: Indices) -> Indices:
-    """The prefix of least conductance between the request's size bounds."""
-    conductances = sweep(traced.sample, ranking[: traced.settings.max_size]).conductances
-    least = min(traced.settings.min_size, len(conductances))
-    return ranking[: least + int(np.argmin(conductances[least - 1 :]))]
+    """The prefix of least conductance within the request's size bounds and half of the graph's volume."""
+    curve = sweep(traced.sample, ranking[: traced.settings.max_size])
+    least = min(traced.settings.min_size, len(curve.volumes))
+    most = max(least, int((curve.volumes <= traced.sample.total_volume / 2).sum()))
+    return ranking[: least + int(np.argmin(curve.conductances[least - 1 : most]))]
 
 
 def _rounds_within(traced: Trace, size: int) -> range:

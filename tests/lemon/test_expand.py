@@ -2,8 +2,11 @@
 
 import copy
 import doctest
+import subprocess
+import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import graphstore
@@ -12,6 +15,7 @@ import lemon.api
 from lemon import limits
 from tests.lemon import reference
 from tests.support.graphs import SHAPES, examples
+from tests.support.workers import environment
 
 each_preset = pytest.mark.parametrize("preset", ["default", "paper"])
 
@@ -123,6 +127,7 @@ def test_reseeding_stops_at_the_limit_on_work(monkeypatch):
         ([], {}, lemon.InvalidRequest, "seeds is empty"),
         ("a", {}, lemon.InvalidRequest, "seeds must be a list"),
         ([["a"]], {}, lemon.InvalidRequest, "labels of vertices"),
+        (np.arange(6) > 3, {}, lemon.InvalidRequest, "not a mask"),
         (["q"], {}, lemon.UnknownSeeds, "'q'"),
         (range(1001), {}, lemon.LimitExceeded, "the limit is 1000"),
         (["a"], {"exclude": ["a"]}, lemon.InvalidRequest, "also in exclude"),
@@ -135,6 +140,31 @@ def test_reseeding_stops_at_the_limit_on_work(monkeypatch):
 def test_a_wrong_call_names_its_cause(seeds, options, error, words):
     with pytest.raises(error, match=words):
         lemon.expand(triangles(), seeds, **options)
+
+
+def test_a_misspelt_weight_is_not_taken_for_none():
+    with pytest.raises(graphstore.InputError, match="'wieght'"):
+        graphstore.wrap(nx.karate_club_graph(), weight="wieght")
+
+
+INTERRUPTED_OFTEN = """
+import signal, networkx, graphstore, lemon
+graph = graphstore.wrap(networkx.les_miserables_graph())
+expected = lemon.expand(graph, ["Marius"])
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+for count in range(1, 1000):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 1e-4 + count / 1e6)
+        while True:
+            lemon.expand(graph, ["Marius"])
+    except KeyboardInterrupt:
+        assert lemon.expand(graph, ["Marius"]) == expected
+"""
+
+
+def test_ctrl_c_at_any_moment_is_an_exception_and_leaves_the_graph_usable():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED_OFTEN], env=environment(), capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
 
 
 def test_the_examples_in_the_docstrings():

@@ -1,6 +1,6 @@
 """An answer, for people."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -47,6 +47,13 @@ def show(
         click.echo(f"Stopped after round {community.rounds}: {why}.")
     if bounds:
         _show_bounds(bounds)
+
+
+def warn_of_unknown_outsiders(graph: "Graph", excluded: Iterable[Hashable]) -> None:
+    """The result does not list them, and a typo would let the vertex that was meant back in."""
+    if unknown := [str(label) for label in excluded if graph.adapter.locate(label) is None]:
+        heading = f"Not in the graph, so not excluded: {printable(', '.join(map(repr, unknown)))}"
+        click.echo("\n".join([heading, *suggestions(graph, unknown)]), err=True)
 
 
 def summary(community: Found) -> str:

@@ -1,6 +1,7 @@
 """The demo's store and the seeds to ask about."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import networkx as nx
@@ -14,17 +15,28 @@ NOVEL_SEEDS = (["Enjolras", "Combeferre"], ["Fantine", "Tholomyes"], ["Myriel", 
 
 
 def write_novel(store: Path) -> None:
+    novel = nx.les_miserables_graph()
+    if store.exists():
+        with graphstore.open(store) as present:
+            if present.graph_version != graphstore.wrap(novel).graph_version:
+                raise graphstore.StoreError(f"{store} holds another graph; it is left as it is")
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "novel.txt")
-        nx.write_weighted_edgelist(nx.les_miserables_graph(), source)
+        nx.write_weighted_edgelist(novel, source)
         graphstore.load(source, store)
 
 
-def store_of(source: str, folder: Path) -> Path:
+def store_of(source: str, folder: Path, tell: Callable[[str], None]) -> Path:
     """The file itself if it is a store already, or else one built from it in the folder."""
     if Path(source).is_file() and schema.is_store(Path(source)):
         return Path(source)
-    graphstore.load(source, folder / "graph.db")
+    try:
+        report = graphstore.load(source, folder / "graph.db")
+    except graphstore.InputError as error:
+        hint = " (that is for `lemon-worker load`; then give `demo` the store)" * ("--" in str(error))
+        raise graphstore.InputError(f"{error}{hint}") from None
+    for line in (report.format, *report.notes, f"{report.vertices:,} vertices, {report.edges:,} edges"):
+        tell(f"  {line}")
     return folder / "graph.db"
 
 

@@ -10,6 +10,7 @@ from confluent_kafka.admin import AdminClient
 
 from worker.errors import ServiceError, SettingError
 from worker.kafka.settings import Client, KafkaSettings
+from worker.kafka.topics import explained
 
 log = logging.getLogger(__name__)
 
@@ -89,7 +90,7 @@ class Connection:
         """Log an error that the client will retry, but each kind only once a minute."""
         if monotonic() - self._logged_at.get(error.code(), -_REPEAT_SECONDS) >= _REPEAT_SECONDS:
             self._logged_at[error.code()] = monotonic()
-            log.warning("%s", error.str(), extra={"kafka_error": error.name()})
+            log.warning("%s", explained(error), extra={"kafka_error": error.name()})
 
     def _on_error(self, error: KafkaError) -> None:
         if error.code() == KafkaError._ALL_BROKERS_DOWN:

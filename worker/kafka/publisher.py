@@ -7,6 +7,7 @@ from confluent_kafka import KafkaError, KafkaException, Message
 from worker.errors import ServiceError
 from worker.kafka.connection import Connection
 from worker.kafka.headers import Headers
+from worker.kafka.topics import explained
 
 
 class Publisher:
@@ -44,4 +45,4 @@ class Publisher:
 
     def _on_report(self, error: KafkaError | None, _: Message) -> None:
         if error:
-            self._failure = error.str()
+            self._failure = explained(error)

@@ -39,6 +39,12 @@ def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
             log.info("created the topic %s with %d partitions", name, partitions)
 
 
+def explained(error: KafkaError) -> str:
+    """librdkafka's words, and for a missing topic what to do."""
+    missing = error.code() in (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError._UNKNOWN_TOPIC)
+    return error.str() + " (`serve --create-topics` makes missing topics)" * missing
+
+
 def bounds(consumer: Consumer, topic: str, timeout_seconds: float) -> dict[int, tuple[int, int]]:
     """The first offset and the end of each partition. Raises `ServiceError` for a topic that is missing."""
     try:
@@ -50,4 +56,4 @@ def bounds(consumer: Consumer, topic: str, timeout_seconds: float) -> dict[int, 
             for number in found.partitions
         }
     except KafkaException as error:
-        raise ServiceError(f"cannot read {topic}: {error.args[0].str()}") from None
+        raise ServiceError(f"cannot read {topic}: {explained(error.args[0])}") from None

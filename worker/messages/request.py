@@ -100,7 +100,7 @@ def _why_malformed(data: bytes, error: msgspec.DecodeError) -> str:
     if lone := next(filter(None, _SURROGATE_PAIR_OR_ESCAPE.findall(data)), None):
         return f"{lone.decode()} is a lone surrogate"
     reason = str(error).removeprefix("JSON is malformed: ").replace("Input data was", "it is")
-    if place := re.search(r"\(byte (\d+)\)", reason):
+    if (place := re.search(r"\(byte (\d+)\)", reason)) and int(place[1]) < len(data):
         return f"{reason}, at {shown(data[int(place[1]) :][:20].decode(errors='replace'))}"
     return reason
 

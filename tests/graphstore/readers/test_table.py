@@ -18,6 +18,7 @@ def test_a_hash_starts_a_comment_only_at_the_start_of_a_line(load):
 @pytest.mark.parametrize("header", ["source,target", "tag1,tag2", "first,second", "# note\nFrom,To"])
 def test_a_csv_with_a_header_has_no_comments(load, header):
     assert load(f"{header}\n#a,#b\n#b,#c\n") == unweighted(("#a", "#b"), ("#b", "#c"))
+    assert load(f"{header}\n#a,b\n#b,c\nc,d\n") == unweighted(("#a", "b"), ("#b", "c"), ("c", "d"))
 
 
 def test_comments_can_be_turned_off_and_on(load):

@@ -26,6 +26,11 @@ def pagerank_over_degree(graph, seeds):
     return {vertex: rank / graph.degree(vertex, "weight") for vertex, rank in ranks.items()}
 
 
+def test_a_baseline_does_not_take_the_whole_of_a_small_graph():
+    attempts = run_trial(GRAPH, CASES[0], Options(), baselines=BASELINES).attempts
+    assert all(attempts[name].size < 0.7 * len(NETWORK) for name in BASELINES)
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_baselines_are_their_closed_formulas(shape):
     for graph, seeds, chance in examples(shape, 8):

@@ -5,6 +5,7 @@ import subprocess
 import networkx as nx
 
 import graphstore
+from tests.support.stores import make_store
 from tests.support.workers import COMMAND, environment, run
 
 
@@ -33,3 +34,10 @@ def test_write_store(tmp_path):
     assert run("demo", "--write-store", tmp_path / "novel.db").returncode == 0
     with graphstore.open(tmp_path / "novel.db") as graph:
         assert (graph.totals.vertices, graph.totals.edges, graph.totals.weighted) == (77, 254, True)
+    assert run("demo", "--write-store", tmp_path / "novel.db").returncode == 0
+
+
+def test_write_store_replaces_no_other_graph(tmp_path):
+    before = make_store(tmp_path / "mine.db", nx.path_graph(3)).read_bytes()
+    assert "another graph" in run("demo", "--write-store", tmp_path / "mine.db").stderr
+    assert (tmp_path / "mine.db").read_bytes() == before

@@ -57,6 +57,11 @@ def test_a_mistyped_seed_gets_near_matches(novel_store):
     assert "did you mean 'Enjolras'?" in every.stderr
 
 
+def test_a_mistyped_outsider_is_pointed_out(novel_store):
+    said = expand(novel_store, "Fantine", "--exclude", "Favorite", "--exclude", "Dahlia", "--json").stderr
+    assert "not excluded: 'Favorite'\n" in said and "did you mean 'Favourite'" in said
+
+
 def test_near_matches_in_a_large_graph_read_few_labels():
     names = [f"{letter}-{number}" for letter in "aMz" for number in range(8000)] + ["Marius Pontmercy", "42"]
     adapter, read = graphstore.wrap(nx.empty_graph(names)).adapter, []

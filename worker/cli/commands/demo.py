@@ -53,7 +53,7 @@ def command(source: str | None, keep: bool, write_store: Path | None) -> None:
         if source is None:
             graph.write_novel(store := Path(folder, "novel.db"))
         else:
-            store = graph.store_of(source, Path(folder))
+            store = graph.store_of(source, Path(folder), _tell)
         _demonstrate(store, graph.NOVEL_SEEDS if source is None else graph.some_seeds(store, 3), keep)
 
 

@@ -75,6 +75,7 @@ def _answer_seeds(
     from worker.messages.result import Failure
 
     graph = handler.graph
+    view.warn_of_unknown_outsiders(graph, options.exclude or ())
     answer = handler.answer(requests.request_of(seeds), 1)
     result, data = answer.result, answer.data
     if isinstance(result, Failure):
