@@ -6,6 +6,7 @@ from graphstore.compiled import kernel
 from lemon.sample import Sample
 
 _MOST_WORDS = 32  # shared neighbours are sought among the first 2,048 vertices, so the cost stays linear
+_LEAST_UNIT = 1e-20  # keeps the strength of a vertex with heavy edges outside the sample in range
 
 
 @kernel
@@ -25,7 +26,7 @@ def with_affinities(sample: Sample, boost: float) -> Sample:
             total += sample.weights[at]
             if targets[at] < 64 * words:
                 bits[i, targets[at] >> np.uint32(6)] |= np.uint64(1) << np.uint64(targets[at] & 63)
-    unit = total / len(targets) if total > 0 else 1.0
+    unit = max(total / len(targets), _LEAST_UNIT) if total > 0 else 1.0
     weights, strengths = np.empty(len(targets)), np.empty(count)
     for i in range(count):
         strength = sample.strengths[i] / unit

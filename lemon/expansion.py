@@ -93,8 +93,9 @@ def _best_first(vertices: Int32s, seed_count: int, members: Indices, y: Floats) 
     for member in members:
         greatest = max(greatest, y[member])
     for i, member in enumerate(members):
-        values[i] = 1.0 if member < seed_count else y[member] / greatest
+        values[i] = 2.0 if member < seed_count else y[member] / greatest  # a seed wins a tie at 1
     ids, scores = np.empty(len(members), np.int32), np.empty(len(members))
     for place, i in enumerate(descending(values)):
-        ids[place], scores[place] = vertices[members[i]], np.rint(np.float32(values[i]) * 1e4) / 1e4
+        ids[place] = vertices[members[i]]
+        scores[place] = min(np.rint(np.float32(values[i]) * 1e4) / 1e4, 1.0)
     return ids, scores

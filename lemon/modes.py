@@ -9,12 +9,15 @@ from graphstore import rows
 from graphstore.graph import Graph
 from graphstore.memory import MemoryAdapter
 from lemon.community import Community
+from lemon.errors import LimitExceeded
 from lemon.expansion import Expansion
+from lemon.limits import MAX_ROW_ENTRIES
 from lemon.nesting import nested
 from lemon.options import NO_OPTIONS, Options
 from lemon.overlap import overlapping
 from lemon.profile import Profile
 from lemon.query import resolve
+from lemon.sample import Sample
 from lemon.settings import settle
 
 STAGES = ("resolve", "sample", "expand", "label")
@@ -43,6 +46,7 @@ def find(
             found = nested(expansion, settings)
         else:
             found = [expansion.run(query.seeds, settings)]
+        _check_size(found[0].sample, options.size or options.min_size)
         expanded = perf_counter()
         communities = [expansion.community(each) for each in found]
     if timings is not None:
@@ -51,6 +55,15 @@ def find(
         timings["expand"] = expanded - resolved - expansion.sampling_seconds
         timings["label"] = perf_counter() - expanded
     return communities
+
+
+def _check_size(sample: Sample, least: int | None) -> None:
+    """Only a small component excuses an answer below the size that was asked for."""
+    if least and len(sample.vertices) < least and not sample.is_component:
+        raise LimitExceeded(
+            f"{least} members are out of reach: the rows of the first {len(sample.vertices)} vertices "
+            f"already fill the limit of {MAX_ROW_ENTRIES} neighbours"
+        )
 
 
 def warm_up() -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from graphstore.adapter import Floats
 from lemon import limits
 from lemon.expansion import Expansion, Found
@@ -27,7 +29,8 @@ def nested(expansion: Expansion, settings: Settings) -> list[Found]:
         once = settings._replace(
             min_size=top.outcome.size, sample_size=wide, sample_grows=False, max_rounds=1
         )
-        wider = expansion.run(top.sample.slots[top.members], once._replace(connect_seeds=False))
+        seeds = top.sample.slots[np.sort(top.members)]  # so the request's own stay first
+        wider = expansion.run(seeds, once._replace(connect_seeds=False))
         above = (level for level in _dips(wider, top.outcome.size, settings.max_size) if _is_step(top, level))
         if (level_above := next(above, None)) is None:
             break

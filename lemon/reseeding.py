@@ -19,7 +19,7 @@ from lemon.spectra import local_spectra, normalised_adjacency, start_vector
 from lemon.steering import trust
 from lemon.sweep import least_conductance, rank, sweep
 
-ROSE, MAX_ROUNDS, FILLED, EXHAUSTED, WORK_LIMIT = range(len(STOP_REASONS))
+ROSE, MAX_ROUNDS, NO_NEW_SEEDS, EXHAUSTED, WORK_LIMIT = range(len(STOP_REASONS))
 _CLEARLY = 1 - 1e-9  # the same weights added in another order are no gain
 
 
@@ -92,7 +92,7 @@ def search(sample: Sample, settings: Settings, weights: Floats, budget: int, all
         added = descending(y)[:top] if paper else ranking[: min(sample.seed_count + top, size)]
         seeds, before = _reseeded(first, added, y), len(seeds)
         if not paper and len(seeds) <= before:
-            stop = FILLED
+            stop = NO_NEW_SEEDS
             break
     rounds = now + 1
     return Outcome(vectors[:rounds], rankings[:rounds], chosen, best_size, lowest, stop, rounds * round_work)

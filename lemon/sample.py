@@ -40,7 +40,7 @@ def draw(
     entries the sample's rows have.
     """
     cache, totals = graph.cache, graph.totals
-    unit = totals.volume / (2 * totals.edges) if totals.volume > 0 else 1.0
+    unit = totals.volume / max(2 * totals.edges, 1) or 1.0
     members, entries, is_component = truncated_walk(cache, seeds, excluded, size, needed, least_growth)
     cache.rows_used += len(members)
     fields = _induce(*cache.arrays, members, excluded, entries, unit)

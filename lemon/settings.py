@@ -1,5 +1,6 @@
 """From options, some absent, to the numbers that the kernels run on."""
 
+import dataclasses
 import functools
 from typing import Any, NamedTuple
 
@@ -53,9 +54,14 @@ _DEFAULT = _PAPER._replace(
 )
 
 
-@functools.lru_cache(maxsize=256)
 def settle(options: Options, profile: Profile | None, seed_count: int) -> Settings:
     """Fill the gaps from the profile, then from the preset. Their sizes give way to those asked for."""
+    small = dataclasses.replace(options, exclude=None) if options.exclude else options  # the memo keeps it
+    return _settle(small, profile, seed_count)
+
+
+@functools.lru_cache(maxsize=256)
+def _settle(options: Options, profile: Profile | None, seed_count: int) -> Settings:
     for name in ("size", "max_size"):
         bound = getattr(options, name)
         if bound is not None and bound < seed_count:

@@ -10,6 +10,7 @@ from lemon.order import Indices
 from lemon.sample import Sample
 
 _DEPENDENT = 1e-8  # a vector with less than this share outside the span adds no dimension
+_SAFE_STEPS = 4  # a walk that leaks nearly all at each step would underflow after more
 
 
 class Operator(NamedTuple):
@@ -75,8 +76,11 @@ def local_spectra(operator: Operator, start: Floats, walk_steps: int, dimensions
     That is the span of the paper's Algorithm 1, for k + l - 1 products instead of about k * l.
     """
     basis = np.empty((dimensions, len(start)))
-    vector = walk(operator, start, walk_steps)
-    _scale(vector, 1 / np.sqrt(_dot(vector, vector)), basis[0])
+    vector = start
+    for done in range(0, max(walk_steps, 1), _SAFE_STEPS):
+        vector = walk(operator, vector, min(walk_steps - done, _SAFE_STEPS))
+        _scale(vector, 1 / np.sqrt(_dot(vector, vector)), vector)
+    _scale(vector, 1.0, basis[0])
     for row in range(1, dimensions):
         vector = walk(operator, basis[row - 1], 1)
         before = _dot(vector, vector)

@@ -8,6 +8,7 @@ import sys
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 import graphstore
 import lemon
@@ -87,6 +88,18 @@ def test_every_answer_keeps_the_contract(shape, preset):
             assert len(found.members) >= min(bound, len(reach))
         if sizes.keys() & {"size", "max_size"}:
             assert len(found.members) <= bound
+
+
+@pytest.mark.parametrize("heavy", [1e6, 1e30, 1e150])
+@pytest.mark.parametrize("steps", [3, 30])
+def test_a_walk_that_leaks_nearly_everything_does_not_underflow(heavy, steps):
+    graph = nx.Graph([(0, 1, {"weight": heavy}), (0, 2, {"weight": 1 / heavy}), (1, 2, {"weight": heavy})])
+    assert lemon.expand(graph, [0], exclude=[1], walk_steps=steps).members == [0, 2]
+
+
+def test_a_size_that_the_limit_on_a_sample_puts_out_of_reach_is_refused():
+    with pytest.raises(lemon.LimitExceeded, match="2010 members are out of reach"):
+        lemon.expand(csr_array(np.ones((2010, 2010))), [0], size=2010)
 
 
 def test_a_long_chain_is_followed_as_far_as_the_size_asks():

@@ -41,6 +41,12 @@ def test_the_levels_of_a_planted_hierarchy():
     assert levels[0] == set(range(40, 50)) and set(range(40, 80)) in levels
 
 
+def test_the_seed_leads_every_level():
+    options = {"preset": "paper", "sample_size": 10, "min_size": 3}
+    levels = lemon.hierarchy(nx.les_miserables_graph(), ["Gillenormand"], **options)
+    assert len(levels) > 1 and {each.members[0] for each in levels} == {"Gillenormand"}
+
+
 @pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_both_keep_the_contract(shape, preset):
@@ -54,5 +60,6 @@ def test_both_keep_the_contract(shape, preset):
         assert set(seeds) <= set(levels[0].members)
         assert homes and all(seeds[0] in each.members for each in homes)
         for each in levels + homes:
+            assert each.scores[each.members.index(seeds[0])] == 1
             assert len(each.members) <= options["max_size"] and not set(each.members) & set(excluded)
             assert each.conductance == pytest.approx(reference.conductance(graph, each.members), abs=1e-9)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 WHY_IT_STOPPED = {
     "conductance_rose": "the last round was no better than the one before",
     "max_rounds": "no more rounds are allowed",
-    "seeds_fill_community": "every member was a seed already",
+    "no_new_seeds": "there were no new seeds to add",
     "component_exhausted": "the community is all that the seeds can reach",
     "work_limit": "another round would have passed the limit on work",
 }

@@ -29,7 +29,7 @@ def origin(message: Message) -> str:
 
 def result_record(topic: str, answer: Answer, headers: Headers) -> Record:
     """Keyed by the request's id, with the request's headers."""
-    key = str(answer.result.id).encode() or None
+    key = str(answer.result.id).encode()  # empty is not null, which a compacted topic would refuse
 
     def shorter() -> Record:
         return Record(topic, key, encode(too_large(answer.result, len(answer.data))), _shortest(headers))

@@ -24,6 +24,7 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
         "auto.offset.reset": "earliest",
         "enable.auto.offset.store": "false",
         "auto.commit.interval.ms": "1000",
+        "max.poll.interval.ms": "900000",  # room for a whole batch of the costliest requests
         "partition.assignment.strategy": "cooperative-sticky",
         "fetch.wait.max.ms": "100",
         "fetch.queue.backoff.ms": "20",  # the default stalls a busy worker for a second at a time

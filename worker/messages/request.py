@@ -50,13 +50,14 @@ def decode(data: bytes, key: bytes | None, echo: Echo) -> tuple[list[str], Optio
     return _labels("seeds", seeds), options
 
 
-def with_defaults(data: bytes, defaults: dict[str, Any]) -> bytes:
-    """The request with these values for the fields that it lacks. One that is malformed stays as it is."""
+def with_defaults(data: bytes, defaults: Options) -> bytes:
+    """The request with its options' gaps filled, as a worker would. One that is malformed stays as it is."""
     try:
         fields = _fields(data)
+        own = _options({name: fields.pop(name) for name in RULES if name in fields})
     except RequestError:
         return data
-    return msgspec.json.encode(defaults | {name: raw for name, raw in fields.items() if raw != _NULL})
+    return msgspec.json.encode(fields | own.over(defaults).given())
 
 
 def _take_key(key: bytes, echo: Echo) -> InvalidRequest | None:

@@ -133,6 +133,13 @@ def test_result_too_large(rig, nothing_lost):
     wait_until(lambda: worker.metric("lemon_oversized_messages_total") == len(replaced), "the count")
 
 
+def test_an_empty_id_does_not_block_a_compacted_output_topic(rig):
+    rig.create(rig.input, rig.dead_letters).create(rig.output, config={"cleanup.policy": "compact"})
+    rig.worker()
+    rig.publish({"id": "", "seeds": ["Javert"]}, novel_request(1), partition=0)
+    assert rig.results(2).keys() == {"", 1}
+
+
 def test_dead_letter_too_large_leaves_its_address(rig):
     rig.create(rig.input, rig.output).create(rig.dead_letters, config={"max.message.bytes": 2_000})
     rig.worker()

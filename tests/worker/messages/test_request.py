@@ -83,9 +83,12 @@ def test_brackets_in_strings_or_side_by_side_are_not_nesting():
 
 
 def test_defaults_fill_only_the_gaps():
-    filled = with_defaults(b'{"seeds": [1], "min_size": 3, "max_size": null}', {"min_size": 5, "max_size": 9})
+    filled = with_defaults(
+        b'{"seeds": [1], "min_size": 3, "max_size": null}', Options(min_size=5, max_size=9)
+    )
     assert decoded(filled)[1] == Options(min_size=3, max_size=9)
-    assert with_defaults(b"{oops", {"size": 3}) == b"{oops"
+    assert with_defaults(b'{"seeds":[1],"size":50}', Options(max_size=9)) == b'{"seeds":[1],"size":50}'
+    assert with_defaults(b"{oops", Options(size=3)) == b"{oops"
 
 
 @given(valid_requests, st.booleans(), st.sampled_from([None, 2]))

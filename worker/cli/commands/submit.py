@@ -57,8 +57,8 @@ def command(
     from worker.kafka.client import Client
 
     batch = [requests.request_of(seeds)] if requests_file is None else _read_all(requests_file, encoding)
-    if given := options.given():
-        batch = [with_defaults(request, given) for request in batch]
+    if options.given():
+        batch = [with_defaults(request, options) for request in batch]
     client = Client(kafka, input_topic, timeout)
     if no_wait:
         client.publish(batch)
