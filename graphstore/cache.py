@@ -50,6 +50,7 @@ class NeighbourhoodCache:
         self.clear()
 
     def clear(self) -> None:
+        self._torn = True  # during a change, so that `trim` knows of one that Ctrl-C cut short
         self.arrays = CacheArrays(
             np.empty(_FIRST_CAPACITY, SLOT),
             np.empty(_FIRST_CAPACITY, np.int32),
@@ -60,6 +61,7 @@ class NeighbourhoodCache:
         self._slot_count = self._target_count = self._label_bytes = 0
         self._labels: dict[int, Hashable] = {}
         self._located: dict[str, int] = {}
+        self._torn = False
 
     @property
     def size_bytes(self) -> int:
@@ -70,7 +72,7 @@ class NeighbourhoodCache:
     def trim(self) -> None:
         # A table that is nearly full is about to double, with the old one still there.
         doubling = 2 * self._table.nbytes if 10 * self._slot_count > 7 * len(self._table) else 0
-        if self.size_bytes + doubling > self.limit_bytes:
+        if self._torn or self.size_bytes + doubling > self.limit_bytes:
             self.clear()
 
     def slot_of(self, label: Hashable) -> int | None:
@@ -81,10 +83,12 @@ class NeighbourhoodCache:
         found = self._adapter.locate(label)
         if found is None:
             return None
+        self._torn = True
         self._reserve(1, 0)
         slots, marks, _, _ = self.arrays
         slot = _claim(self._table, slots, marks, self._slot_count, *found, 0.0)
         self._slot_count = max(self._slot_count, slot + 1)
+        self._torn = False
         if isinstance(label, str):
             self._located[label] = slot
             self._label_bytes += sys.getsizeof(label) + _LABEL_OVERHEAD_BYTES

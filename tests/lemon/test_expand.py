@@ -168,7 +168,8 @@ signal.signal(signal.SIGALRM, signal.default_int_handler)
 for count in range(1, 1000):
     try:
         signal.setitimer(signal.ITIMER_REAL, 1e-4 + count / 1e6)
-        while True:
+        for _ in range(100):
+            graph.cache.clear()
             lemon.expand(graph, ["Marius"])
     except KeyboardInterrupt:
         assert lemon.expand(graph, ["Marius"]) == expected
