@@ -73,10 +73,13 @@ def test_each_bad_request_gets_an_error_and_a_dead_letter_and_the_next_is_served
 
 def test_a_header_whose_name_is_not_text_blocks_nothing(rig):
     kcat = require_tool("kcat", "apt-get install kcat")
-    rig.create().worker()
+    rig.create().publish(*[{"id": 0, "seeds": ["Javert"]}] * 200)  # so that the worker's code is hot
+    rig.worker()
+    rig.results(200)
     command = [kcat, "-P", "-b", rig.broker.address(), "-t", rig.input, "-H", b"\xff=1", "-H", "b=2"]
     subprocess.run(command, input=b'{"id": 1, "seeds": ["Javert"]}\n{"id": 2}\n', check=True, timeout=60)
-    assert {number: result["status"] for number, result in rig.results(2).items()} == {1: "ok", 2: "error"}
+    statuses = {number: result["status"] for number, result in rig.results(202).items()}
+    assert statuses == {0: "ok", 1: "ok", 2: "error"}
 
 
 def test_create_topics_and_a_spare_replica_is_ready(rig):

@@ -1,5 +1,6 @@
 """The names of our Kafka headers, and the reading of a request's own."""
 
+from operator import methodcaller
 from typing import cast
 
 from confluent_kafka import Message
@@ -10,10 +11,14 @@ DURATION = "lemon-duration-ms"
 DEAD_LETTER_PREFIX = "lemon-dead-letter-"
 SUBMISSION = "lemon-submission"  # by this `submit` knows its results
 
+# On a name that is not UTF-8, the binding returns with an exception pending. Python stops checking for
+# that once a direct call is hot, and the exception then surfaces anywhere. Called this way, it always checks.
+_read_headers = methodcaller("headers")
+
 
 def all_of(message: Message) -> Headers:
     try:
-        return cast(Headers, message.headers() or [])
+        return cast(Headers, _read_headers(message) or [])
     except (UnicodeDecodeError, SystemError):  # a name that is not UTF-8, which the protocol forbids
         message.set_headers([])  # the binding keeps a half-built list, and reading that would crash it
         return []
