@@ -17,7 +17,7 @@ from benchmarks.support.tables import print_table
 from lemon.evaluation.cases import Case
 from lemon.evaluation.names import BASELINES, CASE_COUNT, SEEDINGS
 from lemon.evaluation.scores import Estimate, estimate
-from lemon.evaluation.trials import LEMON, Trial, attempt, least_conductance, run_trial
+from lemon.evaluation.trials import LEMON, Trial, attempt, best_prefix, run_trial
 from lemon.limits import MAX_SIZE
 from lemon.options import Options
 from lemon.trace import trace
@@ -165,7 +165,7 @@ def steps() -> None:
         if assisted:
             options = Options(size=min(len(case.truth), MAX_SIZE)).over(options)
         traced = trace(graph_of(row.folder), case.seeds, options)
-        return attempt(traced, least_conductance(traced, traced.rounds[0].ranking), case).score.f1
+        return attempt(traced, best_prefix(traced, traced.rounds[0].ranking), case).score.f1
 
     def table_row(row: Row, assisted: bool) -> list[object]:
         cases = drawn(row)

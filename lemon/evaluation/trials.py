@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from graphstore.graph import Graph
 from lemon.evaluation.baselines import STEP_WEIGHTS, diffuse
 from lemon.evaluation.cases import Case
@@ -13,7 +11,7 @@ from lemon.limits import MAX_SIZE
 from lemon.options import Options
 from lemon.order import Indices
 from lemon.profile import Profile
-from lemon.sweep import rank, sweep
+from lemon.sweep import least_conductance, rank, sweep
 from lemon.trace import Trace, trace
 
 LEMON = "lemon"
@@ -53,7 +51,7 @@ def run_trial(
     attempts = {LEMON: max(candidates)}
     for name in baselines:
         ranking = rank(traced.sample, diffuse(traced.sample, STEP_WEIGHTS[name]))
-        attempts[name] = attempt(traced, least_conductance(traced, ranking), case)
+        attempts[name] = attempt(traced, best_prefix(traced, ranking), case)
     return Trial(case, attempts, score(traced.labels, case.truth).recall, len(traced.labels))
 
 
@@ -62,12 +60,12 @@ def attempt(traced: Trace, members: Indices, case: Case) -> Attempt:
     return Attempt(score([traced.labels[member] for member in members.tolist()], case.truth), len(members))
 
 
-def least_conductance(traced: Trace, ranking: Indices) -> Indices:
+def best_prefix(traced: Trace, ranking: Indices) -> Indices:
     """The prefix of least conductance within the request's size bounds and half of the graph's volume."""
     curve = sweep(traced.sample, ranking[: traced.settings.max_size])
     least = min(traced.settings.min_size, len(curve.volumes))
     most = max(least, int((curve.volumes <= traced.sample.total_volume / 2).sum()))
-    return ranking[: least + int(np.argmin(curve.conductances[least - 1 : most]))]
+    return ranking[: least_conductance(curve, least, most)]
 
 
 def _rounds_within(traced: Trace, size: int) -> range:
