@@ -31,11 +31,11 @@ def main(names: tuple[str, ...], peers: bool, fresh: int | None, count: int) -> 
     if peers:
         _beside_peers(cases)
     else:
-        ours = {row.name: _lemon(row, cases[row]) for row in rows}
+        ours = {row.name: mean_f1(row, cases[row]) for row in rows}
         mean = fmean(each.mean for each in ours.values())
         print_table("Default preset, no options", ["row", "LEMON"], [*ours.items(), ("**mean**", mean)])
     bounded = [
-        (name, f"{least}–{most}", _lemon(row, cases[row], min_size=least, max_size=most), published)
+        (name, f"{least}–{most}", mean_f1(row, cases[row], min_size=least, max_size=most), published)
         for name, least, most, published in BOUNDED
         if (row := data.SUITE[name]) in cases
     ]
@@ -43,7 +43,7 @@ def main(names: tuple[str, ...], peers: bool, fresh: int | None, count: int) -> 
         print_table("Default preset, with size bounds", ["row", "bounds", "LEMON", "the paper"], bounded)
 
 
-def _lemon(
+def mean_f1(
     row: data.Row, cases: list[Case], min_size: int | None = None, max_size: int | None = None
 ) -> Estimate:
     with graphstore.open(data.store_path(row.folder)) as graph:
@@ -62,7 +62,7 @@ def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
 
     def table_rows() -> Iterator[list[object]]:
         for row, its_cases in cases.items():
-            ours, graph = _lemon(row, its_cases), PeerGraph(row.folder)
+            ours, graph = mean_f1(row, its_cases), PeerGraph(row.folder)
             theirs = [
                 fmean(score(map(str, expand(nodes(case.seeds))), case.truth).f1 for case in its_cases)
                 for expand in map(graph.expander, PEERS)

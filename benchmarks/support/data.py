@@ -63,8 +63,8 @@ def store_path(folder: str) -> Path:
     store = CACHE / f"{name}@{source_digest('graphstore')}.db"
     if not store.exists() or store.stat().st_mtime < edges.stat().st_mtime:
         CACHE.mkdir(parents=True, exist_ok=True)
-        for stale in CACHE.glob(f"{name}@*.db"):
-            stale.unlink()
+        for stale in set(CACHE.glob(f"{name}@*.db")) - {store}:  # another process may just have built that
+            stale.unlink(missing_ok=True)
         graphstore.load(edges, store)
     return store
 

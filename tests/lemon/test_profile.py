@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -9,8 +8,9 @@ from lemon import Profile, ProfileError
 from lemon.options import NO_OPTIONS
 from lemon.terms import RANKING, WEIGHTS
 from lemon.version import method_version
+from tests.support.data import ROOT
 
-FORMAT_1 = Path(__file__).with_name("profile_format_1.json")
+FORMAT_1 = ROOT / "tests/release/df4c440/profile.json"
 
 
 @pytest.fixture
