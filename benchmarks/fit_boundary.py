@@ -19,8 +19,8 @@ from benchmarks.support.tables import print_table
 from lemon.calibration.weights import Example, example, fit_weights
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import score
-from lemon.options import NO_OPTIONS, Options
-from lemon.terms import WEIGHTS
+from lemon.guided.boundary_terms import WEIGHTS
+from lemon.request.options import NO_OPTIONS, Options
 
 STIFFNESS = 3e-4
 SEED_COUNTS = (1, 2, 3, 3, 3, 3, 3, 5, 0.08, 0.3)  # a fraction is a share of the members

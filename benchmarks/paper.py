@@ -14,13 +14,13 @@ import graphstore
 from benchmarks.support import data
 from benchmarks.support.data import Row
 from benchmarks.support.tables import print_table
+from lemon.diagnostics.trace import trace
 from lemon.evaluation.cases import Case
 from lemon.evaluation.names import BASELINES, CASE_COUNT, SEEDINGS
 from lemon.evaluation.scores import Estimate, estimate
 from lemon.evaluation.trials import LEMON, Trial, attempt, best_prefix, run_trial
-from lemon.limits import MAX_SIZE
-from lemon.options import Options
-from lemon.trace import trace
+from lemon.request.limits import MAX_SIZE
+from lemon.request.options import Options
 
 AMAZON, DBLP = data.SUITE["amazon"], data.SUITE["dblp-large"]
 MAX_SIZES = {DBLP.folder: 500}  # elsewhere the preset's own 100

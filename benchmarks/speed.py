@@ -18,8 +18,8 @@ import lemon
 from benchmarks.support import data
 from benchmarks.support.peers import PeerGraph, nodes
 from benchmarks.support.tables import print_table
-from lemon.options import NO_OPTIONS, Options
-from lemon.trace import trace
+from lemon.diagnostics.trace import trace
+from lemon.request.options import NO_OPTIONS, Options
 from worker.handler import STAGES, Handler
 
 LARGE_GRAPHS = ("amazon", "dblp-large")

@@ -7,8 +7,8 @@ from graphstore.graph import Graph, wrap
 from lemon.community import Community
 from lemon.errors import InvalidRequest
 from lemon.modes import find
-from lemon.options import Options
 from lemon.profile import Profile
+from lemon.request.options import Options
 
 
 def expand(

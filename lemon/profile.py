@@ -10,8 +10,8 @@ from typing import Any
 
 from graphstore import InputError
 from lemon.errors import ProfileError, RequestError, shown
-from lemon.options import NO_OPTIONS, RULES, Options, unknown_name
-from lemon.terms import RANKING, WEIGHTS
+from lemon.guided.boundary_terms import RANKING, WEIGHTS
+from lemon.request.options import NO_OPTIONS, RULES, Options, unknown_name
 
 FORMAT_VERSION = 1
 

@@ -20,7 +20,7 @@ from click.testing import CliRunner
 import graphstore
 import lemon
 import lemon.diagnostics
-from lemon.terms import RANKING, WEIGHTS
+from lemon.guided.boundary_terms import RANKING, WEIGHTS
 from tests.support.data import ROOT
 from tests.support.stores import make_store
 from tests.support.workers import environment

@@ -9,8 +9,8 @@ from msgspec import Struct
 from graphstore import StoreError
 from graphstore.graph import Graph
 from lemon import Profile, RequestError, modes
-from lemon.options import Options
-from lemon.version import method_version
+from lemon.request.options import Options
+from lemon.request.version import method_version
 from worker.errors import ServiceError
 from worker.messages.request import Echo, decode
 from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, encode

@@ -9,7 +9,7 @@ from confluent_kafka import KafkaException
 
 from graphstore import StoreError
 from lemon import Profile, modes
-from lemon.options import Options
+from lemon.request.options import Options
 from worker.endpoints import serve_endpoints
 from worker.errors import ServiceError, SettingError
 from worker.health import Health

@@ -8,7 +8,7 @@ from pathlib import Path
 import graphstore
 from graphstore import StoreError
 from lemon import Profile
-from lemon.options import Options
+from lemon.request.options import Options
 from worker import metrics
 from worker.errors import ServiceError
 from worker.handler import Handler

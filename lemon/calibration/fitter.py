@@ -13,11 +13,11 @@ from graphstore.graph import Graph
 from lemon.calibration.splitting import Groups, folds
 from lemon.calibration.weights import Example, example, f1_with, fit_weights
 from lemon.evaluation.cases import Case
-from lemon.expansion import boundary_weights
-from lemon.limits import MAX_SIZE
-from lemon.options import NO_OPTIONS, Options
+from lemon.guided.boundary_terms import RANKING
+from lemon.modes.expansion import boundary_weights
 from lemon.profile import Profile
-from lemon.terms import RANKING
+from lemon.request.limits import MAX_SIZE
+from lemon.request.options import NO_OPTIONS, Options
 
 LEAST_MEMBERS = 3
 

@@ -15,8 +15,8 @@ from lemon.calibration.splitting import families, folds
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import Estimate, estimate, score
 from lemon.modes import find
-from lemon.options import NO_OPTIONS
 from lemon.profile import Profile
+from lemon.request.options import NO_OPTIONS
 
 LEAST_COMMUNITIES = 5
 

@@ -9,12 +9,12 @@ from scipy.optimize import minimize
 
 from graphstore.adapter import Floats
 from graphstore.graph import Graph
-from lemon.boundary import Candidates, choose_size, describe
+from lemon.diagnostics.trace import trace
 from lemon.evaluation.cases import Case
-from lemon.options import Options
+from lemon.guided.boundary import Candidates, choose_size, describe
+from lemon.paper.sweep import sweep
 from lemon.profile import Profile
-from lemon.sweep import sweep
-from lemon.trace import trace
+from lemon.request.options import Options
 
 _TOLERANCE = 0.2  # a cut this far below the best F1 counts 1/e as right
 _HOPELESS = 0.01  # caps the pull of a case that no weights get right

@@ -10,10 +10,10 @@ from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
 from graphstore.graph import Graph, wrap
 from lemon.diagnostics.subgraph import induced
+from lemon.diagnostics.trace import trace
 from lemon.errors import InvalidRequest
-from lemon.options import Options
 from lemon.profile import Profile
-from lemon.trace import trace
+from lemon.request.options import Options
 
 _DENSE_VERTICES = 500
 _LANCZOS_RESTARTS = 50

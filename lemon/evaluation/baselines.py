@@ -6,7 +6,7 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.sample import Sample
+from lemon.sampling.sample import Sample
 
 _JUMP_BACK = 0.1  # as in the PageRank that the paper quotes
 _TIME = 5.0

@@ -8,7 +8,7 @@ from graphstore import InputError
 from graphstore.graph import Graph
 from lemon.evaluation.names import SEED_COUNT
 from lemon.evaluation.seeding import pick_seeds
-from lemon.limits import MAX_SEEDS
+from lemon.request.limits import MAX_SEEDS
 
 
 class Case(NamedTuple):

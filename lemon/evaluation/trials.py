@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphstore.graph import Graph
+from lemon.diagnostics.trace import Trace, trace
 from lemon.evaluation.baselines import STEP_WEIGHTS, diffuse
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import Score, score
-from lemon.limits import MAX_SIZE
-from lemon.options import Options
-from lemon.order import Indices
+from lemon.paper.sweep import least_conductance, rank, sweep
 from lemon.profile import Profile
-from lemon.sweep import least_conductance, rank, sweep
-from lemon.trace import Trace, trace
+from lemon.request.limits import MAX_SIZE
+from lemon.request.options import Options
+from lemon.sampling.radix_sort import Indices
 
 LEMON = "lemon"
 

@@ -14,7 +14,7 @@ import gc, sys
 from numba.core.dispatcher import Dispatcher
 import graphstore
 from lemon import modes
-from lemon.options import RULES, Options
+from lemon.request.options import RULES, Options
 
 def loaded():
     kernels = (found for found in gc.get_objects() if issubclass(type(found), Dispatcher))

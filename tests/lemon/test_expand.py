@@ -13,8 +13,8 @@ from scipy.sparse import csr_array
 import graphstore
 import lemon
 import lemon.api
-from lemon import limits
-from tests.lemon import reference
+from lemon.request import limits
+from tests.lemon.paper import reference
 from tests.support.graphs import SHAPES, examples
 from tests.support.workers import environment
 

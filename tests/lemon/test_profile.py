@@ -5,9 +5,9 @@ import pytest
 
 import lemon
 from lemon import Profile, ProfileError
-from lemon.options import NO_OPTIONS
-from lemon.terms import RANKING, WEIGHTS
-from lemon.version import method_version
+from lemon.guided.boundary_terms import RANKING, WEIGHTS
+from lemon.request.options import NO_OPTIONS
+from lemon.request.version import method_version
 from tests.support.data import ROOT
 
 FORMAT_1 = ROOT / "tests/release/df4c440/profile.json"

@@ -5,7 +5,7 @@ import json
 from hypothesis import strategies as st
 
 from lemon import RequestError
-from lemon.options import RULES
+from lemon.request.options import RULES
 from worker.messages.request import FIELDS, Echo, decode
 from worker.messages.result import encode
 

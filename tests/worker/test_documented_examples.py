@@ -7,8 +7,8 @@ import sys
 
 import jsonschema
 
-from lemon import limits
 from lemon.community import STOP_REASONS
+from lemon.request import limits
 from tests.support.data import ROOT
 from tests.support.tools import require_tool
 from worker.messages import limits as message_limits

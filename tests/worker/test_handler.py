@@ -7,8 +7,9 @@ import scipy.sparse
 
 import graphstore
 import lemon
-from lemon import limits, modes
-from lemon.options import NO_OPTIONS, Options
+from lemon import modes
+from lemon.request import limits
+from lemon.request.options import NO_OPTIONS, Options
 from worker.handler import STAGES, Handler
 
 

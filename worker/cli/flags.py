@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from lemon import Profile, RequestError
-from lemon.options import RULES, Options, Rule
+from lemon.request.options import RULES, Options, Rule
 from worker.cli.terminal import printable
 
 Command = Callable[..., Any]

@@ -9,7 +9,7 @@ import msgspec
 from msgspec import UNSET, Raw, Struct, UnsetType
 
 from lemon.errors import InvalidRequest, LimitExceeded, RequestError, shown
-from lemon.options import NO_OPTIONS, RULES, Options, unknown_name
+from lemon.request.options import NO_OPTIONS, RULES, Options, unknown_name
 from worker.messages.limits import MAX_ID_LENGTH, MAX_NESTING, MAX_REQUEST_BYTES
 
 FIELDS = ("seeds", "id", "context", *RULES)

@@ -7,8 +7,8 @@ from typing import Any
 
 import msgspec
 
-from lemon.limits import MAX_SEEDS
-from lemon.options import RULES, Rule
+from lemon.request.limits import MAX_SEEDS
+from lemon.request.options import RULES, Rule
 from worker.messages.limits import MAX_ID_LENGTH
 from worker.messages.result import Failure, Success
 

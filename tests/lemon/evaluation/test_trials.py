@@ -5,14 +5,14 @@ from scipy.linalg import expm
 
 import graphstore
 import lemon
+from lemon.diagnostics.trace import trace
 from lemon.evaluation.baselines import STEP_WEIGHTS, diffuse
 from lemon.evaluation.cases import draw_cases
 from lemon.evaluation.names import BASELINES
 from lemon.evaluation.scores import score
 from lemon.evaluation.summary import summarise
 from lemon.evaluation.trials import LEMON, run_trial
-from lemon.options import Options
-from lemon.trace import trace
+from lemon.request.options import Options
 from tests.support.graphs import SHAPES, examples
 
 PLANTED = nx.random_partition_graph([15, 20, 25, 30, 40], 0.3, 0.04, seed=0)

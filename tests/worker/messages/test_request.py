@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lemon import RequestError
-from lemon.options import NO_OPTIONS, RULES, Options
+from lemon.request.options import NO_OPTIONS, RULES, Options
 from tests.support.requests import BAD_REQUESTS, any_json, check_decoding, near_requests, valid_requests
 from worker.messages.limits import MAX_NESTING, MAX_REQUEST_BYTES
 from worker.messages.request import Echo, decode, with_defaults

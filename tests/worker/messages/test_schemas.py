@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import graphstore
-from lemon.options import NO_OPTIONS
+from lemon.request.options import NO_OPTIONS
 from tests.support.data import ROOT
 from tests.support.requests import check_decoding, near_requests, valid_requests
 from worker.handler import Handler

@@ -6,7 +6,7 @@ import click
 
 import graphstore
 from lemon import Profile, ProfileError
-from lemon.limits import MAX_SEEDS
+from lemon.request.limits import MAX_SEEDS
 from worker.cli.communities import ReadKnown, communities_argument
 from worker.cli.terminal import printable
 

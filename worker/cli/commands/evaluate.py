@@ -13,8 +13,8 @@ import click
 import graphstore
 from lemon import Profile, RequestError
 from lemon.evaluation.names import BASELINES, CASE_COUNT, SEED_COUNT, SEEDINGS
-from lemon.limits import MAX_SEEDS
-from lemon.options import Options
+from lemon.request.limits import MAX_SEEDS
+from lemon.request.options import Options
 from worker.cli import flags
 from worker.cli.communities import ReadKnown, communities_argument
 from worker.cli.plots import plot_option
@@ -90,7 +90,7 @@ def command(
     from lemon.evaluation.cases_file import read_cases
     from lemon.evaluation.summary import summarise
     from lemon.evaluation.trials import run_trial
-    from lemon.version import method_version
+    from lemon.request.version import method_version
     from worker.cli import evaluation_report as report
 
     with graphstore.open(store) as graph:

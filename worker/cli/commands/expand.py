@@ -10,7 +10,7 @@ import click
 
 import graphstore
 from lemon import InvalidRequest, Profile, UnknownSeeds
-from lemon.options import Options
+from lemon.request.options import Options
 from worker.cli import flags, requests
 from worker.cli.plots import plot_option
 from worker.cli.terminal import printable
@@ -70,7 +70,7 @@ def _answer_seeds(
     with_bounds: bool,
 ) -> None:
     from lemon.diagnostics import conductance_bounds
-    from lemon.trace import trace
+    from lemon.diagnostics.trace import trace
     from worker.cli import view
     from worker.messages.result import Failure
 

@@ -7,7 +7,7 @@ import click
 import msgspec
 
 from graphstore import InputError
-from lemon.options import Options
+from lemon.request.options import Options
 from worker.cli import flags, kafka_flags, requests
 from worker.cli.terminal import printable
 from worker.kafka.settings import KafkaSettings

@@ -15,7 +15,7 @@ from scipy import sparse
 from graphstore import Graph
 from graphstore.adapter import Floats, Int64s
 from lemon.diagnostics.subgraph import induced
-from lemon.trace import Trace
+from lemon.diagnostics.trace import Trace
 from worker.cli.plots.figure import BLUE, GREY, INK, ORANGE, saved_figure
 from worker.cli.plots.labels import Labeller
 from worker.cli.plots.layout import DISC, RING, positions

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import lemon
-from tests.lemon import reference
-from tests.lemon.kernels import Compiled, least_one_norm
+from tests.lemon.paper import reference
+from tests.lemon.paper.kernels import Compiled, least_one_norm
 from tests.support.graphs import SHAPES, examples
 
 each_shape = pytest.mark.parametrize("shape", SHAPES)

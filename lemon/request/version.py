@@ -3,8 +3,8 @@
 import hashlib
 
 from graphstore.compiled import source_digest
-from lemon.options import Options
 from lemon.profile import Profile
+from lemon.request.options import Options
 
 
 def method_version(options: Options, profile: Profile | None) -> str:

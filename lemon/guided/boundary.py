@@ -10,10 +10,10 @@ import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
-from lemon.order import Indices
-from lemon.sample import Sample
-from lemon.sweep import Sweep
-from lemon.terms import WEIGHTS
+from lemon.guided.boundary_terms import WEIGHTS
+from lemon.paper.sweep import Sweep
+from lemon.sampling.radix_sort import Indices
+from lemon.sampling.sample import Sample
 
 _TERMS = len(WEIGHTS)
 _BIN = 12  # of sizes within a twelfth of each other, only the best is a candidate

@@ -6,18 +6,18 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.affinity import with_affinities
-from lemon.boundary import choose_size, describe
 from lemon.community import STOP_REASONS
-from lemon.guided_rank import guided_rank
-from lemon.order import Indices, descending
-from lemon.sample import Sample
-from lemon.seeds import first_seeds
-from lemon.settings import Settings
-from lemon.sparse_vector import sparse_vector
-from lemon.spectra import local_spectra, normalised_adjacency, start_vector
-from lemon.steering import trust
-from lemon.sweep import least_conductance, rank, sweep
+from lemon.guided.affinity import with_affinities
+from lemon.guided.boundary import choose_size, describe
+from lemon.guided.outsiders import trust
+from lemon.guided.ranking import guided_rank
+from lemon.paper.local_spectra import local_spectra, normalised_adjacency, start_vector
+from lemon.paper.short_paths import first_seeds
+from lemon.paper.sparse_vector import sparse_vector
+from lemon.paper.sweep import least_conductance, rank, sweep
+from lemon.request.settings import Settings
+from lemon.sampling.radix_sort import Indices, descending
+from lemon.sampling.sample import Sample
 
 ROSE, MAX_ROUNDS, NO_NEW_SEEDS, EXHAUSTED, WORK_LIMIT = range(len(STOP_REASONS))
 _CLEARLY = 1 - 1e-9  # the same weights added in another order are no gain

@@ -1,8 +1,8 @@
 import pytest
 
 from lemon import InvalidRequest, LimitExceeded, Profile
-from lemon.options import Options
-from lemon.settings import settle
+from lemon.request.options import Options
+from lemon.request.settings import settle
 
 
 def bounds(seed_count=1, profile=None, **options):

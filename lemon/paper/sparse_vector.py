@@ -4,8 +4,8 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.order import Indices
-from lemon.simplex import minimise
+from lemon.paper.simplex import minimise
+from lemon.sampling.radix_sort import Indices
 
 _NOISE = 1e-12  # of the largest entry: what rounding leaves of a zero, which must not become a seed
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from graphstore.compiled import kernel
-from lemon.limits import MAX_WORK
-from lemon.order import Indices
-from lemon.sample import Sample
+from lemon.request.limits import MAX_WORK
+from lemon.sampling.radix_sort import Indices
+from lemon.sampling.sample import Sample
 
 _LONGEST_PATH = 3
 

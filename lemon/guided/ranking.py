@@ -4,8 +4,8 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.order import Indices
-from lemon.sample import Sample
+from lemon.sampling.radix_sort import Indices
+from lemon.sampling.sample import Sample
 
 _UNLINKED = 0.1  # the links credited to every vertex, so that a high y alone can bring one in
 _LEAST_Y = 1e-12  # where y is zero, links decide

@@ -10,15 +10,15 @@ from graphstore.graph import Graph
 from graphstore.memory import MemoryAdapter
 from lemon.community import Community
 from lemon.errors import LimitExceeded
-from lemon.expansion import Expansion
-from lemon.limits import MAX_ROW_ENTRIES
-from lemon.nesting import nested
-from lemon.options import NO_OPTIONS, Options
-from lemon.overlap import overlapping
+from lemon.modes.expansion import Expansion
+from lemon.modes.hierarchy import nested
+from lemon.modes.memberships import overlapping
 from lemon.profile import Profile
-from lemon.query import resolve
-from lemon.sample import Sample
-from lemon.settings import settle
+from lemon.request.limits import MAX_ROW_ENTRIES
+from lemon.request.options import NO_OPTIONS, Options
+from lemon.request.query import resolve
+from lemon.request.settings import settle
+from lemon.sampling.sample import Sample
 
 STAGES = ("resolve", "sample", "expand", "label")
 

@@ -7,8 +7,8 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from lemon import limits
 from lemon.errors import InvalidRequest, LimitExceeded, shown
+from lemon.request import limits
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,8 +6,8 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.order import Indices
-from lemon.sample import Sample
+from lemon.sampling.radix_sort import Indices
+from lemon.sampling.sample import Sample
 
 _DEPENDENT = 1e-8  # a vector with less than this share outside the span adds no dimension
 _SAFE_STEPS = 4  # a walk that leaks nearly all at each step would underflow after more

@@ -8,8 +8,8 @@ from graphstore.adapter import Floats, Int32s
 from graphstore.cache import ABSENT, Slots
 from graphstore.compiled import kernel
 from graphstore.graph import Graph
-from lemon.order import Indices
-from lemon.truncated_walk import EXCLUDED, truncated_walk
+from lemon.sampling.radix_sort import Indices
+from lemon.sampling.truncated_walk import EXCLUDED, truncated_walk
 
 
 class Sample(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from lemon.errors import InvalidRequest
-from lemon.expansion import Expansion, Found
-from lemon.sample import Sample
-from lemon.settings import Settings
+from lemon.modes.expansion import Expansion, Found
+from lemon.request.settings import Settings
+from lemon.sampling.sample import Sample
 
 _MOST_NEIGHBOURS = 500  # of a hub, only the closest are considered
 _MOST_PIECES = 32

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import graphstore
-from lemon.affinity import with_affinities
-from lemon.boundary import Candidates, choose_size, describe
-from lemon.guided_rank import guided_rank
-from lemon.options import NO_OPTIONS, Options
-from lemon.order import descending
-from lemon.sweep import sweep
-from lemon.terms import WEIGHTS
-from lemon.trace import trace
+from lemon.diagnostics.trace import trace
+from lemon.guided.affinity import with_affinities
+from lemon.guided.boundary import Candidates, choose_size, describe
+from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.ranking import guided_rank
+from lemon.paper.sweep import sweep
+from lemon.request.options import NO_OPTIONS, Options
+from lemon.sampling.radix_sort import descending
 from tests.support.graphs import SHAPES, examples
 
 each_shape = pytest.mark.parametrize("shape", SHAPES)

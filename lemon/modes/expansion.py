@@ -9,16 +9,16 @@ import numpy as np
 from graphstore.adapter import Floats, Int32s
 from graphstore.compiled import kernel
 from graphstore.graph import Graph
-from lemon import limits
 from lemon.community import STOP_REASONS, Community
-from lemon.order import Indices, descending
+from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.reseeding import Outcome, search
 from lemon.profile import Profile
-from lemon.query import Query
-from lemon.reseeding import Outcome, search
-from lemon.sample import Sample, draw
-from lemon.settings import Settings
-from lemon.terms import WEIGHTS
-from lemon.truncated_walk import LEAST_GROWTH
+from lemon.request import limits
+from lemon.request.query import Query
+from lemon.request.settings import Settings
+from lemon.sampling.radix_sort import Indices, descending
+from lemon.sampling.sample import Sample, draw
+from lemon.sampling.truncated_walk import LEAST_GROWTH
 
 _GROWTH = 3
 _PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it

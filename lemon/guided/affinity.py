@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphstore.compiled import kernel
-from lemon.sample import Sample
+from lemon.sampling.sample import Sample
 
 _MOST_WORDS = 32  # shared neighbours are sought among the first 2,048 vertices, so the cost stays linear
 _LEAST_UNIT = 1e-20  # keeps the strength of a vertex with heavy edges outside the sample in range

@@ -3,9 +3,11 @@
 import numpy as np
 
 import graphstore
-from lemon import seeds, sparse_vector, spectra, sweep
-from lemon.options import Options
-from lemon.trace import trace
+from lemon.diagnostics.trace import trace
+from lemon.paper import local_spectra as spectra
+from lemon.paper import short_paths as seeds
+from lemon.paper import sparse_vector, sweep
+from lemon.request.options import Options
 
 
 class Compiled:

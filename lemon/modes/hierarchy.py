@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from graphstore.adapter import Floats
-from lemon import limits
-from lemon.expansion import Expansion, Found
-from lemon.settings import Settings
-from lemon.sweep import sweep
+from lemon.modes.expansion import Expansion, Found
+from lemon.paper.sweep import sweep
+from lemon.request import limits
+from lemon.request.settings import Settings
 
 _APART = 1.5  # a level is at least this many times the size of the one below
 _RISE = 1.1  # after a dip, the conductance rises by this factor

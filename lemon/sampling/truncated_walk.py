@@ -9,8 +9,8 @@ import numpy as np
 from graphstore.adapter import Floats, Int32s, Int64s
 from graphstore.cache import ABSENT, NeighbourhoodCache, Slots
 from graphstore.compiled import kernel
-from lemon.limits import MAX_ROW_ENTRIES
-from lemon.order import Indices, descending
+from lemon.request.limits import MAX_ROW_ENTRIES
+from lemon.sampling.radix_sort import Indices, descending
 
 LEAST_GROWTH = 16  # each step may double the sample, or add this many vertices
 EXCLUDED = -2  # a mark

@@ -4,11 +4,11 @@ import dataclasses
 import functools
 from typing import Any, NamedTuple
 
-from lemon import limits
 from lemon.errors import InvalidRequest
-from lemon.options import Options
+from lemon.guided.boundary_terms import RANKING
 from lemon.profile import Profile
-from lemon.terms import RANKING
+from lemon.request import limits
+from lemon.request.options import Options
 
 
 class Settings(NamedTuple):

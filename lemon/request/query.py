@@ -7,9 +7,9 @@ import numpy as np
 
 from graphstore.adapter import Int32s
 from graphstore.graph import Graph
-from lemon import limits
 from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds, shown
-from lemon.options import checked_labels
+from lemon.request import limits
+from lemon.request.options import checked_labels
 
 
 class Query(NamedTuple):

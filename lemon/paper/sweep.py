@@ -6,8 +6,8 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.order import Indices, descending
-from lemon.sample import Sample
+from lemon.sampling.radix_sort import Indices, descending
+from lemon.sampling.sample import Sample
 
 
 class Sweep(NamedTuple):

@@ -4,8 +4,8 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.sample import Sample
-from lemon.spectra import Operator, walk
+from lemon.paper.local_spectra import Operator, walk
+from lemon.sampling.sample import Sample
 
 _STEPS = 3  # fewer would mark every neighbour of an outsider, members too
 _OUTSIDER = 0.5  # what an outsider counts against a seed

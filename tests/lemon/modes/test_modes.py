@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import lemon
-from tests.lemon import reference
+from tests.lemon.paper import reference
 from tests.support.graphs import SHAPES, examples
 
 

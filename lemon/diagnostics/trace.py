@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from graphstore.adapter import Floats
 from graphstore.graph import Graph
-from lemon.expansion import Expansion
-from lemon.options import Options
-from lemon.order import Indices
+from lemon.modes.expansion import Expansion
+from lemon.paper.sweep import sweep
 from lemon.profile import Profile
-from lemon.query import resolve
-from lemon.sample import Sample
-from lemon.settings import Settings, settle
-from lemon.sweep import sweep
+from lemon.request.options import Options
+from lemon.request.query import resolve
+from lemon.request.settings import Settings, settle
+from lemon.sampling.radix_sort import Indices
+from lemon.sampling.sample import Sample
 
 
 class Round(NamedTuple):

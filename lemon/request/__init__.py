@@ -1,0 +1,1 @@
+"""What a request asks for, checked and settled before any work is done."""
