@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from graphstore.adapter import Adapter
+from graphstore.adapters.memory import MemoryAdapter
+from graphstore.adapters.sqlite import SqliteAdapter
 from graphstore.cache import NeighbourhoodCache
 from graphstore.defaults import CACHE_BYTES
-from graphstore.memory import MemoryAdapter
-from graphstore.sqlite import SqliteAdapter
 
 
 class Graph:

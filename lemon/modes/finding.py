@@ -6,8 +6,8 @@ from time import perf_counter
 import numpy as np
 
 from graphstore import rows
+from graphstore.adapters.memory import MemoryAdapter
 from graphstore.graph import Graph
-from graphstore.memory import MemoryAdapter
 from lemon.community import Community
 from lemon.errors import LimitExceeded
 from lemon.modes.expansion import Expansion

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from graphstore.memory import MemoryAdapter
+from graphstore.adapters.memory import MemoryAdapter
 from graphstore.writer import write_store
 
 

@@ -19,7 +19,7 @@ def command(store: Path, as_json: bool) -> None:
     Example:
       lemon-worker info graph.db --json
     """
-    from graphstore.sqlite import SqliteAdapter
+    from graphstore.adapters.sqlite import SqliteAdapter
 
     with closing(SqliteAdapter(store)) as adapter:
         totals = adapter.totals

@@ -3,8 +3,17 @@
 import re
 from collections.abc import Callable, Iterator
 
-from graphstore.readers import gml, graphml, matrix_market, metis, networkx_edgelist, pajek, parquet, table
 from graphstore.readers.edges import Edges
+from graphstore.readers.formats import (
+    gml,
+    graphml,
+    matrix_market,
+    metis,
+    networkx_edgelist,
+    pajek,
+    parquet,
+    table,
+)
 from graphstore.readers.reading import Reading, on_side
 
 Reader = Callable[[Reading], Iterator[Edges]]
