@@ -10,9 +10,7 @@ from confluent_kafka import KafkaException
 from graphstore import StoreError
 from lemon import Profile, modes
 from lemon.request.options import Options
-from worker.endpoints import serve_endpoints
 from worker.errors import ServiceError, SettingError
-from worker.health import Health
 from worker.kafka.connection import Connection
 from worker.kafka.loop import Loop
 from worker.kafka.monitor import Monitor
@@ -20,6 +18,8 @@ from worker.kafka.outbox import Outbox
 from worker.kafka.responder import Responder
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import Topics, create_missing
+from worker.observability.endpoints import serve_endpoints
+from worker.observability.health import Health
 from worker.shutdown import Shutdown
 from worker.store import ServedStore
 

@@ -9,9 +9,9 @@ import graphstore
 from graphstore import StoreError
 from lemon import Profile
 from lemon.request.options import Options
-from worker import metrics
 from worker.errors import ServiceError
 from worker.handler import Handler
+from worker.observability import metrics
 
 log = logging.getLogger(__name__)
 

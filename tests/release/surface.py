@@ -11,10 +11,10 @@ import yaml
 from prometheus_client import REGISTRY
 
 from tests.support.data import ROOT
-from worker import metrics
 from worker.cli import cli
 from worker.kafka import headers
 from worker.messages import result, schemas
+from worker.observability import metrics
 
 CHART = ROOT / "helm" / "lemon-worker"
 # Of these classes only the members named are public. Of the others, all without an underscore are.

@@ -11,8 +11,8 @@ import click
 
 from graphstore import GraphError
 from lemon.errors import ProfileError, RequestError
+from lemon.printable import printable
 from worker.cli import commands
-from worker.cli.terminal import printable
 from worker.errors import ServiceError
 
 

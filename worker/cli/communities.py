@@ -8,8 +8,8 @@ import click
 
 from graphstore import InputError
 from graphstore.readers.settings import Settings
+from lemon.printable import printable
 from worker.cli.flags import Command
-from worker.cli.terminal import printable
 
 if TYPE_CHECKING:
     from graphstore import Graph

@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from lemon import Profile, RequestError
+from lemon.printable import printable
 from lemon.request.options import RULES, Options, Rule
-from worker.cli.terminal import printable
 
 Command = Callable[..., Any]
 

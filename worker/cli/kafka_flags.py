@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from lemon.printable import printable
 from worker.cli.flags import Command
-from worker.cli.terminal import printable
 from worker.errors import SettingError
 from worker.kafka.settings import KafkaSettings
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from lemon.printable import printable
 from worker.cli.near_matches import near_matches
-from worker.cli.terminal import printable
 from worker.messages.result import Found, Success
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import logging
 
 from confluent_kafka import Consumer, KafkaException, Message
 
-from worker import metrics
-from worker.health import Health
 from worker.kafka.connection import Connection
+from worker.observability import metrics
+from worker.observability.health import Health
 from worker.shutdown import Shutdown
 from worker.store import ServedStore
 

@@ -8,10 +8,10 @@ from time import monotonic, sleep
 
 from confluent_kafka import KafkaError, KafkaException, Message, Producer
 
-from worker import metrics
 from worker.errors import ServiceError
-from worker.health import Health
 from worker.kafka.records import Record
+from worker.observability import metrics
+from worker.observability.health import Health
 
 log = logging.getLogger(__name__)
 

@@ -7,12 +7,12 @@ from time import perf_counter
 
 from confluent_kafka import Message
 
-from worker import metrics
 from worker.handler import Answer
 from worker.kafka.headers import passed_on
 from worker.kafka.records import Record, dead_letter, origin, result_record
 from worker.kafka.topics import Topics
 from worker.messages.result import DEAD_LETTER_CODES, Failure
+from worker.observability import metrics
 from worker.store import ServedStore
 
 log = logging.getLogger(__name__)

@@ -10,9 +10,9 @@ from click.testing import CliRunner
 from matplotlib.image import imread
 from scipy.spatial.distance import pdist
 
+from lemon.plots.layout import DISC, RING, positions
 from tests.support.stores import make_store
 from worker.cli import cli
-from worker.cli.plots.layout import DISC, RING, positions
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 

@@ -6,9 +6,9 @@ import click
 
 import graphstore
 from lemon import Profile, ProfileError
+from lemon.printable import printable
 from lemon.request.limits import MAX_SEEDS
 from worker.cli.communities import ReadKnown, communities_argument
-from worker.cli.terminal import printable
 
 
 @click.command("calibrate")

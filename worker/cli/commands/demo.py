@@ -11,9 +11,9 @@ from pathlib import Path
 
 import click
 
+from lemon.printable import printable
 from worker.cli import requests
 from worker.cli.kafka_flags import DEFAULT_TOPICS
-from worker.cli.terminal import printable
 
 _METRICS = ("lemon_requests_total", "lemon_request_duration_seconds_sum", "lemon_community_size_sum")
 _MEMBERS_SHOWN = 40

@@ -17,7 +17,7 @@ from lemon.request.limits import MAX_SEEDS
 from lemon.request.options import Options
 from worker.cli import flags
 from worker.cli.communities import ReadKnown, communities_argument
-from worker.cli.plots import plot_option
+from worker.cli.plot_flag import plot_option
 
 if TYPE_CHECKING:
     from lemon.evaluation.cases import Case
@@ -115,7 +115,7 @@ def command(
     else:
         click.echo("\n".join([title, "", *report.table(summaries)]))
     if plot:
-        from worker.cli.plots.evaluation import draw
+        from lemon.plots.evaluation import draw
 
         draw(plot, title, summaries, [trial for its_trials in trials.values() for trial in its_trials])
 

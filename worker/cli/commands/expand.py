@@ -10,10 +10,10 @@ import click
 
 import graphstore
 from lemon import InvalidRequest, Profile, UnknownSeeds
+from lemon.printable import printable
 from lemon.request.options import Options
 from worker.cli import flags, requests
-from worker.cli.plots import plot_option
-from worker.cli.terminal import printable
+from worker.cli.plot_flag import plot_option
 
 if TYPE_CHECKING:
     from worker.handler import Handler
@@ -91,7 +91,7 @@ def _answer_seeds(
     else:
         requests.print_json(data)
     if plot:
-        from worker.cli.plots.community import draw
+        from lemon.plots.community import draw
 
         draw(plot, graph, result.communities[0], trace(graph, seeds, options, profile))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from worker.cli.terminal import printable
+from lemon.printable import printable
 
 
 @click.command("info")

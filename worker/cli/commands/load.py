@@ -10,7 +10,7 @@ import click
 
 import graphstore
 from graphstore.readers.settings import DECIMAL_MARKS, FORMATS, Settings
-from worker.cli.terminal import printable
+from lemon.printable import printable
 
 if TYPE_CHECKING:
     from graphstore import LoadReport

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from graphstore.defaults import CACHE_BYTES
-from worker import logs
 from worker.cli import flags, kafka_flags
+from worker.observability import logs
 from worker.shutdown import Shutdown
 
 

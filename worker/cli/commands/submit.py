@@ -7,9 +7,9 @@ import click
 import msgspec
 
 from graphstore import InputError
+from lemon.printable import printable
 from lemon.request.options import Options
 from worker.cli import flags, kafka_flags, requests
-from worker.cli.terminal import printable
 from worker.kafka.settings import KafkaSettings
 from worker.messages.request import with_defaults
 from worker.messages.result import Failure, decode

@@ -7,8 +7,8 @@ from prometheus_client import Counter, Gauge, Info, disable_created_metrics
 
 from lemon.community import STOP_REASONS
 from worker.handler import STAGES, Answer
-from worker.histogram import Histogram
 from worker.messages.result import HANDLER_CODES, Failure
+from worker.observability.histogram import Histogram
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
 

@@ -3,7 +3,7 @@ import logging
 
 import pytest
 
-from worker import logs
+from worker.observability import logs
 
 HOSTILE = "one\ntwo \x1b[2J \udc80"
 

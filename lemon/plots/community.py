@@ -16,9 +16,9 @@ from graphstore import Graph
 from graphstore.adapter import Floats, Int64s
 from lemon.diagnostics.subgraph import induced
 from lemon.diagnostics.trace import Trace
-from worker.cli.plots.figure import BLUE, GREY, INK, ORANGE, saved_figure
-from worker.cli.plots.labels import Labeller
-from worker.cli.plots.layout import DISC, RING, positions
+from lemon.plots.figure import BLUE, GREY, INK, ORANGE, saved_figure
+from lemon.plots.labels import Labeller
+from lemon.plots.layout import DISC, RING, positions
 from worker.cli.view import summary
 from worker.messages.result import Found
 

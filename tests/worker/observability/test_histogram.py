@@ -2,7 +2,7 @@ import prometheus_client
 from hypothesis import given
 from hypothesis import strategies as st
 
-from worker.histogram import Histogram
+from worker.observability.histogram import Histogram
 
 BUCKETS = (0.0001, 1, 2, 10_000)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from lemon.printable import printable
 from worker.cli.flags import Command
-from worker.cli.terminal import printable
 
 
 def plot_option(what: str) -> Callable[[Command], Command]:

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from lemon.evaluation.scores import CONFIDENCE
 from lemon.evaluation.summary import Summary
 from lemon.evaluation.trials import LEMON, Trial
-from worker.cli.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, saved_figure
+from lemon.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, saved_figure
 
 _COLOURS = {LEMON: BLUE, "pagerank": ORANGE, "heat-kernel": GREEN}
 _MEASURES = {"f1": "F1", "precision": "Precision", "recall": "Recall"}

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
 from graphstore.adapter import Floats
-from worker.cli.terminal import printable
+from lemon.printable import printable
 
 _LONGEST = 24
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))

@@ -6,7 +6,7 @@ import sys
 from datetime import UTC, datetime
 from typing import Any
 
-from worker.cli.terminal import printable
+from lemon.printable import printable
 
 _STANDARD_FIELDS = vars(logging.makeLogRecord({})).keys() | {"message", "asctime"}
 

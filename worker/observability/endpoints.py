@@ -9,7 +9,7 @@ from typing import Any
 from prometheus_client import MetricsHandler
 
 from worker.errors import ServiceError
-from worker.health import Health
+from worker.observability.health import Health
 
 
 def serve_endpoints(host: str, port: int, health: Health) -> int:

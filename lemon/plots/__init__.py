@@ -1,0 +1,1 @@
+"""Pictures. The modules here need matplotlib, the `plot` extra."""
