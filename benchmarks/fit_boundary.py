@@ -1,6 +1,6 @@
 """Fit the default boundary rule, and check it on graphs left out of the fit.
 
-It prints the weights for lemon/terms.py. It trains on cases of its own drawing, never on the suite's.
+It prints the weights for lemon/guided/boundary_terms.py. It never trains on the suite's cases.
 """
 
 import math
@@ -76,7 +76,7 @@ def training_examples() -> dict[str, list[Example]]:
 def fitted(examples: dict[str, list[Example]], without: str | None = None) -> lemon.Profile:
     used = [each for name, its in examples.items() if name != without for each in its]
     weights = fit_weights(used, np.zeros(len(WEIGHTS)), STIFFNESS)
-    return lemon.Profile(boundary=tuple(weights.round(2).tolist()))
+    return lemon.Profile(boundary=tuple(zip(WEIGHTS, weights.round(2).tolist(), strict=True)))
 
 
 def mean_f1(row: data.Row, profile: lemon.Profile) -> float:
@@ -98,10 +98,7 @@ def main() -> None:
     ]
     rows.append(("**mean**", fmean(row[1] for row in rows), fmean(row[2] for row in rows)))
     print_table("Mean F1 on the suite", ["row", "fitted to all", "its graph left out"], rows)
-    print("\nWEIGHTS = {")
-    for name, weight in zip(WEIGHTS, whole.boundary or (), strict=True):
-        print(f'    "{name}": {weight},')
-    print("}")
+    print_table("Weights", ["term", "weight"], whole.boundary or ())
 
 
 if __name__ == "__main__":

@@ -37,3 +37,7 @@ __all__ = [
     "open",
     "wrap",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -45,13 +45,13 @@ class NeighbourhoodCache:
         self._adapter = adapter
         self._weighted = adapter.totals.weighted
         self.limit_bytes = limit_bytes
-        self.rows_used = 0  # counted by the caller, whose kernel reads rows without asking
+        self.rows_used = 0
         self.rows_fetched = 0
         self.clear()
 
     def clear(self) -> None:
-        self._torn = True  # during a change, so that `trim` knows of one that Ctrl-C cut short
-        self.arrays = CacheArrays(
+        self._torn = True  # during a change or a loan, so that `trim` knows of one that was cut short
+        self._arrays = CacheArrays(
             np.empty(_FIRST_CAPACITY, SLOT),
             np.empty(_FIRST_CAPACITY, np.int32),
             np.empty(_FIRST_CAPACITY, np.int32),
@@ -85,7 +85,7 @@ class NeighbourhoodCache:
             return None
         self._torn = True
         self._reserve(1, 0)
-        slots, marks, _, _ = self.arrays
+        slots, marks, _, _ = self._arrays
         slot = _claim(self._table, slots, marks, self._slot_count, *found, 0.0)
         self._slot_count = max(self._slot_count, slot + 1)
         self._torn = False
@@ -94,14 +94,31 @@ class NeighbourhoodCache:
             self._label_bytes += sys.getsizeof(label) + _LABEL_OVERHEAD_BYTES
         return slot
 
-    def fetch(self, wanted: Int32s) -> None:
-        """Read the rows of these distinct slots at once. It may replace `arrays`; if it raises, `clear`."""
-        batch = self._adapter.neighbourhoods(self.arrays.slots["vertex"][wanted])
+    def vertex_and_degree(self, slot: int) -> tuple[int, int]:
+        _, _, vertex, degree = self._arrays.slots.item(slot)
+        return vertex, degree
+
+    def lend(self) -> CacheArrays:
+        """The arrays, for kernels to read and to mark until `take_back`.
+
+        If an exception comes between the two, marks may be left, and the next `trim` empties the cache.
+        """
+        self._torn = True
+        return self._arrays
+
+    def take_back(self, rows_used: int = 0) -> None:
+        self.rows_used += rows_used
+        self._torn = False
+
+    def fetch(self, wanted: Int32s) -> CacheArrays:
+        """Read the rows of these distinct slots at once. The arrays returned replace those that were lent."""
+        batch = self._adapter.neighbourhoods(self._arrays.slots["vertex"][wanted])
         self._reserve(len(batch.neighbours), len(batch.neighbours))
-        state = (self._table, *self.arrays, self._slot_count, self._target_count)
+        state = (self._table, *self._arrays, self._slot_count, self._target_count)
         self._slot_count = _insert(*state, wanted, *batch)
         self._target_count += len(batch.neighbours)
         self.rows_fetched += len(wanted)
+        return self._arrays
 
     def labels(self, ids: Sequence[int]) -> list[Hashable]:
         """The labels of these vertex ids (not slots)."""
@@ -116,18 +133,18 @@ class NeighbourhoodCache:
         return [known[vertex] for vertex in ids]
 
     def _reserve(self, more_slots: int, more_targets: int) -> None:
-        slots, marks, targets, weights = self.arrays
+        slots, marks, targets, weights = self._arrays
         slot_need, target_need = self._slot_count + more_slots, self._target_count + more_targets
         if slot_need > len(slots):
             capacity = _capacity(slot_need, self.limit_bytes // SLOT.itemsize)
             slots, marks = (_grown(array, self._slot_count, capacity) for array in (slots, marks))
-            self.arrays = CacheArrays(slots, marks, targets, weights)
+            self._arrays = CacheArrays(slots, marks, targets, weights)
         if target_need > len(targets):
             capacity = _capacity(target_need, self.limit_bytes // (12 if self._weighted else 4))
             targets = _grown(targets, self._target_count, capacity)
             if self._weighted:
                 weights = _grown(weights, self._target_count, capacity)
-            self.arrays = CacheArrays(slots, marks, targets, weights)
+            self._arrays = CacheArrays(slots, marks, targets, weights)
         if 4 * slot_need > 3 * len(self._table):
             self._table = _rehashed(slots, self._slot_count, 1 << (4 * slot_need // 3).bit_length())
 

@@ -1,16 +1,15 @@
 """The `kernel` decorator: numba, with a disk cache that cannot go stale.
 
 numba's own cache misses an edit to a callee in another file and needs a writable folder. So the cache
-lives under a digest of the package's source, and a read-only one is copied to a temporary folder.
+lives under a digest of all the code that the kernel's module imports, and a read-only one is copied to a
+temporary folder.
 """
 
 import atexit
 import functools
-import hashlib
 import logging
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +17,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, serialize
+
+from graphstore.source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,21 +30,11 @@ def kernel(function: Function) -> Function:
     root = _cache_root()
     previous = numba.config.CACHE_DIR
     if root is not None:
-        numba.config.CACHE_DIR = str(root / source_digest(sys.modules[function.__module__].__package__))
+        numba.config.CACHE_DIR = str(root / source_digest(function.__module__))
     try:
         return cast(Function, numba.njit(cache=root is not None, error_model="numpy")(function))
     finally:
         numba.config.CACHE_DIR = previous
-
-
-@functools.cache
-def source_digest(package: str) -> str:
-    """A digest of the modules directly in a package and in the packages above it."""
-    parent = package.rpartition(".")[0]
-    digest = hashlib.sha256(source_digest(parent).encode() if parent else b"")
-    for module in sorted(Path(sys.modules[package].__path__[0]).glob("*.py")):
-        digest.update(module.read_bytes())
-    return digest.hexdigest()[:16]
 
 
 @functools.cache

@@ -3,7 +3,7 @@
 import os
 import threading
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from graphstore.adapter import Adapter
 from graphstore.adapters.memory import MemoryAdapter
@@ -37,12 +37,26 @@ class Graph:
         self.close()
 
 
+class NetworkxGraph(Protocol):
+    @property
+    def adj(self) -> Any: ...
+
+    def is_directed(self) -> bool: ...
+
+
+class SparseMatrix(Protocol):
+    def tocsr(self) -> Any: ...
+
+
+GraphLike = Graph | NetworkxGraph | SparseMatrix
+
+
 def open(path: str | os.PathLike[str], *, cache_bytes: int = CACHE_BYTES) -> Graph:
     """Open a store, read-only. Raises `StoreError` if it is missing, foreign, truncated or too new."""
     return Graph(SqliteAdapter(Path(path)), cache_bytes=cache_bytes)
 
 
-def wrap(graph: Any, *, weight: str | None = "weight") -> Graph:
+def wrap(graph: NetworkxGraph | SparseMatrix, *, weight: str | None = "weight") -> Graph:
     """Copy a networkx graph or a SciPy sparse matrix once, to ask it many questions.
 
     `weight` names the edge attribute of a networkx graph; None ignores weights.
@@ -54,3 +68,7 @@ def wrap(graph: Any, *, weight: str | None = "weight") -> Graph:
     raise TypeError(
         f"expected an open store, a networkx graph or a SciPy sparse matrix, not {type(graph).__name__}"
     )
+
+
+def as_graph(graph: GraphLike) -> Graph:
+    return graph if isinstance(graph, Graph) else wrap(graph)

@@ -24,3 +24,7 @@ __all__ = [
     "hierarchy",
     "memberships",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

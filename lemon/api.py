@@ -1,18 +1,22 @@
 """The library's three questions."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Unpack
 
-from graphstore.graph import Graph, wrap
+from graphstore.graph import GraphLike, as_graph
 from lemon.community import Community
 from lemon.errors import InvalidRequest
 from lemon.modes import find
 from lemon.profile import Profile
-from lemon.request.options import Options
+from lemon.request.options import Keywords, Mode, Options
 
 
 def expand(
-    graph: Any, seeds: Iterable[Hashable], *, profile: Profile | None = None, **options: Any
+    graph: GraphLike,
+    seeds: Iterable[Hashable],
+    *,
+    profile: Profile | None = None,
+    **options: Unpack[Keywords],
 ) -> Community:
     """The community around the seeds.
 
@@ -28,7 +32,7 @@ def expand(
 
 
 def memberships(
-    graph: Any, vertex: Hashable, *, profile: Profile | None = None, **options: Any
+    graph: GraphLike, vertex: Hashable, *, profile: Profile | None = None, **options: Unpack[Keywords]
 ) -> list[Community]:
     """Each community of one vertex, those with most of its neighbours first. Arguments are as for `expand`.
 
@@ -42,20 +46,26 @@ def memberships(
 
 
 def hierarchy(
-    graph: Any, seeds: Iterable[Hashable], *, profile: Profile | None = None, **options: Any
+    graph: GraphLike,
+    seeds: Iterable[Hashable],
+    *,
+    profile: Profile | None = None,
+    **options: Unpack[Keywords],
 ) -> list[Community]:
     """Nested communities around the seeds, smallest first. One is `expand`'s, whose arguments these are."""
     return _ask("hierarchy", graph, seeds, profile, options)
 
 
 def _ask(
-    mode: str, graph: Any, seeds: Iterable[Hashable], profile: Profile | None, options: dict[str, Any]
+    mode: Mode,
+    graph: GraphLike,
+    seeds: Iterable[Hashable],
+    profile: Profile | None,
+    options: Mapping[str, Any],
 ) -> list[Community]:
     if options.get("mode") not in (None, mode):
         raise InvalidRequest("each mode is a function of its own: expand, memberships and hierarchy")
     if not (profile is None or isinstance(profile, Profile)):
         raise TypeError("profile must be a lemon.Profile; read one with lemon.Profile.load(path)")
-    if mode != "community":
-        options["mode"] = mode
-    checked = Options.of(options)
-    return find(graph if isinstance(graph, Graph) else wrap(graph), seeds, checked, profile)
+    checked = Options.of(options if mode == "community" else {**options, "mode": mode})
+    return find(as_graph(graph), seeds, checked, profile)

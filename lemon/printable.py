@@ -1,4 +1,4 @@
-"""Users' text, made safe for a terminal."""
+"""Users' text, made safe for a terminal, a log or a picture."""
 
 
 def printable(text: str) -> str:

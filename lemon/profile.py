@@ -4,14 +4,13 @@ import json
 import os
 import secrets
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from graphstore import InputError
+from graphstore.errors import InputError
 from lemon.errors import ProfileError, RequestError, shown
-from lemon.guided.boundary_terms import RANKING, WEIGHTS
-from lemon.request.options import NO_OPTIONS, RULES, Options, unknown_name
+from lemon.request.options import RULES, Options, unknown_name
+from lemon.request.profile import Fitted, Named
 
 FORMAT_VERSION = 1
 
@@ -20,18 +19,13 @@ _OPTIONS = [name for name in RULES if name not in ("size", "exclude", "mode", "p
 _MOST_CHARACTERS = 1 << 16
 
 
-@dataclass(frozen=True, slots=True)
-class Profile:
+class Profile(Fitted):
     """Defaults for one graph, for the default preset. Make one with `lemon-worker calibrate`.
 
-    Only `load` and `save` are public. `ranking` and `boundary` follow the order of `terms.RANKING` and
-    `terms.WEIGHTS`, or are None for the defaults. `graph_version` only notes what it was fitted to.
+    Only `load` and `save` are public.
     """
 
-    options: Options = NO_OPTIONS
-    ranking: tuple[float, ...] | None = None
-    boundary: tuple[float, ...] | None = None
-    graph_version: str | None = None
+    __slots__ = ()
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Profile":
@@ -49,8 +43,7 @@ class Profile:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """The file appears whole or not at all."""
-        ranking = self.ranking and dict(zip(RANKING, self.ranking, strict=True))
-        boundary = self.boundary and dict(zip(WEIGHTS, self.boundary, strict=True))
+        ranking, boundary = (None if part is None else dict(part) for part in (self.ranking, self.boundary))
         values = (FORMAT_VERSION, self.graph_version, self.options.given(), ranking, boundary)
         target = Path(path)
         draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
@@ -80,6 +73,9 @@ def _number(text: str) -> float:
 
 
 def _from_document(document: Any) -> Profile:
+    from lemon.guided.boundary_terms import WEIGHTS  # not before it is needed, since it imports numba
+    from lemon.guided.constants import RANKING
+
     version = document.get("format_version") if isinstance(document, dict) else None
     if type(version) is not int or version < 1:
         raise ValueError("it has no format_version that is a whole number; `calibrate` writes one")
@@ -95,21 +91,19 @@ def _from_document(document: Any) -> Profile:
     return Profile(
         Options.of(options or {}),
         _numbers("ranking constant", document.get("ranking"), RANKING, 0, 10),
-        _numbers("boundary term", document.get("boundary"), dict.fromkeys(WEIGHTS, 0.0), -1e6, 1e6),
+        _numbers("boundary term", document.get("boundary"), WEIGHTS, -1e6, 1e6),
         None if graph_version is None else str(graph_version),
     )
 
 
-def _numbers(
-    what: str, given: Any, absent: dict[str, float], least: float, most: float
-) -> tuple[float, ...] | None:
+def _numbers(what: str, given: Any, known: Collection[str], least: float, most: float) -> Named | None:
     if given is None:
         return None
-    _check_names(what, given, absent)
+    _check_names(what, given, known)
     for name, value in given.items():
         if type(value) not in (int, float) or not least <= value <= most:
             raise ValueError(f"{name} must be a number from {least:g} to {most:g}, not {shown(value)}")
-    return tuple(float(value) for value in (absent | given).values())
+    return tuple((name, float(given[name])) for name in known if name in given)
 
 
 def _check_names(what: str, given: Any, known: Collection[str]) -> None:

@@ -20,7 +20,8 @@ from click.testing import CliRunner
 import graphstore
 import lemon
 import lemon.diagnostics
-from lemon.guided.boundary_terms import RANKING, WEIGHTS
+from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.constants import RANKING
 from tests.support.data import ROOT
 from tests.support.stores import make_store
 from tests.support.workers import environment

@@ -73,7 +73,7 @@ def serve(config: Config, shutdown: Shutdown) -> int:
 def _start(config: Config, shutdown: Shutdown) -> Loop:
     connection = Connection(config.kafka)
     consumer, producer = connection.consumer(config.group), connection.producer()
-    health = Health(config.stuck_seconds, shutdown, connection)
+    health = Health(config.stuck_seconds, shutdown, lambda: connection.up)
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 

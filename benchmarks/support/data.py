@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import graphstore
-from graphstore.compiled import source_digest
 from graphstore.readers.communities import read_communities
+from graphstore.source_digest import source_digest
 from lemon.evaluation.cases import Case, draw_cases, within_graph
 from lemon.evaluation.cases_file import read_cases
 
@@ -60,7 +60,7 @@ def edges_path(folder: str) -> Path:
 def store_path(folder: str) -> Path:
     """The graph's store, built on first use and again when the edges or the store's code have changed."""
     edges, name = edges_path(folder), folder.replace("/", "-")
-    store = CACHE / f"{name}@{source_digest('graphstore')}.db"
+    store = CACHE / f"{name}@{source_digest('graphstore.builder.loading')}.db"
     if not store.exists() or store.stat().st_mtime < edges.stat().st_mtime:
         CACHE.mkdir(parents=True, exist_ok=True)
         for stale in set(CACHE.glob(f"{name}@*.db")) - {store}:  # another process may just have built that

@@ -13,11 +13,12 @@ from graphstore.graph import Graph
 from lemon.calibration.splitting import Groups, folds
 from lemon.calibration.weights import Example, example, f1_with, fit_weights
 from lemon.evaluation.cases import Case
-from lemon.guided.boundary_terms import RANKING
-from lemon.modes.expansion import boundary_weights
+from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.constants import RANKING, constants_of
 from lemon.profile import Profile
 from lemon.request.limits import MAX_SIZE
 from lemon.request.options import NO_OPTIONS, Options
+from lemon.request.profile import Named
 
 LEAST_MEMBERS = 3
 
@@ -92,11 +93,9 @@ class Fitter:
                 values, best = values | {name: step}, scores
         return values
 
-    def _boundary(
-        self, groups: Groups, cases: Sequence[Case], examples: list[Example]
-    ) -> tuple[float, ...] | None:
+    def _boundary(self, groups: Groups, cases: Sequence[Case], examples: list[Example]) -> Named | None:
         """The default weights, pulled as far as an inner cross-validation allows; None for not at all."""
-        default = boundary_weights(None)
+        default = constants_of(None).weights
         scores = np.zeros((len(_STIFFNESSES), len(cases)))
         for held_out in folds(groups, min(4, len(groups)), self._chance):
             hidden = np.isin([case.community for case in cases], [group[0] for group in held_out])
@@ -106,7 +105,9 @@ class Fitter:
         best = int(scores.sum(axis=1).argmax())
         if not _is_clear_gain(cases, scores[best] - f1_with(default, examples)):
             return None
-        return tuple(fit_weights(examples, default, _STIFFNESSES[best]).round(2).tolist())
+        return tuple(
+            zip(WEIGHTS, fit_weights(examples, default, _STIFFNESSES[best]).round(2).tolist(), strict=True)
+        )
 
 
 def _is_clear_gain(cases: Sequence[Case], gains: Floats) -> bool:
@@ -115,9 +116,9 @@ def _is_clear_gain(cases: Sequence[Case], gains: Floats) -> bool:
     return bool(gains.mean() > max(np.linalg.norm(surpluses) / len(gains), _LEAST_GAIN))
 
 
-def _profile(values: dict[str, Any], boundary: tuple[float, ...] | None = None) -> Profile:
+def _profile(values: dict[str, Any], boundary: Named | None = None) -> Profile:
     options = Options(**{name: value for name, value in values.items() if name not in RANKING})
-    ranking = tuple(values.get(name, default) for name, default in RANKING.items())
+    ranking = tuple((name, values.get(name, default)) for name, default in RANKING.items())
     return Profile(options, ranking if values.keys() & RANKING.keys() else None, boundary)
 
 

@@ -2,18 +2,18 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
-from graphstore.graph import Graph, wrap
+from graphstore.graph import GraphLike, as_graph
 from lemon.diagnostics.subgraph import induced
 from lemon.diagnostics.trace import trace
 from lemon.errors import InvalidRequest
 from lemon.profile import Profile
-from lemon.request.options import Options
+from lemon.request.options import Keywords, Options
 
 _DENSE_VERTICES = 500
 _LANCZOS_RESTARTS = 50
@@ -37,7 +37,11 @@ class ConductanceBounds:
 
 
 def conductance_bounds(
-    graph: Any, seeds: Iterable[Hashable], *, profile: Profile | None = None, **options: Any
+    graph: GraphLike,
+    seeds: Iterable[Hashable],
+    *,
+    profile: Profile | None = None,
+    **options: Unpack[Keywords],
 ) -> ConductanceBounds:
     """The bounds for the community that `lemon.expand` returns for the same arguments.
 
@@ -49,7 +53,7 @@ def conductance_bounds(
     checked = Options.of(options)
     if checked.mode not in (None, "community"):
         raise InvalidRequest("the bounds are those of one community; leave out mode")
-    opened = graph if isinstance(graph, Graph) else wrap(graph)
+    opened = as_graph(graph)
     traced = trace(opened, seeds, checked, profile)
     inside = np.zeros(len(traced.labels), bool)
     inside[traced.rounds[traced.chosen].ranking[: traced.size]] = True

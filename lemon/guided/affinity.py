@@ -1,4 +1,4 @@
-"""Default preset: an edge counts for more the more neighbours its ends share."""
+"""An edge counts for more the more neighbours its ends share."""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
-"""Default preset: where to cut a ranking.
+"""Where to cut a ranking.
 
 Least conductance runs off to half of a small graph, and misses a sharp edge in a noisy one. So each
-candidate prefix is scored by a weighted sum of plain measures; docs/method.md explains them.
+candidate prefix is scored by a weighted sum of plain measures, which are in `boundary_terms`.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
-from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.boundary_terms import WEIGHTS, Prefix, terms_of
 from lemon.paper.sweep import Sweep
 from lemon.sampling.radix_sort import Indices
 from lemon.sampling.sample import Sample
@@ -60,7 +60,6 @@ def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: i
         places[vertex] = place
     seed_links = _seed_links(sample, places, len(ranking))
     joined_at = _size_that_joins_seeds(sample, ranking, places)
-    bounded = max(1 - max(3, sample.seed_count) / least, 0.0)  # near 1 where a min_size rules out much
     terms = np.empty((len(sizes), _TERMS))
     mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
     lowest, done = np.inf, 0
@@ -73,38 +72,23 @@ def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: i
             inner_squares += curve.squared_links[place]
         done = size
         weight = inner_squares / inner if inner_squares > 0 else 1.0  # of a typical edge inside
-        links_each = inner / weight / size
         following = curve.links[size] if size < len(ranking) else 0.0
         leak, volume_share = _shares(curve, sample.total_volume, size)
-        log_size, inner_degree = np.log(size / 30), np.log((2 * links_each + 1) / 8)
-        conductance, apart = np.log(leak + 0.02), 1.0 if size < joined_at else 0.0
-        next_links = np.log((following / weight + 0.5) / (links_each + 0.5))
-        for term, value in enumerate(
-            (
-                log_size,
-                log_size * log_size,
-                log_size / sample.seed_count,
-                least / size,
-                least / size * bounded,
-                conductance,
-                conductance * bounded,
-                conductance * mass,
-                conductance * next_links,
-                conductance * apart,
-                volume_share,
-                np.log(max(1 - leak - volume_share, 0.0) + 0.02),
-                inner_degree * log_size,
-                inner_degree * inner_degree,
-                apart,
-                seeds_inside,
-                seeds_inside * (inner_degree - log_size),
-                mass,
-                next_links,
-                next_links * mass,
-                earlier_dip,
-                np.log1p(outsiders) ** 2 if outsiders else 0.0,
-            )
-        ):
+        prefix = Prefix(
+            members=size,
+            seeds=sample.seed_count,
+            least=least,
+            leak=leak,
+            volume_share=volume_share,
+            links_each=inner / weight / size,
+            next_links=following / weight,
+            mass=mass,
+            seeds_inside=seeds_inside,
+            seeds_apart=1.0 if size < joined_at else 0.0,
+            earlier_dip=earlier_dip,
+            outsiders=outsiders,
+        )
+        for term, value in enumerate(terms_of(prefix)):
             terms[row, term] = value
         lowest = min(lowest, leak + volume_share)
         earlier_dip = max(earlier_dip, np.sqrt(leak + volume_share - lowest) * max(1 - lowest, 0.0))

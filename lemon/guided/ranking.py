@@ -1,4 +1,4 @@
-"""Default preset: a ranking that grows outwards from the seeds, guided by the sparse vector."""
+"""A ranking that grows outwards from the seeds, guided by the sparse vector."""
 
 import numpy as np
 

@@ -1,6 +1,5 @@
 """Sampling and searching for one request, within its limit on work."""
 
-import functools
 from time import perf_counter
 from typing import NamedTuple
 
@@ -10,10 +9,12 @@ from graphstore.adapter import Floats, Int32s
 from graphstore.compiled import kernel
 from graphstore.graph import Graph
 from lemon.community import STOP_REASONS, Community
-from lemon.guided.boundary_terms import WEIGHTS
-from lemon.guided.reseeding import Outcome, search
-from lemon.profile import Profile
+from lemon.guided import reseeding as guided
+from lemon.guided.constants import constants_of
+from lemon.paper import reseeding as paper
+from lemon.paper.rounds import Outcome
 from lemon.request import limits
+from lemon.request.profile import Fitted
 from lemon.request.query import Query
 from lemon.request.settings import Settings
 from lemon.sampling.radix_sort import Indices, descending
@@ -38,10 +39,10 @@ class Found(NamedTuple):
 class Expansion:
     """One request's searches. The caller holds the graph's lock from `resolve` until it is done with this."""
 
-    def __init__(self, graph: Graph, query: Query, profile: Profile | None) -> None:
+    def __init__(self, graph: Graph, query: Query, profile: Fitted | None) -> None:
         self.graph = graph
         self.query = query
-        self.weights = boundary_weights(profile)
+        self.constants = constants_of(profile)
         self.budget = limits.MAX_WORK
         self.sampling_seconds = 0.0
 
@@ -57,7 +58,10 @@ class Expansion:
         size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
         while True:
             sample = self.draw(seeds, size, settings.min_size)
-            outcome = search(sample, settings, self.weights, self.budget, all_rounds)
+            if settings.paper:
+                outcome = paper.search(sample, settings, self.budget, all_rounds)
+            else:
+                outcome = guided.search(sample, settings, self.constants, self.budget, all_rounds)
             self.budget -= outcome.work
             presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
             if not (presses and settings.sample_grows and self.budget > 0):
@@ -78,11 +82,6 @@ class Expansion:
             STOP_REASONS[outcome.stop],
             self.query.unknown_seeds,
         )
-
-
-@functools.lru_cache(maxsize=16)
-def boundary_weights(profile: Profile | None) -> Floats:
-    return np.array((profile and profile.boundary) or list(WEIGHTS.values()), np.float64)
 
 
 @kernel

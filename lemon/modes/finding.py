@@ -13,9 +13,9 @@ from lemon.errors import LimitExceeded
 from lemon.modes.expansion import Expansion
 from lemon.modes.hierarchy import nested
 from lemon.modes.memberships import overlapping
-from lemon.profile import Profile
 from lemon.request.limits import MAX_ROW_ENTRIES
 from lemon.request.options import NO_OPTIONS, Options
+from lemon.request.profile import Fitted
 from lemon.request.query import resolve
 from lemon.request.settings import settle
 from lemon.sampling.sample import Sample
@@ -27,7 +27,7 @@ def find(
     graph: Graph,
     seeds: Iterable[Hashable],
     options: Options,
-    profile: Profile | None = None,
+    profile: Fitted | None = None,
     timings: dict[str, float] | None = None,
 ) -> list[Community]:
     """The communities of any mode. `timings` receives the seconds spent in each of `STAGES`.
@@ -72,5 +72,6 @@ def warm_up() -> None:
     ids = np.arange(4, dtype=np.int32)
     rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
     find(Graph(adapter), ["a"], Options(mode="hierarchy"))
+    find(Graph(adapter), ["a"], Options(preset="paper"))
     leaves = np.arange(1, 8000)  # so many that the cache's table has to grow
     find(Graph(MemoryAdapter(range(8000), np.zeros_like(leaves), leaves, None)), [0], NO_OPTIONS)

@@ -23,18 +23,23 @@ class Operator(NamedTuple):
 
 
 @kernel
-def normalised_adjacency(sample: Sample, whole_graph_degrees: bool) -> Operator:
+def sample_degrees(sample: Sample) -> Floats:
+    """The paper's D: the weight of each vertex's edges inside the sample."""
+    degrees = np.zeros(len(sample.vertices))
+    for i in range(len(degrees)):
+        for at in range(sample.offsets[i], sample.offsets[i + 1]):
+            degrees[i] += sample.weights[at]
+    return degrees
+
+
+@kernel
+def normalised_adjacency(sample: Sample, degrees: Floats) -> Operator:
     """With whole-graph degrees, probability leaks out along the edges that leave the sample."""
     offsets, targets, weights = sample.offsets, sample.targets, sample.weights
     count = len(sample.vertices)
     diagonal, scale, values = np.empty(count), np.empty(count), np.empty(len(targets))
     for i in range(count):
-        degree = sample.strengths[i]
-        if not whole_graph_degrees:
-            degree = 0.0
-            for at in range(offsets[i], offsets[i + 1]):
-                degree += weights[at]
-        diagonal[i] = 1 / (degree + 1)
+        diagonal[i] = 1 / (degrees[i] + 1)
         scale[i] = np.sqrt(diagonal[i])
     for i in range(count):
         for at in range(offsets[i], offsets[i + 1]):

@@ -1,4 +1,4 @@
-"""Enlarging the seeds along the short paths between them."""
+"""Enlarging the initial seed set along the shortest paths between them."""
 
 import numpy as np
 

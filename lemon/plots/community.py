@@ -19,8 +19,6 @@ from lemon.diagnostics.trace import Trace
 from lemon.plots.figure import BLUE, GREY, INK, ORANGE, saved_figure
 from lemon.plots.labels import Labeller
 from lemon.plots.layout import DISC, RING, positions
-from worker.cli.view import summary
-from worker.messages.result import Found
 
 _MOST_MEMBERS = 450
 _MOST_OUTSIDERS = 120
@@ -29,15 +27,15 @@ _ALL_NAMED = 45  # with more members, only the seeds and some landmarks are name
 _SHADES = LinearSegmentedColormap.from_list("members", ["#b9d8ef", BLUE])
 
 
-def draw(path: Path, graph: Graph, community: Found, traced: Trace) -> None:
+def draw(path: Path, title: str, graph: Graph, community: list[str], traced: Trace) -> None:
     with saved_figure(path, 12, 6.6) as figure:
-        figure.text(0.02, 0.95, summary(community), fontsize=14, fontweight="bold", color=INK)
+        figure.text(0.02, 0.95, title, fontsize=14, fontweight="bold", color=INK)
         _draw_network(figure.add_axes((0.01, 0.06, 0.62, 0.87)), graph, community, traced)
         _draw_sweeps(figure.add_axes((0.69, 0.14, 0.29, 0.72)), traced)
 
 
-def _draw_network(axes: Axes, graph: Graph, community: Found, traced: Trace) -> None:
-    members = community.members[:_MOST_MEMBERS]
+def _draw_network(axes: Axes, graph: Graph, community: list[str], traced: Trace) -> None:
+    members = community[:_MOST_MEMBERS]
     count, seeds = len(members), min(traced.sample.seed_count, len(members))
     labels = members + _closest_outsiders(graph, traced, community)
     subgraph = induced(graph, labels)
@@ -79,7 +77,7 @@ def _draw_network(axes: Axes, graph: Graph, community: Found, traced: Trace) -> 
         labeller.add(at, labels[at], INK, 9.5 if count <= 20 else 8)
     for at in range(count, len(labels)) if few else ():
         labeller.add(at, labels[at], "#6b7075", 8)
-    _draw_key(axes, count, len(community.members))
+    _draw_key(axes, count, len(community))
 
 
 def _landmarks(points: Floats, links: Int64s, seeds: int) -> list[int]:
@@ -91,9 +89,9 @@ def _landmarks(points: Floats, links: Int64s, seeds: int) -> list[int]:
     return named[seeds:]
 
 
-def _closest_outsiders(graph: Graph, traced: Trace, community: Found) -> list[str]:
+def _closest_outsiders(graph: Graph, traced: Trace, community: list[str]) -> list[str]:
     """The sampled vertices outside the community that have most links to the members drawn."""
-    drawn, members = community.members[:_MOST_MEMBERS], set(community.members)
+    drawn, members = community[:_MOST_MEMBERS], set(community)
     others = [str(label) for label in traced.labels if label not in members]
     links = np.diff(induced(graph, drawn + others).adjacency[len(drawn) :, : len(drawn)].indptr)
     room = int(np.clip(len(drawn), 20, _MOST_OUTSIDERS))

@@ -1,11 +1,11 @@
 """The options of a request, defined once: JSON fields, keyword arguments and flags all come from here."""
 
-import dataclasses
 import difflib
 import numbers
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from types import SimpleNamespace
+from typing import Annotated, Any, Literal, TypedDict, Unpack, get_args
 
 from lemon.errors import InvalidRequest, LimitExceeded, shown
 from lemon.request import limits
@@ -22,65 +22,84 @@ class Rule:
     choices: tuple[str, ...] = ()
 
 
-def _option(rule: Rule) -> Any:
-    return dataclasses.field(default=None, metadata={"rule": rule})
+Preset = Literal["default", "paper"]
+Mode = Literal["community", "memberships", "hierarchy"]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Options:
-    """None means absent: the profile or the preset decides. Checked on construction."""
+def _integer(help: str, most: int, least: int = 1) -> Rule:
+    return Rule("integer", help, least, most)
 
-    min_size: int | None = _option(Rule("integer", "Least size of the community.", most=limits.MAX_SIZE))
-    max_size: int | None = _option(Rule("integer", "Greatest size of the community.", most=limits.MAX_SIZE))
-    size: int | None = _option(Rule("integer", "Return exactly this many members.", most=limits.MAX_SIZE))
-    exclude: tuple[Hashable, ...] | None = _option(
-        Rule("labels", "Vertices known to be outside; they steer the search away.", most=limits.MAX_EXCLUDED)
-    )
-    mode: str | None = _option(
+
+class Keywords(TypedDict, total=False):
+    """The options that the library takes as keyword arguments. None means absent."""
+
+    min_size: Annotated[int | None, _integer("Least size of the community.", limits.MAX_SIZE)]
+    max_size: Annotated[int | None, _integer("Greatest size of the community.", limits.MAX_SIZE)]
+    size: Annotated[int | None, _integer("Return exactly this many members.", limits.MAX_SIZE)]
+    exclude: Annotated[
+        Iterable[Hashable] | None,
+        Rule("labels", "Vertices known to be outside; they steer the search away.", most=limits.MAX_EXCLUDED),
+    ]
+    preset: Annotated[
+        Preset | None,
+        Rule("choice", "Our best method (the default), or the published one.", choices=get_args(Preset)),
+    ]
+    walk_steps: Annotated[
+        int | None, _integer("Steps of the walk before the subspace (k).", limits.MAX_WALK_STEPS, least=0)
+    ]
+    dimensions: Annotated[
+        int | None, _integer("Dimensions of the local spectral subspace (l).", limits.MAX_DIMENSIONS)
+    ]
+    expansion_step: Annotated[
+        int | None, _integer("Seeds added in each round of reseeding (s).", limits.MAX_SIZE)
+    ]
+    sample_size: Annotated[int | None, _integer("Vertices sampled around the seeds.", limits.MAX_SAMPLE_SIZE)]
+    degree_weighted: Annotated[
+        bool | None, Rule("boolean", "Start the walk in proportion to each seed's degree.")
+    ]
+    connect_seeds: Annotated[
+        bool | None,
+        Rule("boolean", "Add the vertices on shortest paths of length 3 or less between the seeds."),
+    ]
+
+
+class Fields(Keywords, total=False):
+    """Those of a request message. In the library, each mode is a function instead."""
+
+    mode: Annotated[
+        Mode | None,
         Rule(
             "choice",
             "One community (the default), each community of one vertex, or nested communities.",
-            choices=("community", "memberships", "hierarchy"),
-        )
-    )
-    preset: str | None = _option(
-        Rule("choice", "Our best method (the default), or the published one.", choices=("default", "paper"))
-    )
-    walk_steps: int | None = _option(
-        Rule("integer", "Steps of the walk before the subspace (k).", least=0, most=limits.MAX_WALK_STEPS)
-    )
-    dimensions: int | None = _option(
-        Rule("integer", "Dimensions of the local spectral subspace (l).", most=limits.MAX_DIMENSIONS)
-    )
-    expansion_step: int | None = _option(
-        Rule("integer", "Seeds added in each round of reseeding (s).", most=limits.MAX_SIZE)
-    )
-    sample_size: int | None = _option(
-        Rule("integer", "Vertices sampled around the seeds.", most=limits.MAX_SAMPLE_SIZE)
-    )
-    degree_weighted: bool | None = _option(
-        Rule("boolean", "Start the walk in proportion to each seed's degree.")
-    )
-    connect_seeds: bool | None = _option(
-        Rule("boolean", "Add the vertices on shortest paths of length 3 or less between the seeds.")
-    )
+            choices=get_args(Mode),
+        ),
+    ]
 
-    def __post_init__(self) -> None:
+
+RULES: dict[str, Rule] = {name: get_args(hint)[1] for name, hint in Fields.__annotations__.items()}
+
+
+class Options(SimpleNamespace):
+    """Checked options, an attribute each, which never change. Where one is None, a default decides."""
+
+    def __init__(self, /, **values: Unpack[Fields]) -> None:
+        for name in values:
+            if name not in RULES:
+                raise InvalidRequest(unknown_name("option", name, RULES))
         for name, rule in RULES.items():
-            value = getattr(self, name)
-            if value is not None:
-                object.__setattr__(self, name, _checked(name, rule, value))
+            value = values.get(name)
+            setattr(self, name, None if value is None else _checked(name, rule, value))
         for low, high in (("min_size", "max_size"), ("min_size", "size"), ("size", "max_size")):
             least, most = getattr(self, low), getattr(self, high)
             if least is not None and most is not None and least > most:
                 raise InvalidRequest(f"{low} ({least}) is greater than {high} ({most})")
 
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(tuple(vars(self).values()))
+
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Options":
-        """Options from names that may be misspelt."""
-        for name in values:
-            if name not in RULES:
-                raise InvalidRequest(unknown_name("option", name, RULES))
+        """Options from names and values of any kind."""
         return cls(**values) if values else NO_OPTIONS
 
     def given(self) -> dict[str, Any]:
@@ -101,9 +120,6 @@ class Options:
         if self.max_size is not None and (defaults.min_size or self.max_size) > self.max_size:
             merged["min_size"] = None
         return Options(**(merged | self.given()))
-
-
-RULES: dict[str, Rule] = {field.name: field.metadata["rule"] for field in dataclasses.fields(Options)}
 
 
 def unknown_name(what: str, name: str, known: Collection[str]) -> str:

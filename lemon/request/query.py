@@ -40,8 +40,7 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
     if not known:
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         raise UnknownSeeds(f"none of the seeds is in the graph: {', '.join(map(shown, missing[:5]))}{more}")
-    slots = cache.arrays.slots
-    rows = sorted((slots.item(slot)[2:], slot) for slot in known)  # by vertex
+    rows = sorted((cache.vertex_and_degree(slot), slot) for slot in known)  # by vertex
     entries = sum(degree for (_, degree), _ in rows)
     if entries > limits.MAX_ROW_ENTRIES:
         raise LimitExceeded(f"the seeds have {entries} neighbours; the limit is {limits.MAX_ROW_ENTRIES}")

@@ -1,14 +1,12 @@
 """From options, some absent, to the numbers that the kernels run on."""
 
-import dataclasses
 import functools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lemon.errors import InvalidRequest
-from lemon.guided.boundary_terms import RANKING
-from lemon.profile import Profile
 from lemon.request import limits
 from lemon.request.options import Options
+from lemon.request.profile import Fitted
 
 
 class Settings(NamedTuple):
@@ -23,9 +21,6 @@ class Settings(NamedTuple):
     max_rounds: int
     degree_weighted: bool
     connect_seeds: bool
-    shared_boost: float = RANKING["shared_boost"]
-    y_power: float = RANKING["y_power"]
-    degree_power: float = RANKING["degree_power"]
 
 
 _PAPER = Settings(
@@ -54,22 +49,24 @@ _DEFAULT = _PAPER._replace(
 )
 
 
-def settle(options: Options, profile: Profile | None, seed_count: int) -> Settings:
+def settle(options: Options, profile: Fitted | None, seed_count: int) -> Settings:
     """Fill the gaps from the profile, then from the preset. Their sizes give way to those asked for."""
-    small = dataclasses.replace(options, exclude=None) if options.exclude else options  # the memo keeps it
+    small = (
+        Options.of(options.given() | {"exclude": None}) if options.exclude else options
+    )  # the memo keeps it
     return _settle(small, profile, seed_count)
 
 
 @functools.lru_cache(maxsize=256)
-def _settle(options: Options, profile: Profile | None, seed_count: int) -> Settings:
+def _settle(options: Options, profile: Fitted | None, seed_count: int) -> Settings:
     for name in ("size", "max_size"):
         bound = getattr(options, name)
         if bound is not None and bound < seed_count:
             raise InvalidRequest(f"{name} ({bound}) is less than the number of seeds ({seed_count})")
     preset = _PAPER if options.preset == "paper" else _DEFAULT
-    fitted = Profile() if profile is None or preset.paper else profile
+    fitted = Fitted() if profile is None or preset.paper else profile
     merged = options.over(fitted.options)
-    given: dict[str, Any] = merged.given() | dict(zip(RANKING, fitted.ranking or (), strict=False))
+    given = merged.given()
     settings = preset._replace(**{name: given[name] for name in given.keys() & set(Settings._fields)})
     least = max(merged.size or settings.min_size, seed_count)
     most = merged.size or options.max_size or settings.max_size

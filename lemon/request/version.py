@@ -2,14 +2,14 @@
 
 import hashlib
 
-from graphstore.compiled import source_digest
-from lemon.profile import Profile
+from graphstore.source_digest import source_digest
 from lemon.request.options import Options
+from lemon.request.profile import Fitted
 
 
-def method_version(options: Options, profile: Profile | None) -> str:
-    """A digest of the method's source and of a worker's own options and profile."""
+def method_version(options: Options, profile: Fitted | None) -> str:
+    """A digest of all the code that answers a request, and of a worker's own options and profile."""
     given = options.given()
     if options.exclude is not None:
         given["exclude"] = sorted({str(label) for label in options.exclude})
-    return hashlib.sha256(ascii((source_digest("lemon"), given, profile)).encode()).hexdigest()[:32]
+    return hashlib.sha256(ascii((source_digest("lemon.modes"), given, profile)).encode()).hexdigest()[:32]

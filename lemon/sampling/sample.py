@@ -42,8 +42,8 @@ def draw(
     cache, totals = graph.cache, graph.totals
     unit = totals.volume / max(2 * totals.edges, 1) or 1.0
     members, entries, is_component = truncated_walk(cache, seeds, excluded, size, needed, least_growth)
-    cache.rows_used += len(members)
-    fields = _induce(*cache.arrays, members, excluded, entries, unit)
+    fields = _induce(*cache.lend(), members, excluded, entries, unit)
+    cache.take_back()
     return Sample(members, *fields, len(seeds), totals.volume / unit, is_component), entries
 
 

@@ -33,17 +33,15 @@ def truncated_walk(
     met, mass, waiting = np.empty(room, np.int32), np.empty(room), np.empty(room, np.uint32)
     admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(7, np.int64)
     request = seeds, excluded, needed, least_growth
-    try:
-        while wanted := _resume(*cache.arrays, *request, state, met, mass, waiting, admitted, slots):
-            if wanted == _NEEDS_ROOM:
-                room = 2 * (len(seeds) + state[_ENTRIES])
-                met, mass, waiting = np.resize(met, room), np.resize(mass, room), np.resize(waiting, room)
-            else:
-                cache.fetch(slots[:wanted])
-    except BaseException:
-        cache.clear()  # it still holds the walk's marks
-        raise
+    arrays = cache.lend()
+    while wanted := _resume(*arrays, *request, state, met, mass, waiting, admitted, slots):
+        if wanted == _NEEDS_ROOM:
+            room = 2 * (len(seeds) + state[_ENTRIES])
+            met, mass, waiting = np.resize(met, room), np.resize(mass, room), np.resize(waiting, room)
+        else:
+            arrays = cache.fetch(slots[:wanted])
     counts = state.tolist()
+    cache.take_back(rows_used=counts[_ADMITTED])
     return slots[: counts[_ADMITTED]], counts[_ENTRIES], bool(counts[_IS_COMPONENT])
 
 

@@ -24,15 +24,17 @@ def neighbours(cache, nodes):
     """What a request does: trim, locate, fetch in one batch what is missing, and name the result."""
     cache.trim()
     wanted = np.array([cache.slot_of(str(node)) for node in nodes], np.int32)
-    if len(missing := wanted[cache.arrays.slots["start"][wanted] == ABSENT]):
-        cache.fetch(missing)
-    slots, _, targets, weights = cache.arrays
+    arrays = cache.lend()
+    if len(missing := wanted[arrays.slots["start"][wanted] == ABSENT]):
+        arrays = cache.fetch(missing)
+    slots, _, targets, weights = arrays
     found = []
     for start, _, _, degree in slots[wanted].tolist():
         names = cache.labels(slots["vertex"][targets[start : start + degree]].tolist())
         found.append(
             dict(zip(map(int, names), weights[start : start + degree].tolist() or [1] * degree, strict=True))
         )
+    cache.take_back(len(nodes))
     return found
 
 
@@ -58,6 +60,13 @@ def test_only_what_is_asked_for_is_fetched_and_only_once(store):
         neighbours(opened.cache, range(50))
         neighbours(opened.cache, range(60))
         assert opened.cache.rows_fetched == 60
+
+
+def test_arrays_that_were_not_given_back_are_thrown_away(store):
+    with graphstore.open(store[0]) as opened:
+        expected = neighbours(opened.cache, range(50))
+        opened.cache.lend().targets[:] = 0
+        assert neighbours(opened.cache, range(50)) == expected
 
 
 def test_the_size_that_it_reports_is_near_what_it_allocates(store):

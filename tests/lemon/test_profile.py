@@ -5,7 +5,6 @@ import pytest
 
 import lemon
 from lemon import Profile, ProfileError
-from lemon.guided.boundary_terms import RANKING, WEIGHTS
 from lemon.request.options import NO_OPTIONS
 from lemon.request.version import method_version
 from tests.support.data import ROOT
@@ -20,13 +19,6 @@ def load(tmp_path):
         return Profile.load(tmp_path / "profile.json")
 
     return load_content
-
-
-def test_a_profile_of_format_1_opens_whole():
-    profile, written = Profile.load(FORMAT_1), json.loads(FORMAT_1.read_text())
-    assert (profile.graph_version, profile.options.given()) == (written["graph_version"], written["options"])
-    assert dict(zip(RANKING, profile.ranking, strict=True)).items() >= written["ranking"].items()
-    assert dict(zip(WEIGHTS, profile.boundary, strict=True)).items() >= written["boundary"].items()
 
 
 @pytest.mark.parametrize("profile", [Profile(), Profile.load(FORMAT_1)])

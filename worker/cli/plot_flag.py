@@ -1,4 +1,4 @@
-"""Pictures. The modules here need matplotlib, the `plot` extra; this one only checks for it."""
+"""`--plot`, which checks for matplotlib without importing it."""
 
 import importlib.util
 from collections.abc import Callable

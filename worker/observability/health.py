@@ -1,18 +1,18 @@
 """What `/healthz` and `/readyz` say. The loop writes it and the HTTP threads read it."""
 
 import math
+from collections.abc import Callable
 from time import monotonic
 
-from worker.kafka.connection import Connection
 from worker.shutdown import Shutdown
 
 
 class Health:
-    def __init__(self, stuck_seconds: float, shutdown: Shutdown, connection: Connection) -> None:
+    def __init__(self, stuck_seconds: float, shutdown: Shutdown, broker_is_up: Callable[[], bool]) -> None:
         self.delivery_stalled = False
         self._stuck_seconds = stuck_seconds
         self._shutdown = shutdown
-        self._connection = connection
+        self._broker_is_up = broker_is_up
         self._last_beat = math.inf  # starting up may take long, and is not being stuck
 
     def beat(self) -> None:
@@ -30,7 +30,7 @@ class Health:
             return "stopping"
         if self._last_beat == math.inf:
             return "starting"
-        if not self._connection.up:
+        if not self._broker_is_up():
             return "no broker can be reached"
         if self.delivery_stalled:
             return "results are not being delivered"

@@ -23,7 +23,7 @@ class Compiled:
 
     def local_spectra(self, vertices, walk_steps, dimensions, degree_weighted=False):
         """A basis, as columns."""
-        operator = spectra.normalised_adjacency(self._sample, False)
+        operator = spectra.normalised_adjacency(self._sample, spectra.sample_degrees(self._sample))
         start = spectra.start_vector(self._sample, self._rows(vertices), degree_weighted)
         return spectra.local_spectra(operator, start, walk_steps, dimensions).T
 

@@ -93,7 +93,8 @@ def _answer_seeds(
     if plot:
         from lemon.plots.community import draw
 
-        draw(plot, graph, result.communities[0], trace(graph, seeds, options, profile))
+        found = result.communities[0]
+        draw(plot, view.summary(found), graph, found.members, trace(graph, seeds, options, profile))
 
 
 def _answer_file(handler: "Handler", requests_file: str, encoding: str | None) -> None:

@@ -1,0 +1,17 @@
+"""What calibration learnt about one graph, as plain names and numbers. `lemon.profile` checks the names."""
+
+from dataclasses import dataclass
+
+from lemon.request.options import NO_OPTIONS, Options
+
+Named = tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Fitted:
+    """A part that is None keeps the defaults. `graph_version` only notes what it was fitted to."""
+
+    options: Options = NO_OPTIONS
+    ranking: Named | None = None
+    boundary: Named | None = None
+    graph_version: str | None = None
