@@ -19,29 +19,46 @@ LFR_SEED_RATIO = 0.08
 
 
 class Row(NamedTuple):
-    """A row of the suite: its cases come from the communities of `least_size` or more in `data/FOLDER`."""
+    """A row of a suite: its cases come from the communities of `least_size` or more in `data/FOLDER`.
+
+    Graphs of one `family` are alike, and are left out of a fit together.
+    """
 
     name: str
     folder: str
     least_size: int
+    family: str
     seed_ratio: float | None = None
 
 
 SUITE = {
     row.name: row
     for row in (
-        Row("amazon", "amazon", 20),
-        Row("dblp-large", "dblp", 20),
-        Row("dblp-all", "dblp", 6),
-        Row("youtube-sample", "youtube-sample", 10),
-        Row("email-eu-core", "email-eu-core", 10),
-        Row("ego-facebook", "ego-facebook", 10),
-        Row("football", "football", 5),
-        Row("lfr-mu0.1-om2", "lfr/mu0.1-om2", 20, LFR_SEED_RATIO),
-        Row("lfr-mu0.3-om2", "lfr/mu0.3-om2", 20, LFR_SEED_RATIO),
-        Row("lfr-mu0.3-om5", "lfr/mu0.3-om5", 20, LFR_SEED_RATIO),
+        Row("amazon", "amazon", 20, "products"),
+        Row("dblp-large", "dblp", 20, "authors"),
+        Row("dblp-all", "dblp", 6, "authors"),
+        Row("youtube-sample", "youtube-sample", 10, "social"),
+        Row("email-eu-core", "email-eu-core", 10, "social"),
+        Row("ego-facebook", "ego-facebook", 10, "social"),
+        Row("football", "football", 5, "games"),
+        Row("lfr-mu0.1-om2", "lfr/mu0.1-om2", 20, "lfr", LFR_SEED_RATIO),
+        Row("lfr-mu0.3-om2", "lfr/mu0.3-om2", 20, "lfr", LFR_SEED_RATIO),
+        Row("lfr-mu0.3-om5", "lfr/mu0.3-om5", 20, "lfr", LFR_SEED_RATIO),
     )
 }
+WIDE = {
+    name: Row(name, name, least_size, family)
+    for family, least_sizes in {
+        "protein": {"yeast-collins": 5, "yeast-gavin": 5, "human-string": 5},
+        "social": {"dolphins": 5, "primary-school": 10, "amherst": 10, "lastfm-asia": 10, "blogcatalog": 10},
+        "citation": {"cora": 10, "citeseer": 10, "pubmed": 10, "cora-full": 10},
+        "web": {"polblogs": 10, "facebook-pages": 10},
+        "infrastructure": {"internet-as": 10, "openflights": 10},
+        "similarity": {"polbooks": 5, "digits-knn": 10},
+    }.items()
+    for name, least_size in least_sizes.items()
+}
+ROWS = SUITE | WIDE
 
 
 def data_path(*parts: str) -> Path:
@@ -76,8 +93,13 @@ def communities(folder: str) -> list[frozenset[str]]:
         return within_graph(graph, listed)
 
 
+def known(row: Row) -> list[frozenset[str]]:
+    """The communities from which the row's cases are drawn."""
+    return [members for members in communities(row.folder) if len(members) >= row.least_size]
+
+
 def fixed_cases(row: Row) -> list[Case]:
-    return read_cases(data_path("cases", f"{row.name}.tsv"), communities(row.folder))
+    return read_cases(data_path("wide" if row.name in WIDE else "cases", f"{row.name}.tsv"), communities(row.folder))
 
 
 def fresh_cases(row: Row, count: int, random_seed: int, seeding: str = "random") -> list[Case]:
