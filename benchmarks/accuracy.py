@@ -1,39 +1,39 @@
-"""Mean F1 of the default preset on the accuracy suite, with NetworKit's methods on the same cases."""
+"""The default preset's accuracy on both suites, with NetworKit's methods and Leiden on the same cases."""
 
-from collections.abc import Iterator
+import itertools
 from statistics import fmean
+from typing import Any
 
 import click
 
 import graphstore
 import lemon
 from benchmarks.support import data
-from benchmarks.support.tables import print_table
+from benchmarks.support.measures import measure, print_measures
+from benchmarks.support.tables import print_table, with_means
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import Estimate, estimate, score
 
 # A row, the size bounds, and the paper's LEMON-auto.
 BOUNDED = (("amazon", 20, 100, 0.910), ("dblp-large", 20, 500, 0.525))
-CLOSE = 0.05
 
 
 @click.command(help=__doc__)
-@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.SUITE)))
-@click.option("--peers/--no-peers", default=True, help="Whether to run NetworKit.")
+@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
+@click.option("--peers/--no-peers", default=True, help="Whether to run NetworKit and Leiden.")
 @click.option("--fresh", type=int, metavar="SEED", help="Draw new cases, with this random seed.")
-@click.option("--count", type=click.IntRange(min=1), default=500, help="Cases in each row.")
+@click.option("--count", type=click.IntRange(min=1), default=500, help="Cases in each row, at most.")
 def main(names: tuple[str, ...], peers: bool, fresh: int | None, count: int) -> None:
-    rows = [data.SUITE[name] for name in names or data.SUITE]
-    cases = {
-        row: data.fixed_cases(row)[:count] if fresh is None else data.fresh_cases(row, count, fresh)
-        for row in rows
-    }
+    rows = [data.ROWS[name] for name in names or data.ROWS]
+    cases = {row: data.fixed_cases(row)[:count] for row in rows}
+    if fresh is not None:
+        cases = {row: data.fresh_cases(row, len(cases[row]), fresh) for row in rows}
+    print_measures("Default preset", {row.name: measure(row, cases[row]) for row in rows})
+    # With one dimension, the linear program can only scale the walk.
+    bare = with_means({row.name: [mean_f1(row, cases[row], dimensions=1).mean] for row in rows})
+    print_table("Without the linear program", ["row", "F1"], ([name, *its] for name, its in bare.items()))
     if peers:
         _beside_peers(cases)
-    else:
-        ours = {row.name: mean_f1(row, cases[row]) for row in rows}
-        mean = fmean(each.mean for each in ours.values())
-        print_table("Default preset, no options", ["row", "LEMON"], [*ours.items(), ("**mean**", mean)])
     bounded = [
         (name, f"{least}–{most}", mean_f1(row, cases[row], min_size=least, max_size=most), published)
         for name, least, most, published in BOUNDED
@@ -43,40 +43,27 @@ def main(names: tuple[str, ...], peers: bool, fresh: int | None, count: int) -> 
         print_table("Default preset, with size bounds", ["row", "bounds", "LEMON", "the paper"], bounded)
 
 
-def mean_f1(
-    row: data.Row, cases: list[Case], min_size: int | None = None, max_size: int | None = None
-) -> Estimate:
+def mean_f1(row: data.Row, cases: list[Case], **options: Any) -> Estimate:
     with graphstore.open(data.store_path(row.folder)) as graph:
         return estimate(
-            score(
-                lemon.expand(graph, case.seeds, min_size=min_size, max_size=max_size).members, case.truth
-            ).f1
-            for case in cases
+            score(lemon.expand(graph, case.seeds, **options).members, case.truth).f1 for case in cases
         )
 
 
 def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
     from benchmarks.support.peers import PEERS, PeerGraph, nodes
 
-    figures: list[list[float]] = []
+    def figures(row: data.Row) -> list[float]:
+        graph = PeerGraph(row.folder)
+        *local, leiden = (
+            fmean(score(map(str, expand(nodes(case.seeds))), case.truth).f1 for case in cases[row])
+            for expand in itertools.chain(map(graph.expander, PEERS), [graph.leiden()])
+        )
+        return [mean_f1(row, cases[row]).mean, max(local), leiden, *local]
 
-    def table_rows() -> Iterator[list[object]]:
-        for row, its_cases in cases.items():
-            ours, graph = mean_f1(row, its_cases), PeerGraph(row.folder)
-            theirs = [
-                fmean(score(map(str, expand(nodes(case.seeds))), case.truth).f1 for case in its_cases)
-                for expand in map(graph.expander, PEERS)
-            ]
-            figures.append([ours.mean, max(theirs), *theirs])
-            yield [row.name, ours, max(theirs), *theirs]
-        yield ["**mean**", *map(fmean, zip(*figures, strict=True))]
-
-    print_table("Default preset, no options", ["row", "LEMON", "best peer", *PEERS], table_rows())
-    leads = [ours - best for ours, best, *_ in figures]
-    print(
-        f"\nAhead of the best peer on {sum(lead > 0 for lead in leads)} of {len(leads)} rows; "
-        f"more than {CLOSE} behind it on {sum(lead < -CLOSE for lead in leads)}."
-    )
+    table = with_means({row.name: figures(row) for row in cases})
+    header = ["row", "LEMON", "best local peer", "Leiden", *PEERS]
+    print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What `calibrate` gains: fitted to half of a row's distinct communities, and scored on the others."""
 
+import multiprocessing
 import random
 import time
 from statistics import fmean
@@ -9,15 +10,17 @@ import click
 import graphstore
 import lemon
 from benchmarks.support import data
-from benchmarks.support.tables import print_table
+from benchmarks.support.tables import print_table, with_means
 from lemon.calibration.procedure import LEAST_COMMUNITIES, calibrate
 from lemon.calibration.splitting import families, folds
 from lemon.evaluation.scores import score
 
+MANY = 30  # of the wide suite, the graphs with so many communities take part
+
 
 def figures(row: data.Row) -> list[float]:
     """Each half is fitted in turn and scored on the other, so every case counts once."""
-    known = [members for members in data.communities(row.folder) if len(members) >= row.least_size]
+    known = data.known(row)
     cases, scores, seconds = data.fixed_cases(row), [], []
     with graphstore.open(data.store_path(row.folder)) as graph:
         for half in folds(families(known), 2, random.Random(0)):
@@ -39,12 +42,15 @@ def figures(row: data.Row) -> list[float]:
 
 
 @click.command(help=__doc__)
-@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.SUITE)))
+@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
 def main(names: tuple[str, ...]) -> None:
-    rows = {name: figures(data.SUITE[name]) for name in names or data.SUITE}
-    rows["**mean**"] = list(map(fmean, zip(*rows.values(), strict=True)))
+    names = names or (*data.SUITE, *(name for name, row in data.WIDE.items() if len(data.known(row)) >= MANY))
+    with multiprocessing.Pool() as pool:
+        rows = dict(zip(names, pool.map(figures, [data.ROWS[name] for name in names], 1), strict=True))
     header = ["row", "default", "calibrated", "gain", "gain from five communities", "seconds"]
-    print_table("Calibration", header, ([name, *row[:-1], round(row[-1])] for name, row in rows.items()))
+    print_table(
+        "Calibration", header, ([name, *row[:-1], round(row[-1])] for name, row in with_means(rows).items())
+    )
 
 
 if __name__ == "__main__":

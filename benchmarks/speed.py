@@ -36,13 +36,14 @@ class Times(NamedTuple):
 
 
 @click.command(help=__doc__)
-@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.SUITE)))
+@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
 @click.option("--rounds", default=3, help="Passes of each kind, taken in turns; the quickest counts.")
 @click.option("--cdlib-cases", default=5, help="Cases for cdlib, which takes seconds for each.")
 def main(names: tuple[str, ...], rounds: int, cdlib_cases: int) -> None:
-    times = {name: _times(data.SUITE[name], rounds) for name in names or data.SUITE}
+    times = {name: _times(data.ROWS[name], rounds) for name in names or data.ROWS}
     large = [name for name in LARGE_GRAPHS if name in times]
-    means = {"**all rows**": list(times), f"**{' and '.join(large)}**": large}
+    groups = data.GROUPS | {" and ".join(large): large}
+    means = {f"**{title}**": [name for name in among if name in times] for title, among in groups.items()}
     times |= {
         title: Times(*map(geometric_mean, zip(*(times[name] for name in among), strict=True)))
         for title, among in means.items()

@@ -1,6 +1,6 @@
 """An answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 STOP_REASONS = (
@@ -8,7 +8,7 @@ STOP_REASONS = (
     "max_rounds",  # the last round allowed still improved
     "no_new_seeds",  # reseeding would not have enlarged the seeds
     "component_exhausted",  # the community is all that the seeds can reach
-    "work_limit",  # another round would have passed the limit on work
+    "work_limit",  # another round, or a wide look, would have passed the limit on work
 )
 
 
@@ -18,6 +18,8 @@ class Community:
 
     `conductance` is cut / min(volume, volume of the rest) in the whole graph, and 0 where nothing is cut.
     `unknown_seeds` are those that the graph lacks, in the order of their text.
+    `confidence` is the F1 to expect, from 0 to 1, or None with `preset="paper"`.
+    `doubtful_seeds` do not seem to belong with the others. They are members, but brought in nobody.
     """
 
     members: list[Any]
@@ -26,3 +28,5 @@ class Community:
     rounds: int
     stop_reason: str
     unknown_seeds: list[Any]
+    confidence: float | None = None
+    doubtful_seeds: list[Any] = field(default_factory=list)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 from collections.abc import Collection
 from pathlib import Path
@@ -10,13 +11,15 @@ from typing import Any
 from graphstore.errors import InputError
 from lemon.errors import ProfileError, RequestError, shown
 from lemon.request.options import RULES, Options, unknown_name
-from lemon.request.profile import Fitted, Named
+from lemon.request.profile import Fitted, Named, Network
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-_FIELDS = ("format_version", "graph_version", "options", "ranking", "boundary")
+_FIELDS = ("format_version", "graph_version", "options", "ranking", "boundary", "networks")
 _OPTIONS = [name for name in RULES if name not in ("size", "exclude", "mode", "preset")]
-_MOST_CHARACTERS = 1 << 16
+_MOST_CHARACTERS = 1 << 18
+_MOST_WEIGHT = 1e6
+_MOST_UNITS = 256
 
 
 class Profile(Fitted):
@@ -44,11 +47,20 @@ class Profile(Fitted):
     def save(self, path: str | os.PathLike[str]) -> None:
         """The file appears whole or not at all."""
         ranking, boundary = (None if part is None else dict(part) for part in (self.ranking, self.boundary))
-        values = (FORMAT_VERSION, self.graph_version, self.options.given(), ranking, boundary)
+        values = [
+            1 if self.format_1 else FORMAT_VERSION,
+            self.graph_version,
+            self.options.given(),
+            ranking,
+            boundary,
+        ]
+        values += [] if self.format_1 else [{name: dict(rows) for name, rows in self.networks}]
+        text = json.dumps(dict(zip(_FIELDS, values, strict=False)), indent=2)
+        text = re.sub(r"\[\n[^\]]*\]", lambda row: json.dumps(json.loads(row[0])), text)  # each on one line
         target = Path(path)
         draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
         try:
-            draft.write_text(json.dumps(dict(zip(_FIELDS, values, strict=True)), indent=2) + "\n")
+            draft.write_text(text + "\n")
             draft.replace(target)
         except OSError as error:
             raise ProfileError(f"cannot write {path}: {error.strerror}") from None
@@ -74,7 +86,7 @@ def _number(text: str) -> float:
 
 def _from_document(document: Any) -> Profile:
     from lemon.guided.boundary_terms import WEIGHTS  # not before it is needed, since it imports numba
-    from lemon.guided.constants import RANKING
+    from lemon.guided.constants import RANKING, ROWS
 
     version = document.get("format_version") if isinstance(document, dict) else None
     if type(version) is not int or version < 1:
@@ -84,15 +96,19 @@ def _from_document(document: Any) -> Profile:
             f"its format version is {shown(version)}, newer than this release reads ({FORMAT_VERSION}); "
             "upgrade lemon-worker"
         )
-    _check_names("field", document, _FIELDS)
-    options, graph_version = document.get("options"), document.get("graph_version")
+    _check_names("field", document, _FIELDS[:-1] if version == 1 else _FIELDS)
+    options, graph_version, networks = map(document.get, ("options", "graph_version", "networks"))
     if options is not None:
         _check_names("option", options, _OPTIONS)
+    if networks is not None:
+        _check_names("network", networks, ROWS)
     return Profile(
         Options.of(options or {}),
         _numbers("ranking constant", document.get("ranking"), RANKING, 0, 10),
-        _numbers("boundary term", document.get("boundary"), WEIGHTS, -1e6, 1e6),
+        _numbers("boundary term", document.get("boundary"), WEIGHTS, -_MOST_WEIGHT, _MOST_WEIGHT),
         None if graph_version is None else str(graph_version),
+        tuple((name, _network(name, rows, ROWS[name])) for name, rows in (networks or {}).items()),
+        format_1=version == 1,
     )
 
 
@@ -101,9 +117,25 @@ def _numbers(what: str, given: Any, known: Collection[str], least: float, most: 
         return None
     _check_names(what, given, known)
     for name, value in given.items():
-        if type(value) not in (int, float) or not least <= value <= most:
-            raise ValueError(f"{name} must be a number from {least:g} to {most:g}, not {shown(value)}")
+        _check_number(name, value, least, most)
     return tuple((name, float(given[name])) for name in known if name in given)
+
+
+def _network(network: str, rows: Any, known: Collection[str]) -> Network:
+    _check_names(f"row of the network {network}", rows, known)
+    for name, row in rows.items():
+        if not isinstance(row, list) or not 0 < len(row) == len(next(iter(rows.values()))) <= _MOST_UNITS:
+            raise ValueError(
+                f"the rows of {network} must be lists of one length, from 1 to {_MOST_UNITS}; see {name}"
+            )
+        for value in row:
+            _check_number(f"each weight of {name} in {network}", value, -_MOST_WEIGHT, _MOST_WEIGHT)
+    return tuple((name, tuple(map(float, rows[name]))) for name in known if name in rows)
+
+
+def _check_number(name: str, value: Any, least: float, most: float) -> None:
+    if type(value) not in (int, float) or not least <= value <= most:
+        raise ValueError(f"{name} must be a number from {least:g} to {most:g}, not {shown(value)}")
 
 
 def _check_names(what: str, given: Any, known: Collection[str]) -> None:

@@ -21,7 +21,7 @@ import graphstore
 import lemon
 import lemon.diagnostics
 from lemon.guided.boundary_terms import WEIGHTS
-from lemon.guided.constants import RANKING
+from lemon.guided.constants import RANKING, ROWS
 from tests.support.data import ROOT
 from tests.support.stores import make_store
 from tests.support.workers import environment
@@ -65,7 +65,7 @@ def test_every_flag_is_documented(name):
 def test_every_public_name_and_every_term_is_documented():
     public = [*lemon.__all__, *graphstore.__all__, *lemon.diagnostics.__all__]
     assert [name for name in public if not re.search(rf"[`.]{name}\b", page("library"))] == []
-    terms = {factor for name in [*WEIGHTS, *RANKING] for factor in name.split("*")}
+    terms = {factor for name in [*WEIGHTS, *RANKING, *ROWS] for factor in name.split("*")}
     assert [name for name in terms if f"`{name}`" not in page("method")] == []
 
 

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from graphstore import StoreError
 from graphstore.graph import Graph
-from lemon import Profile, RequestError, modes
+from lemon import Community, Profile, RequestError, modes
 from lemon.request.options import Options
 from lemon.request.version import method_version
 from worker.errors import ServiceError
@@ -100,12 +100,18 @@ class Handler:
             method_version=self.method_version,
             context=echo.context,
             unknown_seeds=communities[0].unknown_seeds,
-            communities=[
-                Found(each.members, each.scores, each.conductance, each.rounds, each.stop_reason)
-                for each in communities
-            ],
+            communities=list(map(_found, communities)),
         )
         encoded = encode(result)
         finished = perf_counter()
         stage_seconds["encode"] = finished - found
         return Answer(result, encoded, finished - started, stage_seconds)
+
+
+def _found(community: Community) -> Found:
+    found = Found(
+        community.members, community.scores, community.conductance, community.rounds, community.stop_reason
+    )
+    if community.confidence is not None:
+        found.confidence, found.doubtful_seeds = community.confidence, community.doubtful_seeds
+    return found

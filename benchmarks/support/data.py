@@ -59,6 +59,11 @@ WIDE = {
     for name, least_size in least_sizes.items()
 }
 ROWS = SUITE | WIDE
+GROUPS = {
+    "the suite": list(SUITE),
+    "its real graphs": [name for name, row in SUITE.items() if row.family != "lfr"],
+    "the wide suite": list(WIDE),
+}
 
 
 def data_path(*parts: str) -> Path:
@@ -99,7 +104,9 @@ def known(row: Row) -> list[frozenset[str]]:
 
 
 def fixed_cases(row: Row) -> list[Case]:
-    return read_cases(data_path("wide" if row.name in WIDE else "cases", f"{row.name}.tsv"), communities(row.folder))
+    return read_cases(
+        data_path("wide" if row.name in WIDE else "cases", f"{row.name}.tsv"), communities(row.folder)
+    )
 
 
 def fresh_cases(row: Row, count: int, random_seed: int, seeding: str = "random") -> list[Case]:

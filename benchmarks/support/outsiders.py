@@ -1,4 +1,4 @@
-"""The outsiders that a user might name in `exclude`."""
+"""The outsiders that a user might name in `exclude`, or give as a seed by mistake."""
 
 import random
 
@@ -6,6 +6,7 @@ import numpy as np
 
 import graphstore
 import lemon
+from lemon.calibration.examples import ids_of
 from lemon.evaluation.cases import Case
 
 COUNT = 3
@@ -18,11 +19,17 @@ def mistakes(graph: graphstore.Graph, case: Case, chance: random.Random) -> tupl
 
 def bystanders(graph: graphstore.Graph, case: Case, chance: random.Random) -> tuple[str, ...]:
     """Neighbours of the true community."""
-    ids = [found[0] for member in case.truth if (found := graph.adapter.locate(member))]
-    rows = graph.adapter.neighbourhoods(np.array(ids, np.int32))
+    rows = graph.adapter.neighbourhoods(ids_of(graph, case.truth).astype(np.int32))
     return _some(
         set(map(str, graph.adapter.labels(np.unique(rows.neighbours).tolist()))) - case.truth, chance
     )
+
+
+def stranger(graph: graphstore.Graph, members: frozenset[str], chance: random.Random) -> str:
+    """Any vertex but a member."""
+    while (label := str(graph.adapter.labels([chance.randrange(graph.totals.vertices)])[0])) in members:
+        pass
+    return label
 
 
 def _some(labels: set[str], chance: random.Random) -> tuple[str, ...]:

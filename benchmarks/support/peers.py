@@ -1,8 +1,10 @@
-"""NetworKit's local community detectors, on a graph held in memory. Needs the `bench` extra."""
+"""NetworKit's local methods and igraph's Leiden, on a graph in memory. Needs the `bench` extra."""
 
+import random
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import igraph
 import networkit
 import numpy as np
 from networkit import scd
@@ -33,6 +35,13 @@ class PeerGraph:
         networkit.setSeed(0, False)
         expand: Callable[[list[int]], Iterable[int]] = PEERS[peer](self.graph).expandOneCommunity
         return expand
+
+    def leiden(self) -> Callable[[list[int]], Iterable[int]]:
+        """igraph's Leiden for modularity on the whole graph. The answer is the parts that hold a seed."""
+        random.seed(0)  # igraph draws from it
+        whole = igraph.Graph(self.graph.numberOfNodes(), list(self.graph.iterEdges()))
+        parts = np.array(whole.community_leiden("modularity", n_iterations=-1).membership)
+        return lambda seeds: np.flatnonzero(np.isin(parts, parts[seeds])).tolist()
 
 
 def nodes(labels: Iterable[str]) -> list[int]:

@@ -55,9 +55,9 @@ def blocks(seed: int) -> Planted:
 
 
 def cliques(seed: int) -> Planted:
-    """A tiny graph: one clique, or a few joined in a chain by single edges."""
+    """A small graph: one clique, or a few joined in a chain by single edges."""
     chance = random.Random(seed)
-    count, typical = chance.choice([1, 2, 2, 2, 3, 4]), chance.choice([3, 3, 4, 5, 8, 15])
+    count, typical = chance.choice([1, 2, 2, 2, 3, 4, 8, 20]), chance.choice([3, 3, 4, 5, 8, 15, 50])
     graph, parts = nx.Graph(), []
     for _ in range(count):
         members = range(len(graph), len(graph) + typical + chance.choice([0, 0, 1]))

@@ -1,6 +1,9 @@
 """Results as Markdown, ready for the docs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import fmean
+
+from benchmarks.support import data
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -10,6 +13,16 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     _print_row(["---"] * len(header))
     for row in rows:
         _print_row(row)
+
+
+def with_means(rows: Mapping[str, Sequence[float]]) -> dict[str, Sequence[float]]:
+    """The figures of some rows, followed by their mean over each suite."""
+    means = {
+        f"**{title}**": list(map(fmean, zip(*(rows[name] for name in among), strict=True)))
+        for title, names in data.GROUPS.items()
+        if (among := [name for name in names if name in rows])
+    }
+    return {**rows, **means}
 
 
 def _print_row(cells: Sequence[object]) -> None:

@@ -1,9 +1,11 @@
 """Calibration: a fit is kept only if it beats the defaults on communities that it has not seen."""
 
 import dataclasses
+import itertools
 import random
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -12,17 +14,30 @@ from graphstore import InputError
 from graphstore.graph import Graph
 from lemon.calibration.fitter import LEAST_MEMBERS, Fitter
 from lemon.calibration.splitting import families, folds
+from lemon.calibration.training import Lesson, each_row, named, train
+from lemon.diagnostics.trace import trace
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import Estimate, estimate, score
-from lemon.modes import find
+from lemon.guided.constants import constants_of
+from lemon.modes.expansion import Evidence
 from lemon.profile import Profile
 from lemon.request.options import NO_OPTIONS
+from lemon.request.profile import Network
 
 LEAST_COMMUNITIES = 5
 
 _FOLDS = 4
+_CASES, _TEST_CASES = 1600, 300
 _LUCK = 0.2  # divided by the number of distinct communities: a smaller gain is too often chance
-_ENOUGH_HELD_OUT = 60  # distinct communities; once so many are scored, the other folds are not run
+_ENOUGH_HELD_OUT = 100  # distinct communities; once so many are scored, the other folds are not run
+_STIFFNESS = 2.0  # of the confidence, divided by the number of distinct communities
+_LEAST_LESSONS = 50
+_STEPS = 1000
+
+
+class _Answer(NamedTuple):
+    f1: float
+    evidence: Evidence | None
 
 
 class Calibration(NamedTuple):
@@ -49,20 +64,40 @@ def calibrate(graph: Graph, known: Sequence[frozenset[str]], seed_count: int | N
             f"in the graph, and there are {len(groups)}"
         )
     fitter = Fitter(graph, usable, seed_count)
-    pairs: dict[int, list[tuple[float, float]]] = defaultdict(list)
+    tests: dict[int, list[list[_Answer]]] = defaultdict(list)  # of each case, the defaults' and each fit's
     for held_out in folds(groups, _FOLDS, random.Random(0)):
         hidden = {group[0] for group in held_out}
-        profile = fitter.fit([group for group in groups if group[0] not in hidden])
-        for case in fitter.cases(held_out):
-            pairs[case.community].append((_f1(graph, case, None), _f1(graph, case, profile)))
-        if len(pairs) >= _ENOUGH_HELD_OUT:
+        profiles = [None, *fitter.fits([group for group in groups if group[0] not in hidden], _CASES // 2)]
+        for case in fitter.cases(held_out, _TEST_CASES):
+            tests[case.community].append([_answer(graph, case, profile) for profile in profiles])
+        if len(tests) >= _ENOUGH_HELD_OUT:
             break
-    before, after = np.concatenate(list(pairs.values())).mean(axis=0).tolist()
-    margin = estimate(float(np.diff(its).mean()) for its in pairs.values()).margin
-    fitted = fitter.fit(groups) if after - before > _LUCK / len(groups) else Profile()
-    profile = dataclasses.replace(fitted, graph_version=graph.graph_version)
+    answers = list(zip(*itertools.chain(*tests.values()), strict=True))
+    means = [fmean(each.f1 for each in its) for its in answers]
+    best = max(range(1, len(means)), key=means.__getitem__)
+    before, after = means[0], means[best]
+    margin = estimate(fmean(case[best].f1 - case[0].f1 for case in its) for its in tests.values()).margin
+    kept = best if after - before > _LUCK / len(groups) else 0
+    fitted = [Profile(), *itertools.islice(fitter.fits(groups, _CASES), kept)][kept]
+    confidence = _confidence(answers[kept], len(tests))
+    profile = dataclasses.replace(
+        fitted, graph_version=graph.graph_version, networks=(*fitted.networks, *confidence)
+    )
     return Calibration(profile, len(usable), len(groups), before, after, Estimate(after - before, margin))
 
 
-def _f1(graph: Graph, case: Case, profile: Profile | None) -> float:
-    return score(find(graph, case.seeds, NO_OPTIONS, profile)[0].members, case.truth).f1
+def _answer(graph: Graph, case: Case, profile: Profile | None) -> _Answer:
+    traced = trace(graph, case.seeds, NO_OPTIONS, profile)
+    return _Answer(score(traced.members(), case.truth).f1, traced.evidence)
+
+
+def _confidence(answers: Sequence[_Answer], distinct: int) -> Iterator[tuple[str, Network]]:
+    """Refitted to answers on held-out communities, since a fit's answers on its own would flatter it."""
+    lessons = defaultdict(list)
+    for f1, evidence in answers:
+        if evidence is not None:
+            lessons[evidence.network].append(Lesson(evidence.terms, np.array([f1])))
+    for name, its in sorted(lessons.items()):
+        if len(its) >= _LEAST_LESSONS:
+            stiffness = _STIFFNESS * len(answers) / len(its) / distinct
+            yield named(name, train(its, each_row, constants_of(None).networks[name], stiffness, _STEPS))

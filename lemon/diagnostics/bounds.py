@@ -55,9 +55,8 @@ def conductance_bounds(
         raise InvalidRequest("the bounds are those of one community; leave out mode")
     opened = as_graph(graph)
     traced = trace(opened, seeds, checked, profile)
-    inside = np.zeros(len(traced.labels), bool)
-    inside[traced.rounds[traced.chosen].ranking[: traced.size]] = True
-    return bounds_of(induced(opened, traced.labels).adjacency, inside)
+    labels, members = traced.labels + traced.doubtful_seeds, set(traced.members())
+    return bounds_of(induced(opened, labels).adjacency, np.array([label in members for label in labels]))
 
 
 def bounds_of(adjacency: Any, inside: np.ndarray) -> ConductanceBounds:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from graphstore.adapter import Floats
 from graphstore.graph import Graph
-from lemon.modes.expansion import Expansion
+from lemon.modes.expansion import Evidence, Expansion
+from lemon.modes.one_community import one_community
 from lemon.paper.sweep import sweep
 from lemon.profile import Profile
 from lemon.request.options import Options
@@ -24,7 +25,10 @@ class Round(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """The community is the first `size` vertices of `rounds[chosen].ranking`."""
+    """The community is the first `size` vertices of `rounds[chosen].ranking`, and any doubtful seeds.
+
+    The first `reseedings` of `rounds` are rounds of reseeding, and any others are the wide look's.
+    """
 
     sample: Sample
     labels: list[Hashable]
@@ -32,6 +36,15 @@ class Trace(NamedTuple):
     rounds: list[Round]
     chosen: int
     size: int
+    reseedings: int
+    doubtful_seeds: list[Hashable]
+    evidence: Evidence | None
+    confidence: float | None
+
+    def members(self, ranked: Indices | None = None) -> list[Hashable]:
+        """The labels of the community, or of other vertices of the sample in place of its ranked ones."""
+        numbers = self.rounds[self.chosen].ranking[: self.size] if ranked is None else ranked
+        return [self.labels[number] for number in numbers.tolist()] + self.doubtful_seeds
 
 
 def trace(
@@ -46,10 +59,23 @@ def trace(
     with graph.lock:
         query = resolve(graph, seeds, options.exclude)
         settings = settle(options, profile, len(query.seeds))
-        sample, outcome = Expansion(graph, query, profile).run(query.seeds, settings, all_rounds)
+        expansion = Expansion(graph, query, profile)
+        sample, outcome, evidence = found = one_community(expansion, settings, all_rounds)
+        community = expansion.community(found, settings)
         labels = graph.cache.labels(sample.vertices.tolist())
     rounds = [
         Round(ranking, sweep(sample, ranking).conductances, y)
         for ranking, y in zip(outcome.rankings, outcome.vectors, strict=True)
     ]
-    return Trace(sample, labels, settings, rounds, outcome.chosen, outcome.size)
+    return Trace(
+        sample,
+        labels,
+        settings,
+        rounds,
+        outcome.chosen,
+        outcome.size,
+        outcome.rounds,
+        community.doubtful_seeds,
+        evidence,
+        community.confidence,
+    )

@@ -21,6 +21,7 @@ class Summary(NamedTuple):
     mean_true_size: float
     coverage: float
     mean_sample_size: float
+    mean_confidence: float | None
 
 
 def summarise(seeding: str, trials: Sequence[Trial]) -> list[Summary]:
@@ -31,6 +32,7 @@ def summarise(seeding: str, trials: Sequence[Trial]) -> list[Summary]:
 def _summary(seeding: str, method: str, trials: Sequence[Trial]) -> Summary:
     attempts = [trial.attempts[method] for trial in trials]
     gaps = (trial.attempts[method].score.f1 - trial.attempts[LEMON].score.f1 for trial in trials)
+    confidences = [trial.confidence for trial in trials if method == LEMON and trial.confidence is not None]
     return Summary(
         seeding,
         method,
@@ -42,4 +44,5 @@ def _summary(seeding: str, method: str, trials: Sequence[Trial]) -> Summary:
         mean_true_size=fmean(len(trial.case.truth) for trial in trials),
         coverage=fmean(trial.coverage for trial in trials),
         mean_sample_size=fmean(trial.sample_size for trial in trials),
+        mean_confidence=fmean(confidences) if confidences else None,
     )

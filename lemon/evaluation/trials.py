@@ -31,6 +31,7 @@ class Trial(NamedTuple):
     attempts: dict[str, Attempt]
     coverage: float
     sample_size: int
+    confidence: float | None  # LEMON's, where it chose the answer by itself
 
 
 def run_trial(
@@ -52,22 +53,26 @@ def run_trial(
     for name in baselines:
         ranking = rank(traced.sample, diffuse(traced.sample, STEP_WEIGHTS[name]))
         attempts[name] = attempt(traced, best_prefix(traced, ranking), case)
-    return Trial(case, attempts, score(traced.labels, case.truth).recall, len(traced.labels))
+    coverage = score(traced.labels + traced.doubtful_seeds, case.truth).recall
+    return Trial(case, attempts, coverage, len(traced.labels), None if truth_assisted else traced.confidence)
 
 
 def attempt(traced: Trace, members: Indices, case: Case) -> Attempt:
-    """Score some vertices of the sample."""
-    return Attempt(score([traced.labels[member] for member in members.tolist()], case.truth), len(members))
+    """Score some vertices of the sample. A doubtful seed is not in it, and counts for every method."""
+    labels = traced.members(members)
+    return Attempt(score(labels, case.truth), len(labels))
 
 
 def best_prefix(traced: Trace, ranking: Indices) -> Indices:
     """The prefix of least conductance within the request's size bounds and half of the graph's volume."""
-    curve = sweep(traced.sample, ranking[: traced.settings.max_size])
-    least = min(traced.settings.min_size, len(curve.volumes))
+    settings = traced.settings.less(len(traced.doubtful_seeds))
+    curve = sweep(traced.sample, ranking[: settings.max_size])
+    least = min(settings.min_size, len(curve.volumes))
     most = max(least, int((curve.volumes <= traced.sample.total_volume / 2).sum()))
     return ranking[: least_conductance(curve, least, most)]
 
 
-def _rounds_within(traced: Trace, size: int) -> range:
+def _rounds_within(traced: Trace, size: int) -> list[int]:
     """The paper stops reseeding once the seeds outnumber the known community."""
-    return range(min(len(traced.rounds), size // traced.settings.expansion_step + 2))
+    last = size // traced.settings.expansion_step + 1
+    return [at for at in range(len(traced.rounds)) if at <= last or at >= traced.reseedings]

@@ -39,12 +39,9 @@ def choose_size(candidates: Candidates, weights: Floats) -> int:
         for term in range(_TERMS):
             scores[i] += weights[term] * terms[i, term]
         top = max(top, scores[i])
-    expected = np.zeros(len(sizes))
     for i in range(len(sizes)):
-        odds = np.exp(scores[i] - top)
-        if odds > 1e-6:
-            for j in range(len(sizes)):
-                expected[j] += odds * min(sizes[i], sizes[j]) / (sizes[i] + sizes[j])
+        scores[i] = np.exp(scores[i] - top)
+    expected = expected_f1(sizes, scores, len(sizes), scores)
     best = 0
     for i in range(len(sizes)):
         best = i if expected[i] > expected[best] else best
@@ -52,15 +49,39 @@ def choose_size(candidates: Candidates, weights: Floats) -> int:
 
 
 @kernel
+def expected_f1(sizes: Int64s, chances: Floats, split: int, agreement: Floats) -> Floats:
+    """Each cut's F1 against each other one, weighted by that one's chance of being right.
+
+    Cuts from `split` on are of another ranking. Across that line, F1 is scaled by both cuts' `agreement`.
+    """
+    expected = np.zeros(len(sizes))
+    for i in range(len(sizes)):
+        if chances[i] > 1e-6:
+            for j in range(len(sizes)):
+                scale = 2.0 if (i < split) == (j < split) else 2 * agreement[i] * agreement[j]
+                expected[j] += scale * chances[i] * min(sizes[i], sizes[j]) / (sizes[i] + sizes[j])
+    return expected
+
+
+@kernel
 def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: int, most: int) -> Candidates:
-    """The candidates from `least` to `most` vertices. The ranking goes one further, if the sample does."""
-    sizes = _candidate_sizes(curve, sample.total_volume, least, most)
-    places = np.full(len(y), len(ranking))
+    """The candidates from `least` to `most` vertices. The ranking goes further, if the sample does."""
+    sizes = candidate_sizes(curve, sample.total_volume, least, most)
+    terms = np.empty((len(sizes), _TERMS))
+    boundary_terms(sample, ranking, curve, y, sizes, least, terms)
+    return Candidates(sizes, terms)
+
+
+@kernel
+def boundary_terms(
+    sample: Sample, ranking: Indices, curve: Sweep, y: Floats, sizes: Int64s, least: int, out: Floats
+) -> None:
+    """Fill the first columns of a row for each size."""
+    places = np.full(len(sample.vertices), len(ranking))
     for place, vertex in enumerate(ranking):
         places[vertex] = place
     seed_links = _seed_links(sample, places, len(ranking))
     joined_at = _size_that_joins_seeds(sample, ranking, places)
-    terms = np.empty((len(sizes), _TERMS))
     mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
     lowest, done = np.inf, 0
     for row, size in enumerate(sizes):
@@ -73,7 +94,7 @@ def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: i
         done = size
         weight = inner_squares / inner if inner_squares > 0 else 1.0  # of a typical edge inside
         following = curve.links[size] if size < len(ranking) else 0.0
-        leak, volume_share = _shares(curve, sample.total_volume, size)
+        leak, volume_share = shares(curve, sample.total_volume, size)
         prefix = Prefix(
             members=size,
             seeds=sample.seed_count,
@@ -89,28 +110,27 @@ def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: i
             outsiders=outsiders,
         )
         for term, value in enumerate(terms_of(prefix)):
-            terms[row, term] = value
+            out[row, term] = value
         lowest = min(lowest, leak + volume_share)
         earlier_dip = max(earlier_dip, np.sqrt(leak + volume_share - lowest) * max(1 - lowest, 0.0))
-    return Candidates(sizes, terms)
 
 
 @kernel
-def _shares(curve: Sweep, total_volume: float, size: int) -> tuple[float, float]:
+def shares(curve: Sweep, total_volume: float, size: int) -> tuple[float, float]:
     """The share of a prefix's volume that leaves it, and the share of the graph's volume that it holds."""
     volume = curve.volumes[size - 1]
     return (max(curve.cuts[size - 1], 0.0) / volume, volume / total_volume) if volume > 0 else (0.0, 0.0)
 
 
 @kernel
-def _candidate_sizes(curve: Sweep, total_volume: float, least: int, most: int) -> Int64s:
+def candidate_sizes(curve: Sweep, total_volume: float, least: int, most: int) -> Int64s:
     sizes = np.empty(most - least + 1, np.int64)
     count, start = 0, least
     while start <= most:
         end = min(start + max(start // _BIN, 1), most + 1)
         sizes[count], lowest = start, np.inf
         for size in range(start, end):
-            leak, volume_share = _shares(curve, total_volume, size)
+            leak, volume_share = shares(curve, total_volume, size)
             if leak + volume_share < lowest:
                 sizes[count], lowest = size, leak + volume_share
         count, start = count + 1, end

@@ -1,6 +1,6 @@
 """The terms of the boundary rule: each one's name in a profile, its default weight and its formula.
 
-To add a term, add its line. `python -m benchmarks.fit_boundary` fits the weights.
+To add a term, add its line. `python -m benchmarks.fit` rewrites the weights.
 """
 
 from collections.abc import Callable
@@ -47,28 +47,28 @@ def terms_of(prefix: Prefix) -> tuple[Any, ...]:
     near_least = prefix.least / prefix.members
     bounded = max(1 - max(3, prefix.seeds) / prefix.least, 0.0)  # near 1 where a min_size rules out much
     return (
-        term("size", -1.16, size),
-        term("size*size", 0.73, size * size),
-        term("size/seeds", 1.37, size / prefix.seeds),
-        term("near_least", 7.91, near_least),
-        term("near_least*bounded", -5.68, near_least * bounded),
-        term("conductance", -3.69, conductance),
-        term("conductance*bounded", 0.38, conductance * bounded),
-        term("conductance*mass", -1.15, conductance * prefix.mass),
-        term("conductance*next_links", -1.22, conductance * next_links),
-        term("conductance*seeds_apart", 2.71, conductance * prefix.seeds_apart),
-        term("volume_share", -4.52, prefix.volume_share),
-        term("modularity", 4.34, np.log(max(1 - prefix.leak - prefix.volume_share, 0.0) + 0.02)),
-        term("inner_degree*size", -3.23, inner_degree * size),
-        term("inner_degree*inner_degree", -2.43, inner_degree * inner_degree),
-        term("seeds_apart", -1.56, prefix.seeds_apart),
-        term("seeds_inside", 3.56, prefix.seeds_inside),
-        term("seeds_inside*density", 4.16, prefix.seeds_inside * (inner_degree - size)),
-        term("mass", 1.73, prefix.mass),
-        term("next_links", -8.31, next_links),
-        term("next_links*mass", 3.72, next_links * prefix.mass),
-        term("earlier_dip", -15.64, prefix.earlier_dip),
-        term("outsiders_inside", -0.38, np.log1p(prefix.outsiders) ** 2 if prefix.outsiders else 0.0),
+        term("size", -1.73, size),
+        term("size*size", 0.06, size * size),
+        term("size/seeds", 1.52, size / prefix.seeds),
+        term("near_least", 9.48, near_least),
+        term("near_least*bounded", -6.08, near_least * bounded),
+        term("conductance", -3.12, conductance),
+        term("conductance*bounded", -0.31, conductance * bounded),
+        term("conductance*mass", -2.42, conductance * prefix.mass),
+        term("conductance*next_links", -0.99, conductance * next_links),
+        term("conductance*seeds_apart", 0.68, conductance * prefix.seeds_apart),
+        term("volume_share", -0.1, prefix.volume_share),
+        term("modularity", 4.48, np.log(max(1 - prefix.leak - prefix.volume_share, 0.0) + 0.02)),
+        term("inner_degree*size", -3.15, inner_degree * size),
+        term("inner_degree*inner_degree", -0.85, inner_degree * inner_degree),
+        term("seeds_apart", -2.41, prefix.seeds_apart),
+        term("seeds_inside", 3.11, prefix.seeds_inside),
+        term("seeds_inside*density", 3.03, prefix.seeds_inside * (inner_degree - size)),
+        term("mass", 3.66, prefix.mass),
+        term("next_links", -6.27, next_links),
+        term("next_links*mass", 2.81, next_links * prefix.mass),
+        term("earlier_dip", -16.85, prefix.earlier_dip),
+        term("outsiders_inside", -5.2, np.log1p(prefix.outsiders) ** 2 if prefix.outsiders else 0.0),
     )
 
 

@@ -1,12 +1,21 @@
 """The numbers that the default preset runs on: its own, or a profile's."""
 
 import functools
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from graphstore.adapter import Floats
+from lemon.guided.add_and_drop import MEMBER_TERMS
 from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.cut_terms import CUT_TERMS, SHAPE_TERMS
+from lemon.guided.default_networks import NETWORKS
+from lemon.guided.doubtful_seeds import SEED_TERMS
+from lemon.guided.format_1 import FORMAT_1_WEIGHTS
+from lemon.guided.network import BIAS, OUTPUT
+from lemon.guided.reseeding import Tuning
+from lemon.guided.wide_look import CHOICE_TERMS
 from lemon.request.profile import Fitted
 
 RANKING = {
@@ -15,20 +24,40 @@ RANKING = {
     "degree_power": 0.5,
 }
 
+# Each network, and the names of its rows.
+ROWS = {
+    name: (*terms, BIAS, OUTPUT)
+    for name, terms in {
+        "look_wide": SHAPE_TERMS,
+        "first_confidence": SHAPE_TERMS,
+        "doubt": SEED_TERMS,
+        "cut": CUT_TERMS,
+        "confidence": CHOICE_TERMS,
+        "member": MEMBER_TERMS,  # only a profile has this one
+    }.items()
+}
+ALWAYS_WIDE = ("look_wide", ((BIAS, (10.0,)),))  # as a profile holds a network
+
 
 class Constants(NamedTuple):
-    shared_boost: float
-    y_power: float
-    degree_power: float
-    weights: Floats  # of the boundary rule's terms
+    tuning: Tuning
+    networks: dict[str, Floats]
 
 
 @functools.lru_cache(maxsize=16)
 def constants_of(profile: Fitted | None) -> Constants:
-    """A ranking constant that the profile leaves out has its default, and a term weighs 0."""
+    """A ranking constant or a network that the profile leaves out has its default, and a term weighs 0."""
     fitted = profile or Fitted()
-    weights = WEIGHTS if fitted.boundary is None else dict(fitted.boundary)
+    defaults = FORMAT_1_WEIGHTS if fitted.format_1 else WEIGHTS
+    given = defaults if fitted.boundary is None else dict(fitted.boundary)
+    weights = np.array([given.get(name, 0.0) for name in WEIGHTS])
+    networks = NETWORKS | {name: dict(rows) for name, rows in fitted.networks}
     return Constants(
-        **(RANKING | dict(fitted.ranking or ())),
-        weights=np.array([weights.get(name, 0.0) for name in WEIGHTS]),
+        Tuning(**(RANKING | dict(fitted.ranking or ())), weights=weights),
+        {name: _matrix(ROWS[name], rows) for name, rows in networks.items()},
     )
+
+
+def _matrix(names: Sequence[str], rows: Mapping[str, Sequence[float]]) -> Floats:
+    zeros = [0.0] * max(map(len, rows.values()), default=1)
+    return np.array([rows.get(name, zeros) for name in names], np.float64)

@@ -1,12 +1,13 @@
 """The default preset's rounds: the paper's, on affinities, with the guided ranking and the boundary rule."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
 from lemon.guided.affinity import with_affinities
 from lemon.guided.boundary import choose_size, describe
-from lemon.guided.constants import Constants
 from lemon.guided.outsiders import trust
 from lemon.guided.ranking import guided_rank
 from lemon.paper.local_spectra import local_spectra, normalised_adjacency, start_vector
@@ -18,14 +19,23 @@ from lemon.paper.sweep import sweep
 from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
 
+_LOOK_AHEAD = 4  # a cut is judged by the ranking up to this many times its size
+
+
+class Tuning(NamedTuple):
+    """What a profile can change of these rounds, beyond the options."""
+
+    shared_boost: float
+    y_power: float
+    degree_power: float
+    weights: Floats  # of the boundary rule's terms
+
 
 @kernel
-def search(
-    sample: Sample, settings: Settings, constants: Constants, budget: int, all_rounds: bool
-) -> Outcome:
+def search(sample: Sample, settings: Settings, tuning: Tuning, budget: int, all_rounds: bool) -> Outcome:
     """Reseed until a round fails to lower the conductance, or has no seeds to add."""
-    rounds = begin(sample, settings, budget, all_rounds)
-    walked = with_affinities(sample, constants.shared_boost)
+    rounds = begin(sample, settings, _LOOK_AHEAD * settings.max_size, budget, all_rounds)
+    walked = with_affinities(sample, tuning.shared_boost)
     operator = normalised_adjacency(walked, walked.strengths)
     shares = trust(sample, operator)
     seeds = first = first_seeds(sample, settings.connect_seeds)
@@ -36,9 +46,9 @@ def search(
         # program sets to zero, and the earlier rounds anchor the later ones to the given seeds.
         earlier = rounds.vectors[now - 1] if now else _steered(basis[0], shares)
         y = _mean(earlier, now + 1, _steered(sparse_vector(basis, seeds), shares))
-        ranking = guided_rank(walked, y, rounds.rankings.shape[1], constants.y_power, constants.degree_power)
+        ranking = guided_rank(walked, y, rounds.rankings.shape[1], tuning.y_power, tuning.degree_power)
         curve = sweep(sample, ranking)
-        size = choose_size(describe(sample, ranking, curve, y, rounds.least, rounds.most), constants.weights)
+        size = choose_size(describe(sample, ranking, curve, y, rounds.least, rounds.most), tuning.weights)
         stop = record(rounds, now, y, ranking, curve, size)
         if stop != GO_ON:
             break

@@ -1,5 +1,6 @@
 """Sampling and searching for one request, within its limit on work."""
 
+from collections.abc import Hashable
 from time import perf_counter
 from typing import NamedTuple
 
@@ -11,8 +12,11 @@ from graphstore.graph import Graph
 from lemon.community import STOP_REASONS, Community
 from lemon.guided import reseeding as guided
 from lemon.guided.constants import constants_of
+from lemon.guided.first_look import answer_terms
+from lemon.guided.network import chance, outputs
 from lemon.paper import reseeding as paper
 from lemon.paper.rounds import Outcome
+from lemon.paper.sweep import sweep
 from lemon.request import limits
 from lemon.request.profile import Fitted
 from lemon.request.query import Query
@@ -26,14 +30,22 @@ _PRESSING = 0.4  # an answer that fills more than this share of the sample may h
 _SAMPLING_WORK = 50  # for each row entry that the sampler reads, and perhaps fetches
 
 
+class Evidence(NamedTuple):
+    """The network that gives an answer's confidence, and the row of terms that it is given."""
+
+    network: str
+    terms: Floats
+
+
 class Found(NamedTuple):
     sample: Sample
     outcome: Outcome
+    evidence: Evidence | None = None  # if it has been gathered
 
     @property
     def members(self) -> Indices:
         """As numbers in the sample, in the ranking's order."""
-        return self.outcome.rankings[self.outcome.chosen, : self.outcome.size]
+        return self.outcome.rankings[self.outcome.chosen][: self.outcome.size]
 
 
 class Expansion:
@@ -48,7 +60,10 @@ class Expansion:
 
     def draw(self, seeds: Int32s, size: int, needed: int, least_growth: int = LEAST_GROWTH) -> Sample:
         started = perf_counter()
-        sample, entries = draw(self.graph, seeds, self.query.excluded, size, needed, least_growth)
+        barred = self.query.excluded
+        if len(self.query.doubtful):
+            barred = np.append(barred, self.query.doubtful)
+        sample, entries = draw(self.graph, seeds, barred, size, needed, least_growth)
         self.budget -= _SAMPLING_WORK * entries
         self.sampling_seconds += perf_counter() - started
         return sample
@@ -61,27 +76,43 @@ class Expansion:
             if settings.paper:
                 outcome = paper.search(sample, settings, self.budget, all_rounds)
             else:
-                outcome = guided.search(sample, settings, self.constants, self.budget, all_rounds)
+                outcome = guided.search(sample, settings, self.constants.tuning, self.budget, all_rounds)
             self.budget -= outcome.work
             presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
             if not (presses and settings.sample_grows and self.budget > 0):
                 return Found(sample, outcome)
             size = min(_GROWTH * size, limits.MAX_SAMPLE_SIZE)
 
-    def community(self, found: Found) -> Community:
-        """The request's own seeds must be the first vertices of the sample."""
-        sample, outcome = found
-        vertices, scores = _best_first(
-            sample.vertices, len(self.query.seeds), found.members, outcome.vectors[outcome.chosen]
-        )
-        return Community(
-            self.graph.cache.labels(vertices.tolist()),
-            scores.tolist(),
-            outcome.conductance,
-            len(outcome.vectors),
-            STOP_REASONS[outcome.stop],
-            self.query.unknown_seeds,
-        )
+    def evidence(self, found: Found, settings: Settings) -> Evidence:
+        sample, outcome, gathered = found
+        if gathered is not None:
+            return gathered
+        ranking, y = outcome.rankings[outcome.chosen], outcome.vectors[outcome.chosen]
+        return Evidence("first_confidence", answer_terms(sample, ranking, y, outcome.size, settings))
+
+    def community(self, found: Found, settings: Settings) -> Community:
+        """The query's seeds must be the first vertices of the sample."""
+        sample, outcome, _ = found
+        seeds, cache = len(self.query.seeds), self.graph.cache
+        vertices, shares = _best_first(sample.vertices, seeds, found.members, outcome.vectors[outcome.chosen])
+        members, scores, conductance = cache.labels(vertices.tolist()), shares.tolist(), outcome.conductance
+        if doubtful := self.doubtful_seeds():
+            members[seeds:seeds], scores[seeds:seeds] = doubtful, [1.0] * len(doubtful)
+            conductance = self._conductance(np.append(sample.slots[found.members], self.query.doubtful))
+        confidence = None
+        if not settings.paper:
+            network, terms = self.evidence(found, settings)
+            confidence = round(float(chance(outputs(self.constants.networks[network], terms)[0])), 3)
+        stop, unknown = STOP_REASONS[outcome.stop], self.query.unknown_seeds
+        return Community(members, scores, conductance, outcome.rounds, stop, unknown, confidence, doubtful)
+
+    def doubtful_seeds(self) -> list[Hashable]:
+        cache = self.graph.cache
+        return cache.labels([cache.vertex_and_degree(slot)[0] for slot in self.query.doubtful.tolist()])
+
+    def _conductance(self, slots: Int32s) -> float:
+        sample, _ = draw(self.graph, slots, self.query.excluded, len(slots), len(slots), LEAST_GROWTH)
+        return float(sweep(sample, np.arange(len(slots), dtype=np.uint32)).conductances[-1])
 
 
 @kernel

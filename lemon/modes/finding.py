@@ -10,9 +10,11 @@ from graphstore.adapters.memory import MemoryAdapter
 from graphstore.graph import Graph
 from lemon.community import Community
 from lemon.errors import LimitExceeded
+from lemon.guided.constants import ALWAYS_WIDE
 from lemon.modes.expansion import Expansion
 from lemon.modes.hierarchy import nested
 from lemon.modes.memberships import overlapping
+from lemon.modes.one_community import one_community
 from lemon.request.limits import MAX_ROW_ENTRIES
 from lemon.request.options import NO_OPTIONS, Options
 from lemon.request.profile import Fitted
@@ -45,10 +47,10 @@ def find(
         elif options.mode == "hierarchy":
             found = nested(expansion, settings)
         else:
-            found = [expansion.run(query.seeds, settings)]
-        _check_size(found[0].sample, options.size or options.min_size)
+            found = [one_community(expansion, settings)]
+        _check_size(found[0].sample, len(expansion.query.doubtful), options.size or options.min_size)
         expanded = perf_counter()
-        communities = [expansion.community(each) for each in found]
+        communities = [expansion.community(each, settings) for each in found]
     if timings is not None:
         timings["resolve"] = resolved - started
         timings["sample"] = expansion.sampling_seconds
@@ -57,9 +59,9 @@ def find(
     return communities
 
 
-def _check_size(sample: Sample, least: int | None) -> None:
+def _check_size(sample: Sample, set_aside: int, least: int | None) -> None:
     """Only a small component excuses an answer below the size that was asked for."""
-    if least and len(sample.vertices) < least and not sample.is_component:
+    if least and len(sample.vertices) + set_aside < least and not sample.is_component:
         raise LimitExceeded(
             f"{least} members are out of reach: the rows of the first {len(sample.vertices)} vertices "
             f"already fill the limit of {MAX_ROW_ENTRIES} neighbours"
@@ -71,7 +73,9 @@ def warm_up() -> None:
     adapter = MemoryAdapter("abcd", np.array([0, 0, 1, 2]), np.array([1, 2, 2, 3]), None)
     ids = np.arange(4, dtype=np.int32)
     rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
-    find(Graph(adapter), ["a"], Options(mode="hierarchy"))
+    # A profile that takes every branch: it always looks wide, and has a member rule.
+    thorough = Fitted(networks=(ALWAYS_WIDE, ("member", ())))
+    find(Graph(adapter), ["a", "b", "c"], Options(mode="hierarchy", exclude=["d"]), thorough)
     find(Graph(adapter), ["a"], Options(preset="paper"))
     leaves = np.arange(1, 8000)  # so many that the cache's table has to grow
     find(Graph(MemoryAdapter(range(8000), np.zeros_like(leaves), leaves, None)), [0], NO_OPTIONS)

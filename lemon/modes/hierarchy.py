@@ -6,6 +6,7 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from lemon.modes.expansion import Expansion, Found
+from lemon.modes.one_community import one_community
 from lemon.paper.sweep import sweep
 from lemon.request import limits
 from lemon.request.settings import Settings
@@ -19,7 +20,8 @@ _LOW = 0.5  # more edges stay inside than leave
 def nested(expansion: Expansion, settings: Settings) -> list[Found]:
     """Smallest first. One level is the ordinary answer: those below are prefixes of its ranking, and
     each one above comes from a new search, seeded with all of the level below."""
-    answer = expansion.run(expansion.query.seeds, settings)
+    answer = one_community(expansion, settings)
+    settings = settings.less(len(expansion.query.doubtful))
     levels = [answer]
     for level in reversed(list(_dips(answer, settings.min_size, answer.outcome.size))):
         if _is_step(level, levels[0]):
@@ -44,7 +46,7 @@ def _is_step(lower: Found, upper: Found) -> bool:
 
 
 def _dips(found: Found, least: int, most: int) -> Iterator[Found]:
-    sample, outcome = found
+    sample, outcome, _ = found
     curve = sweep(sample, outcome.rankings[outcome.chosen])
     conductances = curve.conductances
     for size in range(least, min(most, len(conductances)) + 1):

@@ -17,7 +17,7 @@ from lemon.sampling.sample import Sample
 @kernel
 def search(sample: Sample, settings: Settings, budget: int, all_rounds: bool) -> Outcome:
     """Reseed until a round fails to lower the conductance."""
-    rounds = begin(sample, settings, budget, all_rounds)
+    rounds = begin(sample, settings, settings.max_size + 1, budget, all_rounds)
     operator = normalised_adjacency(sample, sample_degrees(sample))
     seeds = first = first_seeds(sample, settings.connect_seeds)
     for now in range(settings.max_rounds):

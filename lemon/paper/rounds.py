@@ -35,8 +35,9 @@ class Rounds(NamedTuple):
 class Outcome(NamedTuple):
     """A row for each round. The community is the first `size` vertices of the `chosen` round's ranking."""
 
-    vectors: Floats  # y
-    rankings: Indices  # as far as the greatest size allowed, and one more
+    vectors: Floats | list[Floats]  # y
+    rankings: Indices | list[Indices]  # past the greatest size allowed, where the sample goes on
+    rounds: int  # of reseeding; any further rows are the wide look's
     chosen: int
     size: int
     conductance: float
@@ -45,12 +46,13 @@ class Outcome(NamedTuple):
 
 
 @kernel
-def begin(sample: Sample, settings: Settings, budget: int, all_rounds: bool) -> Rounds:
+def begin(sample: Sample, settings: Settings, length: int, budget: int, all_rounds: bool) -> Rounds:
+    """`length` is how much of each ranking is kept."""
     count, rounds = len(sample.vertices), settings.max_rounds
     most = min(settings.max_size, count)
     return Rounds(
         np.empty((rounds, count)),
-        np.empty((rounds, min(most + 1, count)), np.uint32),
+        np.empty((rounds, min(length, count)), np.uint32),
         np.empty(rounds, np.int64),
         np.empty(rounds),
         min(settings.min_size, most),
@@ -83,6 +85,7 @@ def finish(rounds: Rounds, last: int, stop: int) -> Outcome:
     return Outcome(
         rounds.vectors[:count],
         rounds.rankings[:count],
+        count,
         chosen,
         rounds.sizes[chosen],
         rounds.conductances[chosen],

@@ -36,7 +36,7 @@ def draw(path: Path, title: str, graph: Graph, community: list[str], traced: Tra
 
 def _draw_network(axes: Axes, graph: Graph, community: list[str], traced: Trace) -> None:
     members = community[:_MOST_MEMBERS]
-    count, seeds = len(members), min(traced.sample.seed_count, len(members))
+    count, seeds = len(members), min(traced.sample.seed_count + len(traced.doubtful_seeds), len(members))
     labels = members + _closest_outsiders(graph, traced, community)
     subgraph = induced(graph, labels)
     points = positions(subgraph.adjacency, count)
@@ -117,6 +117,7 @@ def _draw_key(axes: Axes, drawn: int, size: int) -> None:
 def _draw_sweeps(axes: Axes, traced: Trace) -> None:
     chosen = traced.rounds[traced.chosen].conductances
     reach = min(len(chosen), max(3 * traced.size, 30))
+    names = [*(f"round {number + 1}" for number in range(traced.reseedings)), "wide look", "member rule"]
     for number, (_, conductances, _) in enumerate(traced.rounds):
         is_chosen = number == traced.chosen
         curve = conductances[:reach]
@@ -126,7 +127,7 @@ def _draw_sweeps(axes: Axes, traced: Trace) -> None:
             color=BLUE if is_chosen else colormaps["Greys"](0.35 + 0.4 * number / len(traced.rounds)),
             linewidth=2.2 if is_chosen else 1,
             zorder=3 if is_chosen else 2,
-            label=f"round {number + 1}" + ", chosen" * is_chosen,
+            label=names[number] + ", chosen" * is_chosen,
         )
     axes.axvline(traced.size, color=ORANGE, linewidth=1, linestyle="--")
     cut = f"the cut, at {traced.size:,}"

@@ -20,6 +20,7 @@ class Rule:
     least: int = 1
     most: int = 0
     choices: tuple[str, ...] = ()
+    clamps: bool = False  # an integer past `most` counts as `most`, rather than be refused
 
 
 Preset = Literal["default", "paper"]
@@ -36,6 +37,15 @@ class Keywords(TypedDict, total=False):
     min_size: Annotated[int | None, _integer("Least size of the community.", limits.MAX_SIZE)]
     max_size: Annotated[int | None, _integer("Greatest size of the community.", limits.MAX_SIZE)]
     size: Annotated[int | None, _integer("Return exactly this many members.", limits.MAX_SIZE)]
+    typical_size: Annotated[
+        int | None,
+        Rule(
+            "integer",
+            "Roughly how many members to expect: a guide, not a bound.",
+            most=limits.MAX_SIZE,
+            clamps=True,
+        ),
+    ]
     exclude: Annotated[
         Iterable[Hashable] | None,
         Rule("labels", "Vertices known to be outside; they steer the search away.", most=limits.MAX_EXCLUDED),
@@ -156,9 +166,9 @@ def _checked(name: str, rule: Rule, value: Any) -> Any:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < rule.least:
         raise InvalidRequest(f"{name} must be an integer of at least {rule.least}, not {shown(value)}")
-    if int(value) > rule.most:
+    if int(value) > rule.most and not rule.clamps:
         raise LimitExceeded(f"{name} is {shown(value)}; the limit is {rule.most}")
-    return int(value)
+    return min(int(value), rule.most)
 
 
 NO_OPTIONS = Options()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from lemon.request.options import NO_OPTIONS, Options
 
 Named = tuple[tuple[str, float], ...]
+Network = tuple[tuple[str, tuple[float, ...]], ...]  # a row of weights for each name
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,3 +16,9 @@ class Fitted:
     ranking: Named | None = None
     boundary: Named | None = None
     graph_version: str | None = None
+    networks: tuple[tuple[str, Network], ...] = ()
+    format_1: bool = False
+
+    def __hash__(self) -> int:
+        """Without the networks: each request looks its profile up, and they hold thousands of numbers."""
+        return hash((self.options, self.ranking, self.graph_version, len(self.networks)))

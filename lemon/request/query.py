@@ -18,6 +18,7 @@ class Query(NamedTuple):
     seeds: Int32s
     excluded: Int32s
     unknown_seeds: list[Hashable]
+    doubtful: Int32s = np.empty(0, np.int32)  # seeds that were set aside: members that bring in nobody
 
 
 def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ...] | None) -> Query:

@@ -11,6 +11,8 @@ from lemon.request.profile import Fitted
 
 class Settings(NamedTuple):
     paper: bool
+    looks_wide: bool
+    typical_size: int  # 0 for none
     min_size: int
     max_size: int
     sample_size: int
@@ -22,9 +24,15 @@ class Settings(NamedTuple):
     degree_weighted: bool
     connect_seeds: bool
 
+    def less(self, members: int) -> "Settings":
+        """For the rest of a community of which so many members are settled."""
+        return self._replace(min_size=self.min_size - members, max_size=self.max_size - members)
+
 
 _PAPER = Settings(
     paper=True,
+    looks_wide=False,
+    typical_size=0,
     min_size=20,
     max_size=100,
     sample_size=3000,
@@ -47,13 +55,13 @@ _DEFAULT = _PAPER._replace(
     max_rounds=3,
     connect_seeds=True,
 )
+_HINT_ROOM = 3  # a typical size may be too low by half, and communities differ
 
 
 def settle(options: Options, profile: Fitted | None, seed_count: int) -> Settings:
     """Fill the gaps from the profile, then from the preset. Their sizes give way to those asked for."""
-    small = (
-        Options.of(options.given() | {"exclude": None}) if options.exclude else options
-    )  # the memo keeps it
+    # The memo keeps its arguments, and `exclude` may be long.
+    small = Options.of(options.given() | {"exclude": None}) if options.exclude else options
     return _settle(small, profile, seed_count)
 
 
@@ -70,9 +78,22 @@ def _settle(options: Options, profile: Fitted | None, seed_count: int) -> Settin
     settings = preset._replace(**{name: given[name] for name in given.keys() & set(Settings._fields)})
     least = max(merged.size or settings.min_size, seed_count)
     most = merged.size or options.max_size or settings.max_size
+    typical = 0 if preset.paper else settings.typical_size
+    # A profile's `max_size` gives way to a request's typical size, but not to the profile's own.
+    if not (merged.size or options.max_size or (merged.max_size and not options.typical_size)):
+        most = max(most, min(_HINT_ROOM * typical, limits.MAX_SIZE))
     if most <= least and not (merged.size or options.max_size):
         most = min(2 * least, limits.MAX_SIZE)
     least = min(least, most)
     grows = preset.sample_grows and merged.sample_size is None
     sample_size = max(settings.sample_size, least if merged.sample_size else 3 * least)
-    return settings._replace(min_size=least, max_size=most, sample_size=sample_size, sample_grows=grows)
+    # A profile of format 1 was fitted to the first look alone, which has no use for a typical size.
+    looks_wide = not preset.paper and (typical > 0 or not fitted.format_1)
+    return settings._replace(
+        looks_wide=looks_wide,
+        typical_size=typical,
+        min_size=least,
+        max_size=most,
+        sample_size=sample_size,
+        sample_grows=grows,
+    )

@@ -13,4 +13,4 @@ def test_a_row_of_the_suite_on_fixed_and_on_fresh_cases(tmp_path, monkeypatch):
         ran = CliRunner().invoke(accuracy.main, ["football", "--no-peers", "--count", "20", *more])
         means.add(float(ran.stdout.partition("| football | ")[2].split()[0]))
     assert len(means) == 2
-    assert all(0 < mean <= 1 for mean in means)
+    assert all(0.85 < mean <= 1 for mean in means)

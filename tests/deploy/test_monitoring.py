@@ -65,6 +65,9 @@ def test_what_a_worker_exposes_is_clean_documented_and_feeds_every_query(rig, tm
         rig.publish(*requests)
         wait_until(lambda: query("sum(lemon_requests_total)") == [len(requests)], "all the answers")
         wait_until(lambda: query("lemon_cache_hits_total > 0 and lemon_consumer_lag == 0"), "the gauges")
+        assert worker.metric("lemon_community_confidence_count") == worker.metric(
+            "lemon_community_size_count"
+        )
         check_queries(query, panels, resources["prometheusrule"]["spec"]["groups"][0]["rules"])
     check_exposition(worker.get(resources["servicemonitor"]["spec"]["endpoints"][0]["path"])[1])
 

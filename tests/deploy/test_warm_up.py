@@ -22,14 +22,14 @@ def loaded():
 
 modes.warm_up()
 warm = loaded()
-variants = [{"exclude": ["2"]}, {"size": 30}]
+variants = [{"exclude": ["2"]}, {"size": 30}, {"typical_size": 200}]
 variants += [{name: choice} for name, rule in RULES.items() for choice in rule.choices]
 variants += [{name: True} for name, rule in RULES.items() if rule.kind == "boolean"]
 for path in sys.argv[1:]:
     with graphstore.open(path) as graph:
         for options in variants:
             for seed in range(5, 8000, 800):
-                seeds = [seed] if options.get("mode") == "memberships" else [seed, seed + 1]
+                seeds = [seed] if options.get("mode") == "memberships" else [seed, seed + 1, seed + 2, 7999]
                 assert modes.find(graph, map(str, seeds), Options.of(options))
 print(sorted({name for name, _ in loaded() - warm}))
 """

@@ -56,7 +56,7 @@ def test_weights_alone_can_make_a_community(scale):
     assert (members(graph, ["a"]), members(graph, ["e"])) == (set("abc"), set("def"))
 
 
-@pytest.mark.parametrize("size", [4, 10, 40, 150])
+@pytest.mark.parametrize("size", [4, 10, 40, 60, 100, 150, 400])
 def test_a_clique_in_a_ring_is_found_from_one_seed(size):
     assert members(nx.ring_of_cliques(8, size), [size + 2]) == set(range(size, 2 * size))
 
@@ -74,7 +74,9 @@ def test_every_answer_keeps_the_contract(shape, preset):
         others = [vertex for vertex in graph if vertex not in seeds]
         excluded = chance.sample(others, min(len(others), chance.choice([0, 0, 3])))
         bound = chance.randint(len(seeds), 25)
-        sizes = chance.choice([{}, {"size": bound}, {"min_size": bound}, {"max_size": bound}])
+        sizes = chance.choice(
+            [{}, {"size": bound}, {"min_size": bound}, {"max_size": bound}, {"typical_size": bound}]
+        )
         found = lemon.expand(graph, [*seeds, "nobody"], preset=preset, exclude=excluded, **sizes)
         allowed = nx.restricted_view(graph, excluded, [])
         reach = set().union(*(nx.node_connected_component(allowed, seed) for seed in seeds))
@@ -84,6 +86,8 @@ def test_every_answer_keeps_the_contract(shape, preset):
         assert found.scores[0] == 1 and found.scores[-1] >= 0
         assert found.conductance == pytest.approx(reference.conductance(graph, found.members), abs=1e-9)
         assert found.unknown_seeds == ["nobody"]
+        assert set(found.doubtful_seeds) <= set(seeds) and 2 * len(found.doubtful_seeds) < len(seeds)
+        assert found.confidence is None if preset == "paper" else 0 <= found.confidence <= 1
         if sizes.keys() & {"size", "min_size"}:
             assert len(found.members) >= min(bound, len(reach))
         if sizes.keys() & {"size", "max_size"}:

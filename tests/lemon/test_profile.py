@@ -5,6 +5,8 @@ import pytest
 
 import lemon
 from lemon import Profile, ProfileError
+from lemon.calibration.training import named
+from lemon.guided.constants import constants_of
 from lemon.request.options import NO_OPTIONS
 from lemon.request.version import method_version
 from tests.support.data import ROOT
@@ -21,7 +23,14 @@ def load(tmp_path):
     return load_content
 
 
-@pytest.mark.parametrize("profile", [Profile(), Profile.load(FORMAT_1)])
+@pytest.mark.parametrize(
+    "profile",
+    [
+        Profile(),
+        Profile.load(FORMAT_1),
+        Profile(networks=(named("cut", constants_of(None).networks["cut"]),)),
+    ],
+)
 def test_what_is_saved_loads_the_same(tmp_path, profile):
     profile.save(tmp_path / "profile.json")
     assert Profile.load(tmp_path / "profile.json") == profile
@@ -58,16 +67,22 @@ def test_each_part_changes_the_answer_and_the_version_but_not_the_papers_answer(
         ("", "not JSON"),
         ('{"format_version": 1,}', "line 1"),
         ("[" * 20_000, "nested too deeply"),
-        (" " * 70_000 + "{}", "longer than"),
+        (" " * 300_000 + "{}", "longer than"),
         (b"\x80\x04\x95\x00\x00", "profile.json"),
         ("[1]", "no format_version"),
-        ('{"format_version": 2}', "upgrade lemon-worker"),
+        ('{"format_version": 3}', "upgrade lemon-worker"),
         ('{"format_version": 1, "option": {}}', "'options'"),
         ('{"format_version": 1, "options": []}', "an object"),
         ('{"format_version": 1, "options": {"size": 5}}', "unknown option 'size'"),
         ('{"format_version": 1, "options": {"min_size": 9, "max_size": 5}}', "greater than"),
         ('{"format_version": 1, "ranking": {"y_power": -1}}', "y_power must be a number from 0"),
         ('{"format_version": 1, "boundary": {"mass": NaN}}', "mass must be a number"),
+        ('{"format_version": 1, "networks": {}}', "unknown field 'networks'"),
+        ('{"format_version": 2, "networks": {"cuts": {}}}', "nearest known one is 'cut'"),
+        ('{"format_version": 2, "networks": {"cut": {"leek": [1]}}}', "nearest known one is 'leak'"),
+        ('{"format_version": 2, "networks": {"cut": {"leak": [1], "size": [1, 2]}}}', "of one length"),
+        ('{"format_version": 2, "networks": {"cut": {"leak": 1, "size": [1]}}}', "must be lists"),
+        ('{"format_version": 2, "networks": {"cut": {"leak": [true]}}}', "weight of leak in cut"),
     ],
     ids=lambda value: str(value)[:60],
 )

@@ -26,7 +26,7 @@ def ask(graph, request, defaults=NO_OPTIONS):
 def test_the_result_is_the_librarys_answer(graph):
     result = ask(graph, {"id": "r", "seeds": ["Enjolras", "Who"], "max_size": 12, "context": {"ticket": 1}})
     community = lemon.expand(graph, ["Enjolras"], max_size=12)
-    fields = ("members", "scores", "conductance", "rounds", "stop_reason")
+    fields = ("members", "scores", "conductance", "rounds", "stop_reason", "confidence", "doubtful_seeds")
     assert len(result.pop("method_version")) == 32
     assert result == {
         "id": "r",
@@ -36,6 +36,11 @@ def test_the_result_is_the_librarys_answer(graph):
         "unknown_seeds": ["Who"],
         "communities": [{name: getattr(community, name) for name in fields}],
     }
+
+
+def test_the_paper_presets_result_has_no_new_field(graph):
+    (community,) = ask(graph, {"seeds": ["Enjolras"], "preset": "paper", "typical_size": 5})["communities"]
+    assert list(community) == ["members", "scores", "conductance", "rounds", "stop_reason"]
 
 
 def test_a_requests_value_wins_over_the_workers(graph):

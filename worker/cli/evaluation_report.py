@@ -28,6 +28,9 @@ def table(summaries: Sequence[Summary]) -> Iterator[str]:
             f"{cell:{'<' if at < 2 else '>'}{width}}" for at, (cell, width) in enumerate(cells)
         ).rstrip()
     yield ""
+    for each in summaries:
+        if each.mean_confidence is not None:
+            yield f"With {each.seeding} seeds, LEMON's mean confidence was {each.mean_confidence:.3f}."
     yield f"± is the {CONFIDENCE:.0%} confidence interval. Coverage is the share of a community sampled."
 
 
@@ -53,6 +56,7 @@ def _case(seeding: str, trial: Trial) -> dict[str, Any]:
         "seeds": trial.case.seeds,
         "true_size": len(trial.case.truth),
         "coverage": trial.coverage,
+        "confidence": trial.confidence,
         "methods": {
             name: each.score._asdict() | {"size": each.size} for name, each in trial.attempts.items()
         },

@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import click
+from msgspec import UNSET
 
 from lemon.printable import printable
 from worker.cli.near_matches import near_matches
@@ -18,7 +19,7 @@ WHY_IT_STOPPED = {
     "max_rounds": "no more rounds are allowed",
     "no_new_seeds": "there were no new seeds to add",
     "component_exhausted": "the community is all that the seeds can reach",
-    "work_limit": "another round would have passed the limit on work",
+    "work_limit": "going on would have passed the limit on work",
 }
 
 _MOST_SEEDS_MATCHED = 5
@@ -42,6 +43,9 @@ def show(
         for line in _member_table(community, graph, set(seeds)):
             click.echo(line)
         click.secho(f"\n{summary(community)}", bold=True)
+        if community.doubtful_seeds:
+            doubtful = printable(", ".join(community.doubtful_seeds))
+            click.echo(f"Seeds that do not seem to belong with the others, and brought in nobody: {doubtful}")
         # A newer worker may give a reason that this release does not know.
         why = WHY_IT_STOPPED.get(community.stop_reason) or printable(community.stop_reason)
         click.echo(f"Stopped after round {community.rounds}: {why}.")
@@ -58,7 +62,8 @@ def warn_of_unknown_outsiders(graph: "Graph", excluded: Iterable[Hashable]) -> N
 
 def summary(community: Found) -> str:
     size = len(community.members)
-    return f"{size:,} member{'s' * (size != 1)}, conductance {community.conductance:.3f}"
+    confidence = "" if community.confidence is UNSET else f", confidence {community.confidence:.2f}"
+    return f"{size:,} member{'s' * (size != 1)}, conductance {community.conductance:.3f}{confidence}"
 
 
 def suggestions(graph: "Graph", unknown_seeds: Sequence[str]) -> Iterator[str]:
@@ -85,8 +90,8 @@ def _member_table(community: Found, graph: "Graph | None", seeds: Collection[str
         width = len(str(subgraph.degrees.max()))
         pairs = zip(subgraph.links, subgraph.degrees, strict=True)
         columns.append(["links inside", *(f"{links} of {degree:>{width}}" for links, degree in pairs)])
-    if seeds:
-        columns.append(["", *("seed" * (member in seeds) for member in community.members)])
+    if marks := dict.fromkeys(seeds, "seed") | dict.fromkeys(community.doubtful_seeds or (), "doubtful"):
+        columns.append(["", *(marks.get(member, "") for member in community.members)])
     widths = [max(map(len, column)) for column in columns]
     for at, label in enumerate(["member", *map(printable, community.members)]):
         cells = (column[at].rjust(width) for column, width in zip(columns, widths, strict=True))

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 import msgspec
-from msgspec import UNSET, Meta, Struct
+from msgspec import UNSET, Meta, Struct, UnsetType
 
 from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds
 
@@ -24,6 +24,8 @@ class Found(Struct, gc=False):
     conductance: Share
     rounds: int
     stop_reason: str
+    confidence: Share | UnsetType = UNSET  # both are absent with `preset: paper`
+    doubtful_seeds: list[str] | UnsetType = UNSET
 
 
 class Problem(Struct, gc=False):

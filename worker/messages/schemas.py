@@ -44,7 +44,8 @@ def request_schema() -> dict[str, Any]:
 def _values(rule: Rule) -> dict[str, Any]:
     match rule.kind:
         case "integer":
-            return {"type": ["integer", "null"], "minimum": rule.least, "maximum": rule.most}
+            bounds = {"minimum": rule.least} | ({} if rule.clamps else {"maximum": rule.most})
+            return {"type": ["integer", "null"], **bounds}
         case "boolean":
             return {"type": ["boolean", "null"]}
         case "choice":

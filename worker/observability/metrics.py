@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+from msgspec import UNSET
 from prometheus_client import Counter, Gauge, Info, disable_created_metrics
 
 from lemon.community import STOP_REASONS
@@ -53,6 +54,12 @@ CONDUCTANCE = Histogram(
     "Conductance of each community returned.",
     buckets=(0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1),
 ).labels()
+CONFIDENCE = Histogram(
+    "lemon_community_confidence",
+    "The F1 to expect of each community that the default preset returned.",
+    buckets=(0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1),
+).labels()
+DOUBTFUL_SEEDS = Counter("lemon_doubtful_seeds_total", "Seeds that did not seem to belong with the others.")
 ROUNDS = Histogram(
     "lemon_rounds", "Rounds run for each community.", buckets=(1, 2, 3, 4, 5, 7, 10, 20)
 ).labels()
@@ -95,8 +102,12 @@ def record(answer: Answer) -> None:
         STAGE_DURATION[stage].observe(seconds)
     if result.unknown_seeds:
         UNKNOWN_SEEDS.inc(len(result.unknown_seeds))
+    if doubtful := result.communities[0].doubtful_seeds:
+        DOUBTFUL_SEEDS.inc(len(doubtful))
     for community in result.communities:
         COMMUNITY_SIZE.observe(len(community.members))
         CONDUCTANCE.observe(community.conductance)
+        if community.confidence is not UNSET:
+            CONFIDENCE.observe(community.confidence)
         ROUNDS.observe(community.rounds)
         STOPS[community.stop_reason].inc()

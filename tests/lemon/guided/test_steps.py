@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import graphstore
+from lemon import Profile
 from lemon.diagnostics.trace import trace
 from lemon.guided.affinity import with_affinities
 from lemon.guided.boundary import Candidates, choose_size, describe
@@ -21,9 +22,14 @@ each_shape = pytest.mark.parametrize("shape", SHAPES)
 
 
 def traces(shape, count):
+    """Of the first look alone."""
     for graph, seeds, chance in examples(shape, count):
         options = chance.choice([NO_OPTIONS, Options(sample_size=max(6, len(graph) // 2))])
-        yield graph, trace(graphstore.wrap(graph), seeds, options), np.random.default_rng(len(graph))
+        yield (
+            graph,
+            trace(graphstore.wrap(graph), seeds, options, Profile(format_1=True)),
+            np.random.default_rng(len(graph)),
+        )
 
 
 def matrix(sample):

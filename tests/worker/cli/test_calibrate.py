@@ -46,6 +46,34 @@ def test_defaults_that_are_no_worse_are_kept_and_an_old_profile_is_replaced(run)
     assert "the defaults are kept" in run("calibrate graph.db known --output profile.json").stdout
     written = json.loads(Path("profile.json").read_text())
     assert (written["options"], written["ranking"], written["boundary"]) == ({}, None, None)
+    assert (written["format_version"], list(written["networks"])) == (2, ["first_confidence"])
+
+
+def test_confidence_is_refitted_where_nothing_else_helps(run):
+    """Each known community is a clique and as many vertices that no method could find."""
+    make_store("graph.db", nx.disjoint_union(nx.ring_of_cliques(24, 6), nx.empty_graph(144)))
+    lines = [[*range(6 * at, 6 * at + 6), *range(144 + 6 * at, 150 + 6 * at)] for at in range(24)]
+    Path("known").write_text("\n".join(" ".join(map(str, line)) for line in lines))
+    run("calibrate graph.db known --output profile.json --seed-count 1")
+
+    def confidence(flags):
+        return json.loads(run(f"expand graph.db 2 --json {flags}").stdout)["communities"][0]["confidence"]
+
+    assert confidence("") > 0.9 and confidence("--profile profile.json") == pytest.approx(2 / 3, abs=0.1)
+
+
+def test_a_member_rule_learns_what_no_cut_can(run):
+    """The leaves that hang on a block come early in any ranking, but here they are not members."""
+    graph = nx.Graph()
+    for first in range(0, 30 * 16, 16):
+        graph.update([(first + a, first + b) for a, b in nx.gnp_random_graph(10, 0.6, seed=first).edges])
+        graph.add_edges_from((first + at, first + 10 + at) for at in range(6))
+        graph.add_edges_from((first + at, (first + 16 * at + at) % 480) for at in range(6, 10))
+    make_store("graph.db", graph)
+    Path("known").write_text("\n".join(" ".join(map(str, range(at, at + 10))) for at in range(0, 320, 16)))
+    assert "the member rule" in run("calibrate graph.db known --output profile.json").stdout
+    result = json.loads(run("expand graph.db 401 403 407 --json --profile profile.json").stdout)
+    assert set(map(int, result["communities"][0]["members"])) == set(range(400, 410))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -32,6 +33,15 @@ def test_the_table(evaluate):
         f"random pagerank {figures} 0.000 ± 0.000",
         f"random heat-kernel {figures} 0.000 ± 0.000",
     ]
+
+
+def test_confidence_is_reported_and_plotted_unless_there_is_none(evaluate):
+    report = json.loads(evaluate("known --count 40 --json --plot a.svg").stdout)
+    mean = sum(case["confidence"] for case in report["cases"]) / 40
+    assert report["results"][0]["mean_confidence"] == pytest.approx(mean) and mean > 0.9
+    assert f"mean confidence was {mean:.3f}" in evaluate("known --count 40").stdout
+    assert "mean confidence" not in evaluate("known --count 4 --preset paper --plot b.svg").stdout
+    assert ["Reliability" in Path(name).read_text() for name in ("a.svg", "b.svg")] == [True, False]
 
 
 def test_json_has_each_seeding_and_each_case(evaluate):

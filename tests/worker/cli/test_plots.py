@@ -29,7 +29,9 @@ def texts(path):
 def test_a_small_community_is_named_in_full_beside_its_cut(novel_store, tmp_path):
     ran = plot(novel_store, tmp_path / "a.svg", "Enjolras", "--size", 10)
     (community,) = json.loads(ran.stdout)["communities"]
-    title = f"10 members, conductance {community['conductance']:.3f}"
+    title = (
+        f"10 members, conductance {community['conductance']:.3f}, confidence {community['confidence']:.2f}"
+    )
     assert {*community["members"], "Valjean", title, "the cut, at 10"} <= texts(tmp_path / "a.svg")
     plot(novel_store, tmp_path / "b.svg", "Enjolras", "--size", 10)
     assert (tmp_path / "a.svg").read_bytes() == (tmp_path / "b.svg").read_bytes()

@@ -38,6 +38,14 @@ def test_members_scores_links_conductance_and_the_stop(novel_store):
     assert f"round {community.rounds}: {WHY_IT_STOPPED[community.stop_reason]}" in text
 
 
+def test_the_confidence_and_a_doubtful_seed(tmp_path):
+    ring = nx.ring_of_cliques(60, 8)
+    text = expand(make_store(tmp_path / "ring.db", ring), 2, 3, 4, 203).stdout
+    assert f"confidence {lemon.expand(ring, [2, 3, 4, 203]).confidence:.2f}" in text
+    assert re.search(r"0 of 7  doubtful  203\n", text) and "brought in nobody: 203" in text
+    assert "confidence" not in expand(tmp_path / "ring.db", 2, "--preset", "paper").stdout
+
+
 def test_each_stop_reason_has_its_words():
     assert set(WHY_IT_STOPPED) == set(STOP_REASONS)
 

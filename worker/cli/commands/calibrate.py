@@ -30,8 +30,8 @@ from worker.cli.communities import ReadKnown, communities_argument
 def command(store: Path, read_known: ReadKnown, output: Path, seed_count: int | None) -> None:
     """Fit a profile to a graph, from five or more known communities.
 
-    It fits the size range, the variants and the boundary rule, and keeps the defaults unless the fit
-    beats them. `expand`, `serve` and `evaluate` take the result as --profile.
+    It fits the sizes and the rules that choose the members, and keeps the defaults unless the fit beats
+    them. It always refits the confidence. `expand`, `serve` and `evaluate` take the result as --profile.
 
     \b
     Example:
@@ -46,12 +46,13 @@ def command(store: Path, read_known: ReadKnown, output: Path, seed_count: int | 
         profile, communities, distinct, before, after, gain = calibrate(graph, known, seed_count)
     profile.save(output)
     fitted = [f"{name} {str(value).lower()}" for name, value in profile.options.given().items()]
-    fitted += ["the ranking"] * (profile.ranking is not None)
-    fitted += ["the boundary rule"] * (profile.boundary is not None)
+    fitted += [f"the {name} rule" for name, _ in profile.networks if name in ("cut", "member")]
     click.echo(f"Communities used: {communities:,} ({distinct:,} once near-duplicates count as one)")
     click.echo(f"F1 on held-out communities: {before:.3f} before, {after:.3f} after, a gain of {gain}")
     click.echo(
-        f"Fitted: {', '.join(fitted)}" if fitted else "That is no clear gain, so the defaults are kept."
+        f"Fitted: {', '.join(fitted)}, and the confidence"
+        if fitted
+        else "That is no clear gain, so the defaults are kept, and only the confidence is fitted."
     )
     click.echo(f"Wrote {printable(str(output))}")
 

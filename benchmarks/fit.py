@@ -1,0 +1,144 @@
+"""Fit all the default preset's weights, and measure them with each family of graphs left out of the fit.
+
+It rewrites lemon/guided/default_networks.py and the weights in lemon/guided/boundary_terms.py.
+Every run gives the same weights.
+"""
+
+import multiprocessing
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy starts: a sum's rounding depends on the threads
+
+import click
+import numpy as np
+
+from benchmarks.support import data, training_set
+from benchmarks.support.measures import measure, print_measures
+from benchmarks.support.training_set import Record
+from lemon import Profile, guided
+from lemon.calibration.training import Lesson, best_row, by_sign, each_row, named, train
+from lemon.guided.boundary import Candidates, choose_size
+from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.cut_terms import SHAPE_TERMS
+from lemon.guided.doubtful_seeds import doubted
+from lemon.guided.network import outputs
+from lemon.modes import warm_up
+
+STEPS = 4000
+SMALL = 250  # the first look's rule learns only from cases whose best cut is within its reach
+# The F1 that a wide look has to add, to be worth its time. In a large graph, its rows come from the disk.
+PRICE, PRICE_IN_LARGE_GRAPH = 0.025, 0.07
+CATCH = 0.8  # what it is worth to catch a wrong seed
+# Products of terms are there for the linear rule. A network that has them does worse on other graphs.
+PRODUCTS = [at for at, name in enumerate(WEIGHTS) if len(set(name.split("*"))) > 1]
+# These tell which graph a case is from, more than how good its answer is.
+TELLTALES = ("volume_share", "root_volume_share", "links_each", "filled_pairs", "inner_degree*inner_degree")
+
+_records: list[Record] = []  # the processes that fit inherit it
+
+
+def fitted(records: Sequence[Record]) -> Profile:
+    doubt = train([each.seeds for each in records if each.seeds], each_row, 12, 2e-4, STEPS)
+    # A case whose wrong seed is caught is asked again without it, so it gets no confidence of its own.
+    is_caught = [
+        bool(each.has_wrong_seed and each.seeds and doubted(doubt, each.seeds.terms)) for each in records
+    ]
+    clean = [each for each in records if not each.has_wrong_seed]
+    cut = train([each.example.lesson for each in clean], best_row, 28, 3e-4, 2 * STEPS, PRODUCTS)
+    small = [each for each in clean if each.example.cuts.sizes[each.example.f1.argmax()] <= SMALL]
+    lessons = [
+        Lesson(each.first_terms[:, : len(WEIGHTS)], each.example.f1[: each.example.cuts.split])
+        for each in small
+    ]
+    boundary = train(lessons, best_row, 0, 3e-4, STEPS)[:-2, 0].round(2)
+
+    needs, firsts, wides = [], [], []
+    for (_, example, terms, _, _, is_large), caught in zip(records, is_caught, strict=True):
+        sizes, choice = example.cuts.sizes[: len(terms)], example.choice(cut)
+        size = choose_size(Candidates(sizes, terms[:, : len(WEIGHTS)].astype(float)), boundary)
+        row = np.flatnonzero(sizes == size)
+        gain = example.f1[choice.cut] - example.f1[row] - (PRICE_IN_LARGE_GRAPH if is_large else PRICE)
+        needs.append(Lesson(terms[row], np.array([CATCH]) if caught else gain))
+        if not caught:
+            firsts.append(Lesson(terms[row], example.f1[row]))
+            wides.append(Lesson(choice.terms, example.f1[[choice.cut]]))
+    look_wide = train(needs, by_sign, 20, 1e-4, 4 * STEPS)
+    # Most first answers that are given are clear ones. The others are given only in some modes and profiles.
+    firsts = [
+        each
+        for at, each in enumerate(firsts)
+        if at % 10 == 0 or outputs(look_wide, each.terms.astype(float))[0] <= 0
+    ]
+    networks = {
+        "look_wide": look_wide,
+        "first_confidence": _confidence(firsts),
+        "doubt": doubt,
+        "cut": cut,
+        "confidence": _confidence(wides),
+    }
+    weights = tuple(zip(WEIGHTS, boundary.tolist(), strict=True))
+    return Profile(boundary=weights, networks=tuple(named(*each) for each in networks.items()))
+
+
+def _confidence(lessons: Sequence[Lesson]) -> np.ndarray:
+    """The mean of a few small networks, as one. A single fit varies too much on graphs it has not seen."""
+    unused = [*PRODUCTS, *map(SHAPE_TERMS.index, TELLTALES)]
+    fits = [train(lessons, each_row, 7, 4e-4, 2 * STEPS, unused, seed) for seed in range(4)]
+    weights = np.hstack([np.mean([each[:, :1] for each in fits], axis=0), *(each[:, 1:] for each in fits)])
+    weights[-1] /= len(fits)
+    return weights.round(4) + 0.0
+
+
+def write(profile: Profile, folder: Path) -> None:
+    terms, weights = folder / "boundary_terms.py", dict(profile.boundary or ())
+    rewritten = re.sub(
+        r'term\("(.+?)", [-\d.]+,', lambda at: f'term("{at[1]}", {weights[at[1]]},', terms.read_text()
+    )
+    lines = [
+        '"""The default networks, a row for each term. `python -m benchmarks.fit` writes this file."""\n',
+        "# ruff: noqa: E501\n# fmt: off\nNETWORKS: dict[str, dict[str, tuple[float, ...]]] = {",
+    ]
+    for name, rows in profile.networks:
+        lines += [
+            f'    "{name}": {{',
+            *(f'        "{term}": {row},' for term, row in rows if any(row)),
+            "    },",
+        ]
+    terms.write_text(rewritten)
+    (folder / "default_networks.py").write_text("\n".join([*lines, "}\n"]))
+
+
+def without(family: str | None) -> tuple[Profile, dict[str, np.ndarray]]:
+    """A fit that has not seen this family, or any part of its graphs, and its measures on that family."""
+    profile = fitted([each for each in _records if each.family != family])
+    rows = [row for row in data.ROWS.values() if row.family == family]
+    return profile, {row.name: measure(row, data.fixed_cases(row), profile) for row in rows}
+
+
+@click.command(help=__doc__)
+@click.option("--left-out/--no-left-out", default=True, help="Whether to fit without each family too.")
+def main(left_out: bool) -> None:
+    warm_up()
+    for row in data.ROWS.values():
+        data.communities(row.folder)
+    processes = multiprocessing.get_context("fork")
+    with processes.Pool() as pool:
+        _records[:] = [
+            each for some in pool.imap(training_set.records, training_set.sources()) for each in some
+        ]
+    families = list(dict.fromkeys(row.family for row in data.ROWS.values())) * left_out
+    with processes.Pool() as pool:
+        (whole, _), *others = pool.map(without, [None, *families], 1)
+    write(whole, Path(guided.__path__[0]))
+    print(f"Fitted to {len(_records):,} cases.")
+    if measured := {name: its for _, some in others for name, its in some.items()}:
+        print_measures(
+            "With the row's family left out of the fit", {name: measured[name] for name in data.ROWS}
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,75 @@
+"""What is measured of the default preset on each row, with its own weights or with a profile's."""
+
+import random
+import statistics
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import spearmanr
+
+import graphstore
+import lemon
+from benchmarks.support import data, outsiders
+from benchmarks.support.tables import print_table, with_means
+from lemon.diagnostics.trace import trace
+from lemon.evaluation.cases import Case
+from lemon.evaluation.scores import score
+from lemon.request.options import NO_OPTIONS
+
+
+class Measures(NamedTuple):
+    """Of one case."""
+
+    f1: float
+    first_seed: float  # F1 with that seed alone
+    hinted: float  # F1 with the graph's median size as `typical_size`, wrong by a factor of up to two
+    confidence: float
+    looked_wide: bool
+    false_alarm: bool  # a true seed was doubted
+    caught: bool  # with a random outsider as a further seed, that seed and no other was doubted
+    loss: float  # the F1 that this outsider costs, once it is struck from the members
+
+
+def measure(row: data.Row, cases: Sequence[Case], profile: lemon.Profile | None = None) -> np.ndarray:
+    """A row of `Measures` for each case."""
+    chance, median = random.Random(0), statistics.median(map(len, data.known(row)))
+    with graphstore.open(data.store_path(row.folder)) as graph:
+
+        def of(case: Case) -> Measures:
+            def f1(members: Sequence[str]) -> float:
+                return score(members, case.truth).f1
+
+            typical, wrong = (
+                round(median * 2 ** chance.uniform(-1, 1)),
+                outsiders.stranger(graph, case.truth, chance),
+            )
+            found = lemon.expand(graph, case.seeds, profile=profile)
+            misled = lemon.expand(graph, [*case.seeds, wrong], profile=profile)
+            traced = trace(graph, case.seeds, NO_OPTIONS, profile)
+            return Measures(
+                f1(found.members),
+                f1(lemon.expand(graph, case.seeds[:1], profile=profile).members),
+                f1(lemon.expand(graph, case.seeds, profile=profile, typical_size=typical).members),
+                found.confidence or 0.0,
+                len(traced.rounds) > traced.reseedings or bool(found.doubtful_seeds),
+                bool(found.doubtful_seeds),
+                misled.doubtful_seeds == [wrong],
+                f1(found.members) - f1([member for member in misled.members if member != wrong]),
+            )
+
+        return np.array(list(map(of, cases)), float)
+
+
+def print_measures(title: str, measured: Mapping[str, np.ndarray]) -> None:
+    """Each row's means, and for each suite their mean and how well confidence ranks its cases."""
+    means = with_means({name: its.mean(axis=0).tolist() for name, its in measured.items()})
+    header = ["row", *(name.replace("_", " ") for name in Measures._fields)]
+    print_table(title, header, ([name, *its] for name, its in means.items()))
+    print()
+    for group, names in data.GROUPS.items():
+        if among := [measured[name] for name in names if name in measured]:
+            cases = Measures(*np.vstack(among).T)
+            print(
+                f"Spearman of confidence and F1 over {group}: {spearmanr(cases.confidence, cases.f1)[0]:.3f}"
+            )

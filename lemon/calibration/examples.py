@@ -1,0 +1,80 @@
+"""What both looks offer for a case whose right answer is known. The truth only scores what they offer."""
+
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore.adapter import Floats, Int64s
+from graphstore.graph import Graph
+from lemon.calibration.training import Lesson
+from lemon.guided.doubtful_seeds import LEAST_SEEDS
+from lemon.guided.wide_look import Choice, Cuts, WideLook, choose
+from lemon.modes.expansion import Expansion, Found
+from lemon.modes.one_community import first_look, wide_look
+from lemon.request.options import Options
+from lemon.request.profile import Fitted
+from lemon.request.query import resolve
+from lemon.request.settings import Settings, settle
+
+_MEMBERS_EACH = 150  # vertices drawn from a case, so that a large community teaches no more than a small one
+
+
+class Looks(NamedTuple):
+    """Both looks at a case, whatever the first one shows. `is_member` runs beside the wide sample."""
+
+    first: Found
+    wide: WideLook
+    settings: Settings
+    is_member: np.ndarray
+    true_size: int
+
+    def f1(self, ranking: np.ndarray, sizes: Int64s) -> Floats:
+        return np.asarray(2 * np.cumsum(self.is_member[ranking])[sizes - 1] / (sizes + self.true_size))
+
+    def example(self) -> "Example":
+        cuts = self.wide.cuts
+        parts = map(self.f1, self.wide.rankings, np.split(cuts.sizes, [cuts.split]))
+        small = cuts._replace(terms=cuts.terms.astype(np.float32))
+        return Example(small, np.concatenate(list(parts)), self.settings.max_size)
+
+    def seed_lesson(self) -> Lesson | None:
+        seeds = self.wide.sample.seed_count
+        return Lesson(self.wide.seed_terms(), ~self.is_member[:seeds]) if seeds >= LEAST_SEEDS else None
+
+    def member_lesson(self, cut_weights: Floats) -> Lesson | None:
+        terms, near = self.wide.member_terms(choose(cut_weights, self.wide.cuts, self.settings.max_size))
+        rows = np.flatnonzero(near)[self.wide.sample.seed_count :]
+        rows = rows[:: len(rows) // _MEMBERS_EACH + 1]
+        return Lesson(terms[rows], self.is_member[rows]) if len(rows) else None
+
+
+class Example(NamedTuple):
+    """The cuts that one case offers, and the F1 of each."""
+
+    cuts: Cuts
+    f1: Floats
+    max_size: int
+
+    @property
+    def lesson(self) -> Lesson:
+        return Lesson(self.cuts.terms, self.f1)
+
+    def choice(self, weights: Floats) -> Choice:
+        return choose(weights, self.cuts._replace(terms=self.cuts.terms.astype(np.float64)), self.max_size)
+
+
+def ids_of(graph: Graph, members: Iterable[Hashable]) -> Int64s:
+    return np.array([found[0] for member in members if (found := graph.adapter.locate(member))], np.int64)
+
+
+def looks_at(
+    graph: Graph, seeds: Iterable[Hashable], truth: Int64s, options: Options, profile: Fitted
+) -> Looks:
+    """`truth` is the community's `ids_of`."""
+    with graph.lock:
+        query = resolve(graph, seeds, options.exclude)
+        expansion, settings = Expansion(graph, query, profile), settle(options, profile, len(query.seeds))
+        first = first_look(expansion, settings)
+        wide = wide_look(expansion, first, settings)
+    return Looks(first, wide, settings, np.isin(wide.sample.vertices, truth), len(truth))

@@ -1,0 +1,92 @@
+"""With a profile: a second thought on each vertex near the cut, by a rule fitted to this graph's members."""
+
+import numpy as np
+
+from graphstore.adapter import Floats, Int64s
+from graphstore.compiled import kernel
+from lemon.guided.network import names_in, squashed, term
+from lemon.guided.seed_walks import Walks
+from lemon.sampling.radix_sort import Indices, descending
+from lemon.sampling.sample import Sample
+
+
+@kernel
+def member_terms(
+    sample: Sample, walks: Walks, inside: Floats, first_places: Int64s, wide_places: Int64s, size: int
+) -> Floats:
+    """A row for each vertex. `inside` is its chance of being in the right cut; the cut chosen has `size`."""
+    count, seeds = len(inside), sample.seed_count
+    links, to_seeds, inward = np.zeros(count), np.zeros(count), np.empty(count)
+    total = mean_links = mean_inward = mean_degree = certainty = 0.0
+    for i in range(count):
+        for at in range(sample.offsets[i], sample.offsets[i + 1]):
+            links[i] += sample.weights[at] * inside[sample.targets[at]]
+            to_seeds[i] += sample.weights[at] * (sample.targets[at] < seeds)
+        inward[i] = links[i] / (sample.strengths[i] + 1e-300)
+        total += inside[i]
+    for i in range(count):
+        share = inside[i] / total
+        mean_links, mean_inward = mean_links + share * links[i], mean_inward + share * inward[i]
+        mean_degree += share * np.log(sample.degrees[i] + 1)
+        certainty += share * inside[i]
+    out = np.empty((count, _TERMS))
+    for i in range(count):
+        strength = sample.strengths[i] + 1e-300
+        through_core = around = through_seeds = owned = 0.0
+        for at in range(sample.offsets[i], sample.offsets[i + 1]):
+            j, weight = sample.targets[at], sample.weights[at]
+            through_core += weight * inward[j] * inside[j]
+            around += weight * inward[j]
+            through_seeds += weight * inside[j] * (to_seeds[j] > 0)
+            owned += weight * inside[j] / (sample.strengths[j] + 1e-300)
+        earliest, latest = count, 0
+        for lane in range(len(walks.places)):
+            earliest, latest = min(earliest, walks.places[lane, i]), max(latest, walks.places[lane, i])
+        terms = (
+            term("inside", inside[i]),
+            term("inside_odds", np.log((inside[i] + 0.01) / (1.01 - inside[i]))),
+            term("first_place", squashed(np.log((first_places[i] + 1) / size))),
+            term("wide_place", squashed(np.log((wide_places[i] + 1) / size))),
+            term("earliest_walk", squashed(np.log((earliest + 1) / size))),
+            term("latest_walk", squashed(np.log((latest + 1) / size))),
+            term("inward", inward[i]),
+            term("links", squashed(np.log((links[i] + 0.3) / (mean_links + 0.3)))),
+            term("through_core", through_core / strength),
+            term("neighbours_inward", around / strength),
+            term("through_seeds", through_seeds / strength),
+            term("owned", np.log(owned + 0.02)),
+            term("degree", np.log(sample.degrees[i] + 1)),
+            term("seed_links", squashed(np.log1p(to_seeds[i]))),
+            term("seed_share", to_seeds[i] / strength),
+            term("size", np.log(size / 30)),
+            term("few_seeds", 1 / seeds),
+            term("certainty", certainty),
+            term("members_inward", mean_inward),
+            term("members_links", squashed(np.log(mean_links + 0.1))),
+            term("members_degree", mean_degree),
+        )
+        for column, value in enumerate(terms):
+            out[i, column] = value
+    return out
+
+
+MEMBER_TERMS = names_in(member_terms)
+_TERMS = len(MEMBER_TERMS)
+
+
+@kernel
+def by_chance(chances: Floats, seeds: int, least: int, most: int) -> tuple[Indices, int]:
+    """The seeds, then the likeliest members; and the size between the bounds of greatest expected F1."""
+    ranking, expected_size = np.empty(len(chances), np.uint32), float(seeds)
+    for seed in range(seeds):
+        ranking[seed] = seed
+    for place, i in enumerate(descending(chances[seeds:])):
+        ranking[seeds + place] = seeds + i
+        expected_size += chances[seeds + i]
+    most = min(most, len(chances))
+    best, greatest, hits = min(least, most), 0.0, 0.0
+    for size in range(1, most + 1):
+        hits += 1.0 if size <= seeds else chances[ranking[size - 1]]
+        if size >= least and hits / (size + expected_size) > greatest:
+            best, greatest = size, hits / (size + expected_size)
+    return ranking, best

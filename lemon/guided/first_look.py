@@ -1,0 +1,26 @@
+"""What an answer shows by itself, from which follow its confidence and whether to look wider."""
+
+import numpy as np
+
+from graphstore.adapter import Floats
+from graphstore.compiled import kernel
+from lemon.guided.boundary import candidate_sizes
+from lemon.guided.cut_terms import SHAPE_TERMS, shape_terms
+from lemon.paper.sweep import sweep
+from lemon.request.settings import Settings
+from lemon.sampling.radix_sort import Indices
+from lemon.sampling.sample import Sample
+
+_TERMS = len(SHAPE_TERMS)
+
+
+@kernel
+def answer_terms(sample: Sample, ranking: Indices, y: Floats, size: int, settings: Settings) -> Floats:
+    """One row of `SHAPE_TERMS`, for the first `size` vertices."""
+    ranking = ranking[: 4 * size]  # no term looks further
+    curve = sweep(sample, ranking)
+    sizes = candidate_sizes(curve, sample.total_volume, min(settings.min_size, size), size)
+    sizes[-1] = size
+    terms = np.empty((len(sizes), _TERMS))
+    shape_terms(sample, ranking, curve, y, sizes, settings, terms)
+    return terms[-1:]

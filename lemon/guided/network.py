@@ -1,0 +1,58 @@
+"""A fitted rule: a small network over named terms, with one hidden layer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from graphstore.adapter import Floats
+from graphstore.compiled import kernel
+
+BIAS, OUTPUT = "(bias)", "(output)"  # the rows that follow those of the terms
+
+
+@kernel
+def term(name: str, value: float) -> float:
+    """Gives a formula the name under which its weights are kept. `names_in` collects the names."""
+    return value * 1.0
+
+
+def names_in(formulas: Callable[..., Any]) -> tuple[str, ...]:
+    """The names of a kernel's terms, in order. It must hold no other string."""
+    function = getattr(formulas, "py_func", formulas)
+    return tuple(
+        each for each in function.__code__.co_consts if type(each) is str and each != function.__doc__
+    )
+
+
+@kernel
+def outputs(weights: Floats, terms: Floats) -> Floats:
+    """A number for each row of terms.
+
+    `weights` has a row for each term, then `BIAS` and `OUTPUT`. Its first column is a plain weighted sum.
+    Each other is a hidden unit: a weighted sum that counts only where it is positive, times its output.
+    """
+    count, width = weights.shape[0] - 2, weights.shape[1]
+    values, sums = np.empty(len(terms)), np.empty(width)
+    for row in range(len(terms)):
+        for unit in range(width):
+            sums[unit] = weights[count, unit]
+        for column in range(count):
+            value = terms[row, column]
+            for unit in range(width):
+                sums[unit] += value * weights[column, unit]
+        values[row] = sums[0]
+        for unit in range(1, width):
+            values[row] += max(sums[unit], 0.0) * weights[count + 1, unit]
+    return values
+
+
+def chance(log_odds: Any) -> Any:
+    """Of a number or an array, without overflow."""
+    return 0.5 + 0.5 * np.tanh(log_odds / 2)
+
+
+@kernel
+def squashed(value: float) -> float:
+    """Near the value itself where that is small, and never past ±2.5: a stranger graph stays in range."""
+    return float(2.5 * np.tanh(value / 2.5))

@@ -1,0 +1,54 @@
+"""`mode: community`: a first look and, where that leaves the answer in doubt, a wide one."""
+
+import numpy as np
+
+from lemon.guided.doubtful_seeds import LEAST_SEEDS, doubted
+from lemon.guided.network import outputs
+from lemon.guided.wide_look import WideLook, choose
+from lemon.modes.expansion import Evidence, Expansion, Found
+from lemon.paper.rounds import WORK_LIMIT
+from lemon.request.settings import Settings
+
+_ROOM = 1.3  # the wide sample, as a multiple of the greatest size: a cut is judged by what follows it too
+_FAR = 3  # a first answer further than this factor from the typical size is in doubt, however clear it is
+
+
+def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> Found:
+    """If it finds doubtful seeds, they move from the query's `seeds` to its `doubtful`."""
+    if not settings.looks_wide:
+        return expansion.run(expansion.query.seeds, settings, all_rounds)
+    first, networks = first_look(expansion, settings, all_rounds), expansion.constants.networks
+    evidence = expansion.evidence(first, settings)
+    size, hint = first.outcome.size, settings.typical_size or first.outcome.size
+    if outputs(networks["look_wide"], evidence.terms)[0] <= 0 and hint / _FAR <= size <= hint * _FAR:
+        return Found(first.sample, first.outcome, evidence)
+    if expansion.budget <= 0:
+        return Found(first.sample, first.outcome._replace(stop=WORK_LIMIT), evidence)
+    look, query = wide_look(expansion, first, settings), expansion.query
+    may_doubt = len(query.seeds) >= LEAST_SEEDS and not len(query.doubtful)
+    if may_doubt and (doubtful := doubted(networks["doubt"], look.seed_terms())):
+        expansion.query = query._replace(
+            seeds=np.delete(query.seeds, doubtful), doubtful=query.seeds[doubtful]
+        )
+        fewer = settings.less(len(doubtful))
+        found = one_community(expansion, fewer, all_rounds)
+        if found.outcome.size >= fewer.min_size:
+            return found
+        expansion.query = query  # the others cannot reach the size that was asked for
+    choice = choose(networks["cut"], look.cuts, settings.max_size)
+    return Found(
+        look.sample, look.outcome(choice, networks.get("member")), Evidence("confidence", choice.terms)
+    )
+
+
+def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> Found:
+    return expansion.run(expansion.query.seeds, settings._replace(sample_grows=False), all_rounds)
+
+
+def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLook:
+    sample, size = first.sample, int(_ROOM * settings.max_size)
+    if settings.sample_grows and len(sample.vertices) == settings.sample_size < size:
+        sample = expansion.draw(expansion.query.seeds, size, settings.min_size)
+    look = WideLook(sample, first.outcome, settings)
+    expansion.budget -= look.work
+    return look
