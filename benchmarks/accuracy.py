@@ -1,6 +1,6 @@
 """The default preset's accuracy on both suites, with NetworKit's methods and Leiden on the same cases."""
 
-import itertools
+from collections.abc import Callable, Iterable
 from statistics import fmean
 from typing import Any
 
@@ -54,16 +54,18 @@ def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
     from benchmarks.support.peers import PEERS, PeerGraph, nodes
 
     def figures(row: data.Row) -> list[float]:
-        graph = PeerGraph(row.folder)
-        *local, leiden = (
-            fmean(score(map(str, expand(nodes(case.seeds))), case.truth).f1 for case in cases[row])
-            for expand in itertools.chain(map(graph.expander, PEERS), [graph.leiden()])
-        )
-        return [mean_f1(row, cases[row]).mean, max(local), leiden, *local]
+        def f1_of(expand: Callable[[list[int]], Iterable[int]]) -> float:
+            return fmean(score(map(str, expand(nodes(case.seeds))), case.truth).f1 for case in cases[row])
 
-    table = with_means({row.name: figures(row) for row in cases})
-    header = ["row", "LEMON", "best local peer", "Leiden", *PEERS]
-    print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
+        graph = PeerGraph(row.folder)
+        local = [f1_of(graph.expander(name)) for name in PEERS]
+        leiden = [f1_of(graph.leiden())] if row.name in data.WIDE else []  # it takes minutes on DBLP
+        return [mean_f1(row, cases[row]).mean, max(local), *local, *leiden]
+
+    for suite, more in ((data.SUITE, []), (data.WIDE, ["Leiden"])):
+        if table := with_means({row.name: figures(row) for row in cases if row.name in suite}):
+            header = ["row", "LEMON", "best local peer", *PEERS, *more]
+            print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
 
 
 if __name__ == "__main__":

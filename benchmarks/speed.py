@@ -40,7 +40,7 @@ class Times(NamedTuple):
 @click.option("--rounds", default=3, help="Passes of each kind, taken in turns; the quickest counts.")
 @click.option("--cdlib-cases", default=5, help="Cases for cdlib, which takes seconds for each.")
 def main(names: tuple[str, ...], rounds: int, cdlib_cases: int) -> None:
-    times = {name: _times(data.ROWS[name], rounds) for name in names or data.ROWS}
+    times = {name: _times(data.ROWS[name], rounds) for name in names or data.SUITE}
     large = [name for name in LARGE_GRAPHS if name in times]
     groups = data.GROUPS | {" and ".join(large): large}
     means = {f"**{title}**": [name for name in among if name in times] for title, among in groups.items()}

@@ -72,7 +72,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         package = started.data["dispatcher"].py_func.__module__ or ""
         if not self.said and package.partition(".")[0] in ("graphstore", "lemon"):
             self.said = True
-            log.warning("compiling kernels for this machine; it takes up to a minute, and they are kept")
+            log.warning("compiling kernels for this machine; it takes a minute or so, and they are kept")
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -40,7 +40,7 @@ class PeerGraph:
         """igraph's Leiden for modularity on the whole graph. The answer is the parts that hold a seed."""
         random.seed(0)  # igraph draws from it
         whole = igraph.Graph(self.graph.numberOfNodes(), list(self.graph.iterEdges()))
-        parts = np.array(whole.community_leiden("modularity", n_iterations=-1).membership)
+        parts = np.array(whole.community_leiden("modularity", n_iterations=10).membership)
         return lambda seeds: np.flatnonzero(np.isin(parts, parts[seeds])).tolist()
 
 

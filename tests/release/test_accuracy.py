@@ -1,4 +1,4 @@
-"""The default preset's accuracy, on the first cases of both suites' rows. Raise a figure when the method gains."""
+"""The default preset's accuracy on each row's first cases. Raise a figure when the method gains."""
 
 import pytest
 
