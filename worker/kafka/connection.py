@@ -97,6 +97,8 @@ class Connection:
             self.up = False
         elif error.code() in _OUTAGES:
             self._last_failure = error.str()
+            if "Send failed" in self._last_failure:  # librdkafka hints only at a hang-up that it reads
+                self._last_failure += "; check that security.protocol suits the listener"
         elif error.code() in _REFUSALS:
             self._refusal = self._last_failure = f"{_REFUSALS[error.code()]}: {error.str()}"
             if self.up:
