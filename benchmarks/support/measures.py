@@ -2,7 +2,7 @@
 
 import random
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,25 +37,24 @@ def measure(row: data.Row, cases: Sequence[Case], profile: lemon.Profile | None 
     with graphstore.open(data.store_path(row.folder)) as graph:
 
         def of(case: Case) -> Measures:
-            def f1(members: Sequence[str]) -> float:
+            def f1(members: Sequence[Hashable]) -> float:
                 return score(members, case.truth).f1
 
             typical, wrong = (
                 round(median * 2 ** chance.uniform(-1, 1)),
                 outsiders.stranger(graph, case.truth, chance),
             )
-            found = lemon.expand(graph, case.seeds, profile=profile)
             misled = lemon.expand(graph, [*case.seeds, wrong], profile=profile)
             traced = trace(graph, case.seeds, NO_OPTIONS, profile)
             return Measures(
-                f1(found.members),
+                f1(traced.members()),
                 f1(lemon.expand(graph, case.seeds[:1], profile=profile).members),
                 f1(lemon.expand(graph, case.seeds, profile=profile, typical_size=typical).members),
-                found.confidence or 0.0,
-                len(traced.rounds) > traced.reseedings or bool(found.doubtful_seeds),
-                bool(found.doubtful_seeds),
+                traced.confidence or 0.0,
+                len(traced.rounds) > traced.reseedings or bool(traced.doubtful_seeds),
+                bool(traced.doubtful_seeds),
                 misled.doubtful_seeds == [wrong],
-                f1(found.members) - f1([member for member in misled.members if member != wrong]),
+                f1(traced.members()) - f1([member for member in misled.members if member != wrong]),
             )
 
         return np.array(list(map(of, cases)), float)

@@ -11,9 +11,12 @@ import numpy as np
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
 from lemon.guided.boundary_terms import WEIGHTS, Prefix, terms_of
+from lemon.guided.ranking import places_in
 from lemon.paper.sweep import Sweep
 from lemon.sampling.radix_sort import Indices
 from lemon.sampling.sample import Sample
+
+LOOK_AHEAD = 4  # a cut is judged by the ranking up to this many times its size
 
 _TERMS = len(WEIGHTS)
 _BIN = 12  # of sizes within a twelfth of each other, only the best is a candidate
@@ -77,10 +80,8 @@ def boundary_terms(
     sample: Sample, ranking: Indices, curve: Sweep, y: Floats, sizes: Int64s, least: int, out: Floats
 ) -> None:
     """Fill the first columns of a row for each size."""
-    places = np.full(len(sample.vertices), len(ranking))
-    for place, vertex in enumerate(ranking):
-        places[vertex] = place
-    seed_links = _seed_links(sample, places, len(ranking))
+    places = places_in(ranking, len(sample.vertices))
+    seed_links = _seed_links(sample, places)
     joined_at = _size_that_joins_seeds(sample, ranking, places)
     mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
     lowest, done = np.inf, 0
@@ -138,9 +139,9 @@ def candidate_sizes(curve: Sweep, total_volume: float, least: int, most: int) ->
 
 
 @kernel
-def _seed_links(sample: Sample, places: Int64s, length: int) -> Floats:
+def _seed_links(sample: Sample, places: Int64s) -> Floats:
     """How much each place adds to the mean share of a seed's edges that stay inside."""
-    gains = np.zeros(length + 1)
+    gains = np.zeros(len(places) + 1)
     for seed in range(sample.seed_count):
         for at in range(sample.offsets[seed], sample.offsets[seed + 1]):
             if sample.weights[at] > 0:

@@ -4,10 +4,11 @@ import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
-from lemon.guided.boundary import boundary_terms, shares
+from lemon.guided.boundary import LOOK_AHEAD, boundary_terms, shares
 from lemon.guided.boundary_terms import WEIGHTS
 from lemon.guided.network import names_in, squashed, term
-from lemon.guided.seed_walks import LANES, Walks, depth, overlaps, places_in
+from lemon.guided.ranking import places_in
+from lemon.guided.seed_walks import LANES, Walks, depth, overlaps
 from lemon.paper.sweep import Sweep
 from lemon.request.settings import Settings
 from lemon.sampling.radix_sort import Indices
@@ -46,7 +47,7 @@ def shape_terms(
         weight = sums[_SQUARES, size] / sums[_LINKS, size] if sums[_SQUARES, size] > 0 else 1.0
         links_each, log_degree = sums[_LINKS, size] / weight / size, sums[_LOG_DEGREE, size] / size
         lowest_ahead = levels[size]
-        for later in range(size, min(4 * size, length) + 1):
+        for later in range(size, min(LOOK_AHEAD * size, length) + 1):
             lowest_ahead = min(lowest_ahead, levels[later])
         off_hint = np.log(size / max(settings.typical_size, 1)) * hinted
         terms = (

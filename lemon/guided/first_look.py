@@ -4,7 +4,7 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.guided.boundary import candidate_sizes
+from lemon.guided.boundary import LOOK_AHEAD, candidate_sizes
 from lemon.guided.cut_terms import SHAPE_TERMS, shape_terms
 from lemon.paper.sweep import sweep
 from lemon.request.settings import Settings
@@ -17,7 +17,7 @@ _TERMS = len(SHAPE_TERMS)
 @kernel
 def answer_terms(sample: Sample, ranking: Indices, y: Floats, size: int, settings: Settings) -> Floats:
     """One row of `SHAPE_TERMS`, for the first `size` vertices."""
-    ranking = ranking[: 4 * size]  # no term looks further
+    ranking = ranking[: LOOK_AHEAD * size]
     curve = sweep(sample, ranking)
     sizes = candidate_sizes(curve, sample.total_volume, min(settings.min_size, size), size)
     sizes[-1] = size

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphstore.adapter import Floats
+from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
 from lemon.sampling.radix_sort import Indices
 from lemon.sampling.sample import Sample
@@ -45,6 +45,16 @@ def guided_rank(sample: Sample, y: Floats, length: int, y_power: float, degree_p
             merits[other] += sample.weights[at] * pulls[other]
             block_bests[other >> shift] = max(block_bests[other >> shift], merits[other])
     return ranking
+
+
+@kernel
+def places_in(ranking: Indices, count: int) -> Int64s:
+    """The place of each of `count` vertices; `count` for one that the ranking lacks."""
+    places = np.empty(count, np.int64)
+    places[:] = count
+    for place, vertex in enumerate(ranking):
+        places[vertex] = place
+    return places
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
 from lemon.guided.affinity import with_affinities
-from lemon.guided.boundary import choose_size, describe
+from lemon.guided.boundary import LOOK_AHEAD, choose_size, describe
 from lemon.guided.outsiders import trust
 from lemon.guided.ranking import guided_rank
 from lemon.paper.local_spectra import local_spectra, normalised_adjacency, start_vector
@@ -18,8 +18,6 @@ from lemon.paper.sparse_vector import sparse_vector
 from lemon.paper.sweep import sweep
 from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
-
-_LOOK_AHEAD = 4  # a cut is judged by the ranking up to this many times its size
 
 
 class Tuning(NamedTuple):
@@ -34,7 +32,7 @@ class Tuning(NamedTuple):
 @kernel
 def search(sample: Sample, settings: Settings, tuning: Tuning, budget: int, all_rounds: bool) -> Outcome:
     """Reseed until a round fails to lower the conductance, or has no seeds to add."""
-    rounds = begin(sample, settings, _LOOK_AHEAD * settings.max_size, budget, all_rounds)
+    rounds = begin(sample, settings, LOOK_AHEAD * settings.max_size, budget, all_rounds)
     walked = with_affinities(sample, tuning.shared_boost)
     operator = normalised_adjacency(walked, walked.strengths)
     shares = trust(sample, operator)

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
-from lemon.sampling.radix_sort import Indices, descending
+from lemon.sampling.radix_sort import descending
 from lemon.sampling.sample import Sample
 
 LANES = 4  # walks that run side by side; seed i starts in lane i % LANES
@@ -67,16 +67,6 @@ def seed_walks(sample: Sample) -> Walks:
         for place, i in enumerate(descending(densities[lane])):
             places[lane, i] = place if densities[lane, i] > 0 else count
     return Walks(densities, places, y)
-
-
-@kernel
-def places_in(ranking: Indices, count: int) -> Int64s:
-    """The place of each of `count` vertices; `count` for one that the ranking lacks."""
-    places = np.empty(count, np.int64)
-    places[:] = count
-    for place, vertex in enumerate(ranking):
-        places[vertex] = place
-    return places
 
 
 @kernel

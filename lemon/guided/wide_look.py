@@ -14,8 +14,8 @@ from lemon.guided.cut_terms import CUT_TERMS, agreement_terms, shape_terms
 from lemon.guided.doubtful_seeds import seed_terms
 from lemon.guided.network import chance, outputs
 from lemon.guided.outsiders import trust
-from lemon.guided.ranking import guided_rank
-from lemon.guided.seed_walks import STEPS, Walks, overlaps, places_in, seed_walks
+from lemon.guided.ranking import guided_rank, places_in
+from lemon.guided.seed_walks import STEPS, Walks, overlaps, seed_walks
 from lemon.paper.local_spectra import normalised_adjacency
 from lemon.paper.rounds import EXHAUSTED, NO_NEW_SEEDS, Outcome
 from lemon.paper.sweep import sweep
