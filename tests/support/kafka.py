@@ -33,6 +33,7 @@ class Broker:
 
     username = "lemon"
     mechanism = "SCRAM-SHA-512"
+    _quorum_options = ("--standalone",)
 
     def __init__(self, folder, port=None):
         self.folder = Path(folder)
@@ -41,7 +42,7 @@ class Broker:
         self.log_file = self.folder / "broker.log"
         self._ports = {name: free_port() for name in (*PROTOCOLS, "CONTROLLER")}
         self._ports["PLAINTEXT"] = port or self._ports["PLAINTEXT"]
-        self._java = [require_tool("java", HOW_TO_GET), *JAVA_OPTIONS, "-cp", f"{_jars()}/*"]
+        self.java = [require_tool("java", HOW_TO_GET), *JAVA_OPTIONS, "-cp", f"{_jars()}/*"]
         self._properties = self.folder / "server.properties"
         self._process = None
         self._format()
@@ -62,16 +63,25 @@ class Broker:
 
     def start(self):
         """Start, or restart on the same data. Does nothing if it is running."""
-        if self._process is not None:
-            return
-        with self.log_file.open("w") as log:
-            command = [*self._java, "kafka.Kafka", self._properties]
-            self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        self.launch()
         try:
             wait_until(self._started, "the broker to start", 180)
         except BaseException:
             self.kill()
             raise
+
+    def launch(self):
+        """As `start`, without waiting."""
+        if self._process is None:
+            with self.log_file.open("w") as log:
+                command = [*self.java, "kafka.Kafka", self._properties]
+                self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+
+    def stop(self):
+        """SIGTERM, on which a broker hands its partitions over before it goes."""
+        self._process.terminate()
+        self._process.wait(120)
+        self._process = None
 
     def kill(self):
         if self._process is not None:
@@ -91,6 +101,10 @@ class Broker:
         if self._process.poll() is not None:
             raise RuntimeError(f"the broker stopped:\n{log[-3000:]}")
         return "Kafka Server started" in log
+
+    def _adjusted(self, settings):
+        """Where a subclass changes the broker's settings."""
+        return settings
 
     def _format(self):
         keystore = self.folder / "broker.p12"
@@ -131,18 +145,19 @@ class Broker:
             settings[f"listener.name.{listener}.{self.mechanism.lower()}.sasl.jaas.config"] = (
                 "org.apache.kafka.common.security.scram.ScramLoginModule required;"
             )
+        settings = self._adjusted(settings)
         self._properties.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
         user = f"{self.mechanism}=[name={self.username},password={self.password}]"
-        options = ["--standalone", "--cluster-id", "lemon-worker-test-kraQ", "--add-scram", user]
-        _run(*self._java, "kafka.tools.StorageTool", "format", "-c", self._properties, *options)
+        options = [*self._quorum_options, "--cluster-id", "lemon-worker-test-kraQ", "--add-scram", user]
+        run_tool(*self.java, "kafka.tools.StorageTool", "format", "-c", self._properties, *options)
 
 
 def make_certificate(keystore, pem_file, password):
     """A self-signed certificate for 127.0.0.1."""
     keytool = [require_tool("keytool", HOW_TO_GET), "-keystore", keystore, "-storepass", password]
     subject = ["-dname", "CN=localhost", "-ext", "SAN=ip:127.0.0.1,dns:localhost"]
-    _run(*keytool, "-genkeypair", "-alias", "broker", "-keyalg", "EC", *subject)
-    _run(*keytool, "-exportcert", "-alias", "broker", "-rfc", "-file", pem_file)
+    run_tool(*keytool, "-genkeypair", "-alias", "broker", "-keyalg", "EC", *subject)
+    run_tool(*keytool, "-exportcert", "-alias", "broker", "-rfc", "-file", pem_file)
 
 
 def _jars():
@@ -155,12 +170,14 @@ def _jars():
             maven = require_tool("mvn", HOW_TO_GET)
             with tempfile.TemporaryDirectory(dir=cache) as draft:
                 pom = shutil.copy(POM, draft)
-                _run(maven, "-q", "-B", "-f", pom, "dependency:copy-dependencies", "-DoutputDirectory=jars")
+                run_tool(
+                    maven, "-q", "-B", "-f", pom, "dependency:copy-dependencies", "-DoutputDirectory=jars"
+                )
                 Path(draft, "jars").rename(jars)
     return jars
 
 
-def _run(*command):
+def run_tool(*command):
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"{command[0]} failed:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
