@@ -4,6 +4,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.kafka import Broker
 from tests.support.rig import Rig
+from tests.support.secured import SecuredBroker
 from tests.support.stores import make_store
 from tests.support.stream import table
 
@@ -23,6 +24,13 @@ settings.load_profile("seeded")
 def broker(tmp_path_factory):
     """Apache Kafka. Each process of `pytest -n` has its own."""
     with Broker(tmp_path_factory.mktemp("kafka")) as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def secured_broker(tmp_path_factory):
+    """A module gives its rigs this one by overriding `broker`."""
+    with SecuredBroker(tmp_path_factory.mktemp("secured")) as started:
         yield started
 
 
