@@ -10,6 +10,7 @@ from worker.errors import ServiceError
 from worker.kafka import headers
 from worker.kafka.connection import Connection
 from worker.kafka.publisher import Publisher
+from worker.kafka.rights import Right
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import bounds
 
@@ -36,6 +37,7 @@ class Client:
 
     def ask(self, requests: Sequence[bytes], output_topic: str) -> Iterator[bytes]:
         """The results, in the order of the requests."""
+        self._connection.require(Right("Read", "topic", output_topic))
         ranges = bounds(self._consumer, output_topic, self._timeout_seconds)
         self._consumer.assign(
             [TopicPartition(output_topic, number, end) for number, (_, end) in ranges.items()]

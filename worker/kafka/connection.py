@@ -1,6 +1,8 @@
 """Clients of one cluster, and what they tell of it: reachable, down, or refusing us."""
 
 import logging
+import re
+import ssl
 from collections.abc import Callable
 from time import monotonic
 from typing import Any, TypeVar
@@ -9,21 +11,19 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
 from confluent_kafka.admin import AdminClient
 
 from worker.errors import ServiceError, SettingError
+from worker.kafka.refusals import Refusal, looked_into, refusal_in
+from worker.kafka.rights import Denied, Right, is_allowed
 from worker.kafka.settings import Client, KafkaSettings
 from worker.kafka.topics import explained
 
 log = logging.getLogger(__name__)
 
 # Failures come through the error callback as well, once; and a setting is for each client that knows it.
+_SAID_ELSEWHERE = re.compile("^(FAIL|FATAL|OIDC|CONFWARN) |authorization failed|No matching issuer")
 _client_log = logging.getLogger("librdkafka")
-_client_log.addFilter(lambda record: not record.getMessage().startswith(("FAIL ", "CONFWARN ")))
+_client_log.addFilter(lambda record: not _SAID_ELSEWHERE.search(record.getMessage()))
 
-_REFUSALS = {
-    KafkaError._AUTHENTICATION: "the broker refused our credentials (check sasl.username, sasl.password "
-    "and sasl.mechanism)",
-    KafkaError._SSL: "the TLS handshake failed (check the certificates and ssl.ca.location)",
-}
-_OUTAGES = (KafkaError._TRANSPORT, KafkaError._RESOLVE, KafkaError._TIMED_OUT)
+_OUTAGES = (KafkaError._TRANSPORT, KafkaError._RESOLVE, KafkaError._TIMED_OUT, KafkaError._AUTHENTICATION)
 _PROBE_SECONDS = 2
 _REPEAT_SECONDS = 60
 
@@ -31,13 +31,20 @@ AnyClient = TypeVar("AnyClient")
 
 
 class Connection:
-    """Makes the clients and hears their errors. `up` is False from losing all brokers to the next `probe`."""
+    """Makes the clients and hears their errors. `up` is False from losing all brokers to the next `probe`.
+
+    `denial` names the ACL that a worker is waiting for.
+    """
 
     def __init__(self, settings: KafkaSettings) -> None:
         self.up = False
+        self.denial: str | None = None
         self._settings = settings
-        self._last_failure = "no answer (check the address, and that security.protocol suits the listener)"
-        self._refusal: str | None = None
+        self._last_failure: str | None = None
+        self._refusal: Refusal | None = None
+        self._starting = True  # then a refusal is raised, and later on it is logged
+        self._reads: list[Right] = []
+        self._askers: dict[Client, AdminClient] = {}
         self._logged_at: dict[int, float] = {}
 
     def consumer(self, group: str, *, commits: bool = True) -> Consumer:
@@ -52,7 +59,20 @@ class Connection:
 
     @property
     def outage(self) -> str:
-        return f"cannot reach Kafka at {self._settings.brokers}: {self._last_failure}"
+        if self._refusal:
+            return str(self._refusal)
+        brokers = self._settings.brokers
+        if not self._last_failure and _uses_oauth(self._settings.of("consumer")):
+            # librdkafka retries a busy or silent endpoint for a minute or more before it says a word.
+            return f"the token endpoint has given no token yet, or else Kafka at {brokers} does not answer"
+        silence = "no answer (check the address, and that security.protocol suits the listener)"
+        return f"cannot reach Kafka at {brokers}: {self._last_failure or silence}"
+
+    def why_unusable(self) -> str | None:
+        """In a few words, for the readiness probe."""
+        if self.up:
+            return self.denial
+        return self._refusal.cause if self._refusal else "no broker can be reached"
 
     def probe(self, consumer: Consumer, topic: str) -> bool:
         """Whether a broker answers a question about the topic, which need not exist."""
@@ -60,16 +80,16 @@ class Connection:
             consumer.list_topics(topic, timeout=_PROBE_SECONDS)
         except KafkaException:
             return False
-        self.up = True
+        self.up, self._refusal = True, None
         return True
 
     def first_contact(self, consumer: Consumer, topic: str) -> bool:
         """As `probe`, but raises `ServiceError` for a refusal, which at the start is a wrong setting."""
         reached = self.probe(consumer, topic)
         consumer.poll(0)  # runs the error callback; nothing is subscribed yet
-        if not reached and self._refusal:
-            raise ServiceError(self._refusal)
-        self.up = reached
+        if not reached:
+            self._raise_refusal("consumer")
+        self.up, self._starting = reached, not reached
         return reached
 
     def insist(self, consumer: Consumer, topic: str, timeout_seconds: float) -> None:
@@ -79,40 +99,97 @@ class Connection:
             if monotonic() > deadline:
                 raise ServiceError(self.outage)
 
+    def require(self, *rights: Right) -> None:
+        """Raises `Denied` for the first that is lacking, and `ServiceError` for a refusal.
+
+        Ask before making a producer: one that may write nowhere fails for good.
+        """
+        self._reads += [right for right in rights if right.operation == "Read" and right not in self._reads]
+        for right in rights:
+            # Reading may have credentials of its own.
+            user: Client = "consumer" if right.operation == "Read" else "admin"
+            if user not in self._askers:
+                self._askers[user] = self._create(AdminClient, user, {"allow.auto.create.topics": "false"})
+            allowed = is_allowed(self._askers[user], right)
+            self._hear(self._askers[user], user)
+            if allowed is None:  # using the right will tell
+                del self._askers[user]
+            elif not allowed:
+                raise Denied(right)
+        self._askers.clear()
+
     def on_consumer_error(self, error: KafkaError) -> None:
-        """For an error that `poll` returns. Raises `ServiceError` unless the client will recover."""
+        """For an error that `poll` returns. Raises `ServiceError` unless the client will recover.
+
+        That is `Denied` if a right that was required has been taken away.
+        """
+        for right in self._reads:
+            if right.is_denied_by(error):
+                raise Denied(right)
         if error.fatal() or error.code() == KafkaError._FATAL:
             raise ServiceError(f"the consumer has failed for good: {error.str()}")
-        if error.code() != KafkaError._PARTITION_EOF:
-            self._warn(error)
+        # Every consumer looks for its group, even one that never joins it and so needs no right to it.
+        if error.code() not in (KafkaError._PARTITION_EOF, KafkaError.GROUP_AUTHORIZATION_FAILED):
+            self._warn(error, explained(error))
 
-    def _warn(self, error: KafkaError) -> None:
+    def _hear(self, admin: AdminClient, user: Client) -> None:
+        """Run the error callback of a client that is only starting, and raise a refusal."""
+        was_up, self._starting, self._refusal = self.up, True, None
+        admin.poll(0)
+        self.up, self._starting = was_up, False
+        self._raise_refusal(user)
+
+    def _raise_refusal(self, user: Client) -> None:
+        if self._refusal:
+            raise ServiceError(str(looked_into(self._refusal, self._settings.of(user))))
+
+    def _warn(self, error: KafkaError, message: str) -> None:
         """Log an error that the client will retry, but each kind only once a minute."""
         if monotonic() - self._logged_at.get(error.code(), -_REPEAT_SECONDS) >= _REPEAT_SECONDS:
             self._logged_at[error.code()] = monotonic()
-            log.warning("%s", explained(error), extra={"kafka_error": error.name()})
+            log.warning("%s", message, extra={"kafka_error": error.name()})
 
     def _on_error(self, error: KafkaError) -> None:
         if error.code() == KafkaError._ALL_BROKERS_DOWN:
             self.up = False
+        elif refusal := refusal_in(error, self._settings.given):
+            self._refusal = refusal
+            if not self._starting:
+                self._warn(error, str(refusal))
         elif error.code() in _OUTAGES:
             self._last_failure = error.str()
             if "Send failed" in self._last_failure:  # librdkafka hints only at a hang-up that it reads
                 self._last_failure += "; check that security.protocol suits the listener"
-        elif error.code() in _REFUSALS:
-            self._refusal = self._last_failure = f"{_REFUSALS[error.code()]}: {error.str()}"
-            if self.up:
-                self._warn(error)
+            if "in state CONNECT" in self._last_failure:  # whoever refused us has gone
+                self._refusal = None
         else:
-            self._warn(error)
+            self._warn(error, explained(error))
 
     def _create(
         self, factory: Callable[[dict[str, Any]], AnyClient], client: Client, more: dict[str, str]
     ) -> AnyClient:
         callbacks = {"error_cb": self._on_error, "logger": _client_log}
+        settings = self._settings.of(client)
+        if _uses_oauth(settings):
+            settings = _oauth_defaults(settings) | settings
         try:
-            return factory(self._settings.of(client) | more | callbacks)
+            return factory(settings | more | callbacks)
         except KafkaException as error:
             raise SettingError(f"Kafka's settings: {error.args[0].str()}") from None
         except (TypeError, ValueError) as error:  # a name that the Python binding keeps for an object
             raise SettingError(f"Kafka's settings: {error}") from None
+
+
+def _uses_oauth(settings: dict[str, str]) -> bool:
+    mechanism = settings.get("sasl.mechanism") or settings.get("sasl.mechanisms")
+    return mechanism == "OAUTHBEARER" and settings.get("security.protocol", "").upper().startswith("SASL")
+
+
+def _oauth_defaults(settings: dict[str, str]) -> dict[str, str]:
+    if "enable.sasl.oauthbearer.unsecure.jwt" in settings:
+        return {}
+    if settings.get("sasl.oauthbearer.method", "").lower() != "oidc":  # it would wait for a token for ever
+        raise SettingError("OAUTHBEARER needs sasl.oauthbearer.method=oidc and a token endpoint")
+    # The wheel's own HTTP client fails unless the public CAs are where Red Hat keeps them.
+    public_cas = ssl.get_default_verify_paths().cafile
+    return {"https.ca.location": public_cas} if public_cas and "https.ca.pem" not in settings else {}

@@ -7,6 +7,7 @@ from confluent_kafka import KafkaError, KafkaException, Message
 from worker.errors import ServiceError
 from worker.kafka.connection import Connection
 from worker.kafka.headers import Headers
+from worker.kafka.rights import Right, reports_of
 from worker.kafka.topics import explained
 
 
@@ -14,6 +15,8 @@ class Publisher:
     """Each method raises `ServiceError` once any message has been refused."""
 
     def __init__(self, connection: Connection, topic: str, timeout_seconds: float) -> None:
+        self._right = Right("Write", "topic", topic)
+        connection.require(self._right)
         self._producer = connection.producer()
         self._topic = topic
         self._timeout_seconds = timeout_seconds
@@ -31,18 +34,18 @@ class Publisher:
         self.check()
 
     def check(self) -> None:
-        self._producer.poll(0)
+        reports_of(self._producer.poll, 0)
         if self._failure:
             raise ServiceError(f"cannot publish to {self._topic}: {self._failure}")
 
     def flush(self) -> None:
         """Wait until the broker has everything."""
         deadline = monotonic() + self._timeout_seconds
-        while self._producer.flush(0.1) and not self._failure:
+        while reports_of(self._producer.flush, 0.1) and not self._failure:
             if monotonic() > deadline:
                 self._failure = f"no acknowledgement within {self._timeout_seconds:g} s"
         self.check()
 
     def _on_report(self, error: KafkaError | None, _: Message) -> None:
         if error:
-            self._failure = explained(error)
+            self._failure = explained(error, self._right)

@@ -8,6 +8,7 @@ from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
 from worker.errors import ServiceError
+from worker.kafka.rights import Denied, Right
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,10 @@ class Topics:
 
 
 def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
-    """Make the missing ones, with the broker's default replication. Safe in several workers at once."""
+    """Make the missing ones, with the broker's default replication. Safe in several workers at once.
+
+    A topic on which the user has no right at all looks missing too. Raises `Denied` or `ServiceError`.
+    """
     try:
         existing = admin.list_topics(timeout=_TIMEOUT_SECONDS).topics
     except KafkaException as error:
@@ -33,14 +37,18 @@ def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
         try:
             admin.create_topics([NewTopic(name, partitions)], request_timeout=_TIMEOUT_SECONDS)[name].result()
         except KafkaException as error:
+            if (right := Right("Create", "topic", name)).is_denied_by(error.args[0]):
+                raise Denied(right) from None
             if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
                 raise ServiceError(f"cannot create the topic {name}: {error.args[0].str()}") from None
         else:
             log.info("created the topic %s with %d partitions", name, partitions)
 
 
-def explained(error: KafkaError) -> str:
-    """librdkafka's words, and for a missing topic what to do."""
+def explained(error: KafkaError, right: Right | None = None) -> str:
+    """librdkafka's words, with advice for a missing topic; or the right in use, if that was denied."""
+    if right and right.is_denied_by(error):
+        return right.denial
     missing = error.code() in (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError._UNKNOWN_TOPIC)
     return error.str() + " (`serve --create-topics` makes missing topics)" * missing
 
@@ -56,4 +64,5 @@ def bounds(consumer: Consumer, topic: str, timeout_seconds: float) -> dict[int, 
             for number in found.partitions
         }
     except KafkaException as error:
-        raise ServiceError(f"cannot read {topic}: {explained(error.args[0])}") from None
+        reason = explained(error.args[0], Right("Read", "topic", topic))
+        raise ServiceError(f"cannot read {topic}: {reason}") from None
