@@ -10,6 +10,8 @@ from confluent_kafka import KafkaError, KafkaException, Message, Producer
 
 from worker.errors import ServiceError
 from worker.kafka.records import Record
+from worker.kafka.rights import Right, reports_of
+from worker.kafka.topics import explained
 from worker.observability import metrics
 from worker.observability.health import Health
 
@@ -39,11 +41,12 @@ class Outbox:
         self._flush()  # it succeeds even if deliveries failed: only the reports tell
         while self._failed:
             record, error = self._failed[0]
+            right = Right("Write", "topic", record.topic)
             if error.code() not in _TOO_LARGE:
-                self._set_stall(f"cannot publish to {record.topic}: {error.str()}")
+                self._set_stall(f"cannot publish to {record.topic}: {explained(error, right)}")
             while refusal := self._deliver_or_shorten(record):
                 metrics.DELIVERY_FAILURES.inc()
-                self._set_stall(f"cannot publish to {record.topic}: {refusal.str()}")
+                self._set_stall(f"cannot publish to {record.topic}: {explained(refusal, right)}")
                 sleep(_RETRY_SECONDS)
             self._failed.popleft()
         self._set_stall(None)
@@ -83,6 +86,7 @@ class Outbox:
             except KafkaException as refusal:
                 error: KafkaError = refusal.args[0]
                 if error.code() == KafkaError._FATAL:
+                    reports_of(self._producer.poll, 0)  # it raises the cause, which this error lacks
                     raise ServiceError(f"the producer has failed for good: {error.str()}") from None
                 return error
             else:
@@ -91,7 +95,7 @@ class Outbox:
     def _flush(self) -> None:
         started = monotonic()
         self._health.beat()
-        while self._producer.flush(0.2):
+        while reports_of(self._producer.flush, 0.2):
             self._health.beat()
             if monotonic() - started > _PATIENCE_SECONDS and not self._stall_reason:
                 self._set_stall("the broker is not acknowledging results")

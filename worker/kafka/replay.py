@@ -10,6 +10,7 @@ from worker.errors import ServiceError
 from worker.kafka import headers
 from worker.kafka.connection import Connection
 from worker.kafka.publisher import Publisher
+from worker.kafka.rights import Right
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import bounds
 
@@ -30,6 +31,9 @@ def replay(
         consumers = {code: connection.consumer(f"{group}.replay.{code}", commits=False) for code in codes}
         first = next(iter(consumers.values()))
         connection.insist(first, source, _TIMEOUT_SECONDS)
+        # Letters that were sent before a commit was denied would be sent again by every later run.
+        groups = (Right("Read", "group", f"{group}.replay.{code}") for code in codes)
+        connection.require(Right("Read", "topic", source), *groups)
         ranges = bounds(first, source, _TIMEOUT_SECONDS)
         publisher = Publisher(connection, target, _TIMEOUT_SECONDS)
         for code, consumer in consumers.items():
