@@ -2,6 +2,7 @@
 
 import gc
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,13 +12,15 @@ from graphstore import StoreError
 from lemon import Profile, modes
 from lemon.request.options import Options
 from worker.errors import ServiceError, SettingError
+from worker.kafka.admission import Admission
 from worker.kafka.connection import Connection
 from worker.kafka.loop import Loop
 from worker.kafka.monitor import Monitor
 from worker.kafka.outbox import Outbox
 from worker.kafka.responder import Responder
+from worker.kafka.rights import Denied
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.topics import Topics, create_missing
+from worker.kafka.topics import Topics
 from worker.observability.endpoints import serve_endpoints
 from worker.observability.health import Health
 from worker.shutdown import Shutdown
@@ -50,8 +53,13 @@ def serve(config: Config, shutdown: Shutdown) -> int:
     """Run until stopped, and return the exit status. Raises `SettingError`; other failures are logged."""
     loop = None
     try:
-        loop = _start(config, shutdown)
-        loop.run(config.input_topic, lambda: shutdown.requested)
+        for loop, admission in _loops(config, shutdown):
+            try:
+                loop.run(config.input_topic, lambda: shutdown.requested)
+            except Denied as denial:
+                admission.report(denial)
+                denied, loop = loop, None
+                denied.close()
         status = 0
     except SettingError:
         raise
@@ -70,10 +78,12 @@ def serve(config: Config, shutdown: Shutdown) -> int:
     return status
 
 
-def _start(config: Config, shutdown: Shutdown) -> Loop:
+def _loops(config: Config, shutdown: Shutdown) -> Iterator[tuple[Loop, Admission]]:
+    """The loop, and a new one whenever an ACL was taken away and is back: a denial can be a client's end."""
     connection = Connection(config.kafka)
-    consumer, producer = connection.consumer(config.group), connection.producer()
-    health = Health(config.stuck_seconds, shutdown, lambda: connection.up)
+    scout = connection.consumer(config.group)
+    connection.producer()  # only so that a wrong setting is reported at once
+    health = Health(config.stuck_seconds, shutdown, connection.why_unusable)
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 
@@ -82,11 +92,13 @@ def _start(config: Config, shutdown: Shutdown) -> Loop:
     gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
 
     topics = Topics(config.input_topic, config.output_topic, config.dead_letter_topic)
-    monitor = Monitor(connection, consumer, topics.input, store, health)
-    monitor.wait_for_broker(shutdown)
-    if connection.up:
-        if config.create_topics:
-            create_missing(connection.admin(), topics, config.partitions)
+    Monitor(connection, scout, topics.input, store, health).wait_for_broker(shutdown)
+    scout.close()  # it may hold a denial that is out of date by the time we are admitted
+    partitions = config.partitions if config.create_topics else None
+    admission = Admission(connection, topics, config.group, partitions, health)
+    while admission.wait(shutdown):
+        consumer, outbox = connection.consumer(config.group), Outbox(connection.producer(), health)
+        monitor = Monitor(connection, consumer, topics.input, store, health)
         monitor.look_around()
         log.info("ready: reading %s as the group %s", topics.input, config.group)
-    return Loop(consumer, Responder(store, topics), Outbox(producer, health), monitor)
+        yield Loop(consumer, Responder(store, topics), outbox, monitor), admission

@@ -8,11 +8,13 @@ from worker.shutdown import Shutdown
 
 
 class Health:
-    def __init__(self, stuck_seconds: float, shutdown: Shutdown, broker_is_up: Callable[[], bool]) -> None:
+    def __init__(
+        self, stuck_seconds: float, shutdown: Shutdown, why_no_kafka: Callable[[], str | None]
+    ) -> None:
         self.delivery_stalled = False
         self._stuck_seconds = stuck_seconds
         self._shutdown = shutdown
-        self._broker_is_up = broker_is_up
+        self._why_no_kafka = why_no_kafka
         self._last_beat = math.inf  # starting up may take long, and is not being stuck
 
     def beat(self) -> None:
@@ -30,8 +32,8 @@ class Health:
             return "stopping"
         if self._last_beat == math.inf:
             return "starting"
-        if not self._broker_is_up():
-            return "no broker can be reached"
+        if reason := self._why_no_kafka():
+            return reason
         if self.delivery_stalled:
             return "results are not being delivered"
         return self.why_unhealthy()

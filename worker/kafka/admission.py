@@ -1,0 +1,58 @@
+"""A worker that lacks an ACL waits outside its group, so that it holds no partition that it cannot serve."""
+
+import logging
+from time import sleep
+
+from worker.kafka.connection import Connection
+from worker.kafka.rights import Denied, Right
+from worker.kafka.topics import Topics, create_missing
+from worker.observability import metrics
+from worker.observability.health import Health
+from worker.shutdown import Shutdown
+
+log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 1
+
+
+class Admission:
+    """`partitions` is for the topics that it is to make if they are missing, or None to make none."""
+
+    def __init__(
+        self, connection: Connection, topics: Topics, group: str, partitions: int | None, health: Health
+    ) -> None:
+        self._connection = connection
+        self._topics = topics
+        self._partitions = partitions
+        self._health = health
+        # Not the dead-letter topic: good requests can be answered without it.
+        self._rights = (
+            Right("Read", "topic", topics.input),
+            Right("Read", "group", group),
+            Right("Write", "topic", topics.output),
+        )
+
+    def wait(self, shutdown: Shutdown) -> bool:
+        """True once nothing is denied, and False if asked to stop first."""
+        admin = None
+        while not shutdown.requested:
+            if self._connection.denial:
+                self._health.beat()
+                sleep(_RETRY_SECONDS)
+            try:
+                if self._partitions:
+                    admin = self._connection.admin() if admin is None else admin
+                    create_missing(admin, self._topics, self._partitions)
+                self._connection.require(*self._rights)
+            except Denied as denial:
+                self.report(denial)
+            else:
+                self._connection.denial = None
+                return True
+        return False
+
+    def report(self, denial: Denied) -> None:
+        metrics.ASSIGNED_PARTITIONS.set(0)
+        if self._connection.denial != str(denial):
+            self._connection.denial = str(denial)
+            log.error("%s; waiting until one does", denial)
