@@ -48,6 +48,16 @@ def test_compose_fits_its_schema_and_publishes_only_on_loopback():
         assert all((ROOT / volume.split(":")[0]).is_file() for volume in service.get("volumes", []))
 
 
+def test_kafka_in_compose_asks_for_no_more_copies_than_its_one_broker_can_keep():
+    settings = COMPOSE["services"]["kafka"]["environment"]
+    for name in (
+        "OFFSETS_TOPIC_REPLICATION_FACTOR",
+        "TRANSACTION_STATE_LOG_REPLICATION_FACTOR",
+        "TRANSACTION_STATE_LOG_MIN_ISR",
+    ):
+        assert settings[f"KAFKA_{name}"] == 1
+
+
 def test_prometheus_takes_the_configuration_in_compose(tmp_path):
     config = COMPOSE["configs"]["prometheus"]["content"]
     (tmp_path / "prometheus.yml").write_text(config)
