@@ -16,16 +16,25 @@ kafka:
   # Any librdkafka setting that is no secret, such as {consumer.group.protocol: consumer}.
   settings: {}
   sasl:
-    mechanism: ""  # PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512; empty: no SASL
+    mechanism: ""  # PLAIN, SCRAM-SHA-256, SCRAM-SHA-512 or OAUTHBEARER; empty: no SASL
+    # Under OAUTHBEARER, the user name is the client's id and the password is its secret.
     existingSecret: ""
+    username: ""  # for a Secret that holds only the password; empty: the Secret's usernameKey
     usernameKey: username
     passwordKey: password
+    oauth:
+      tokenUrl: ""  # required for OAUTHBEARER: where the client credentials grant is asked for
+      scopes: []
+      extensions: {}  # SASL extensions, such as {logicalCluster: lkc-1}
+      caSecret: ""  # for a token endpoint whose certificate no public CA has signed
+      caKey: ca.crt
   tls:
     enabled: false
     existingSecret: ""  # empty: trust the image's public CAs
     caKey: ca.crt  # empty: likewise
     certKey: ""  # with keyKey, a client certificate
     keyKey: ""
+    clientSecret: ""  # the Secret that holds those two; empty: existingSecret
 
 # Set existingClaim or download.url. With neither, the workers serve the demo graph.
 graph:
@@ -42,10 +51,21 @@ graph:
 # What `lemon-worker calibrate` wrote: --set-file profile=profile.json, or the same as a map.
 profile: null
 
+maxCost: null  # the most work that one request may take, in units of about a millisecond; null: no cap
+maxAge: null  # a request older than this many seconds is answered with `expired`; null: never
+
 extraArgs: []  # for `serve`, such as [--max-size=200]
 extraEnv: []
 
 replicaCount: null  # without an autoscaler only; null: 2
+
+# By default an old pod stops only once a new one is ready. If there is no room for one pod more, set
+# maxSurge: 0 and maxUnavailable: 1. If only one pod at a time can mount the graph, set type: Recreate.
+strategy:
+  type: RollingUpdate
+  rollingUpdate:
+    maxUnavailable: null  # a count or a percentage; null: 0
+    maxSurge: null  # likewise; null: Kubernetes's 25%
 
 autoscaling:
   minReplicas: 1
@@ -99,7 +119,7 @@ podDisruptionBudget:
   enabled: true
   maxUnavailable: 1
 
-# Lets in only httpPort, and lets out only DNS and the ports of kafka.brokers and graph.download.url.
+# Lets in only httpPort, and lets out only DNS and the ports of the brokers, the token endpoint and the download.
 networkPolicy:
   enabled: false
   scrapeFrom: []  # NetworkPolicy peers; empty: anyone

@@ -13,6 +13,17 @@ def selects(selector, resource):
     return selector.items() <= resource["metadata"]["labels"].items()
 
 
+def kedas_parameters(resources):
+    """Each as SECRET/KEY, or as the value that KEDA finds in the worker's environment."""
+    spec = resources["triggerauthentication"]["spec"]
+    found = {entry["parameter"]: f"{entry['name']}/{entry['key']}" for entry in spec["secretTargetRef"]}
+    containers = {container["name"]: container for container in worker_pod(resources)["containers"]}
+    for entry in spec.get("env", []):
+        variables = {each["name"]: each for each in containers[entry["containerName"]]["env"]}
+        found[entry["parameter"]] = variables[entry["name"]]["value"]
+    return found
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_container_meets_the_restricted_standard(name):
     resources = render(example(name))
@@ -84,11 +95,71 @@ def test_keda_is_told_what_the_worker_is_told_in_its_own_words():
             "zero",
             {"ca": "kafka-client/ca.crt", "cert": "kafka-client/tls.crt", "key": "kafka-client/tls.key"},
         ),
+        (
+            "strimzi",
+            {"ca": "events-cluster-ca-cert/ca.crt", "cert": "lemon/user.crt", "key": "lemon/user.key"},
+        ),
+        (
+            "oauth",
+            {
+                "username": "lemon",
+                "password": "oauth-client/client-secret",
+                "oauthTokenEndpointUri": "https://login.example:8443/token",
+                "scopes": "kafka graphs",
+                "oauthExtensions": "cluster=events,pool=workers",
+                "ca": "kafka-ca/ca.crt",
+            },
+        ),
     ],
 )
 def test_keda_reads_the_workers_secrets(name, expected):
-    references = render(example(name))["triggerauthentication"]["spec"]["secretTargetRef"]
-    assert {entry["parameter"]: f"{entry['name']}/{entry['key']}" for entry in references} == expected
+    assert kedas_parameters(render(example(name))) == expected
+
+
+def test_keda_is_told_a_user_name_that_is_in_no_secret():
+    resources = render(example("keda", kafka={"sasl": {"username": "007"}}))
+    expected = {"username": "007", "password": "kafka-user/password", "ca": "kafka-ca/ca.crt"}
+    assert kedas_parameters(resources) == expected
+
+
+@pytest.mark.parametrize(
+    ("tls", "word"), [({}, "enable"), ({"enabled": False, "existingSecret": ""}, "disable")]
+)
+def test_keda_uses_oauth_with_and_without_tls(tls, word):
+    (trigger,) = render(example("oauth", kafka={"tls": tls}))["scaledobject"]["spec"]["triggers"]
+    assert (trigger["metadata"]["sasl"], trigger["metadata"]["tls"]) == ("oauthbearer", word)
+    assert "authenticationRef" in trigger
+
+
+def test_a_client_certificate_may_go_with_public_cas():
+    resources = render(example("strimzi", kafka={"tls": {"existingSecret": ""}}))
+    assert kedas_parameters(resources) == {"cert": "lemon/user.crt", "key": "lemon/user.key"}
+    assert "SSL_CA_LOCATION" not in json.dumps(worker_pod(resources))
+
+
+@pytest.mark.parametrize(
+    ("values", "strategy"),
+    [
+        ({}, {"rollingUpdate": {"maxUnavailable": 0}}),
+        ({"type": "Recreate"}, {"type": "Recreate"}),
+        ({"rollingUpdate": {"maxSurge": "50%"}}, {"rollingUpdate": {"maxUnavailable": 0, "maxSurge": "50%"}}),
+        (
+            {"rollingUpdate": {"maxSurge": 0, "maxUnavailable": 1}},
+            {"rollingUpdate": {"maxUnavailable": 1, "maxSurge": 0}},
+        ),
+    ],
+)
+def test_the_rollout_strategy(values, strategy):
+    assert render(example("demo", strategy=values))["deployment"]["spec"]["strategy"] == strategy
+
+
+def test_the_caps_on_cost_and_age_are_off_until_set():
+    def caps(**values):
+        (worker,) = worker_pod(render(example("demo", **values)))["containers"]
+        return [flag for flag in worker["args"] if flag.startswith("--max-")]
+
+    assert caps() == []
+    assert caps(maxCost=2_000_000, maxAge=0.5) == ["--max-cost=2000000", "--max-age=0.5"]
 
 
 def test_keda_needs_no_authentication_for_an_open_broker():
@@ -135,7 +206,13 @@ def test_large_numbers_stay_whole():
 
 
 @pytest.mark.parametrize(
-    ("name", "ports"), [("keda", {53, 9093, 9094}), ("cpu", {53, 443, 9092}), ("zero", {53, 8080, 9093})]
+    ("name", "ports"),
+    [
+        ("keda", {53, 9093, 9094}),
+        ("cpu", {53, 443, 9092}),
+        ("zero", {53, 8080, 9093}),
+        ("oauth", {53, 8443, 9093}),
+    ],
 )
 def test_the_network_policy_lets_out_what_the_pod_needs(name, ports):
     policy = render(example(name, networkPolicy={"enabled": True}))["networkpolicy"]
@@ -174,6 +251,7 @@ def test_the_notes_warn_of_what_would_not_work():
     notes = render_files(example("keda", kafka={"brokers": "kafka:9092"}))["NOTES.txt"]
     assert "set test.seeds" in notes
     assert "SERVICE.NAMESPACE" in notes
+    assert "must trust the token endpoint" in render_files(example("oauth"))["NOTES.txt"]
 
 
 @pytest.mark.parametrize(
@@ -189,6 +267,22 @@ def test_the_notes_warn_of_what_would_not_work():
         ("keda", {"kafka": {"tls": {"enabled": False}}}, "needs kafka.tls.enabled"),
         ("keda", {"kafka": {"tls": {"caKey": ""}}}, "what to take from it"),
         ("keda", {"kafka": {"tls": {"certKey": "tls.crt"}}}, "a client certificate needs"),
+        ("keda", {"kafka": {"tls": {"clientSecret": "user"}}}, "a client certificate needs"),
+        ("strimzi", {"kafka": {"tls": {"caKey": ""}}}, "what to take from it"),
+        ("demo", {"kafka": {"tls": {"clientSecret": "user"}}}, "clientSecret needs kafka.tls.enabled"),
+        ("demo", {"kafka": {"sasl": {"username": "lemon"}}}, "needs kafka.sasl.mechanism"),
+        ("oauth", {"kafka": {"sasl": {"usernameKey": "id"}}}, "two sources for one name"),
+        ("oauth", {"kafka": {"sasl": {"mechanism": "PLAIN"}}}, "to be OAUTHBEARER"),
+        ("keda", {"kafka": {"sasl": {"mechanism": "OAUTHBEARER"}}}, "needs kafka.sasl.oauth.tokenUrl"),
+        ("oauth", {"kafka": {"sasl": {"oauth": {"tokenUrl": "http://login"}}}}, "starts with https"),
+        ("oauth", {"kafka": {"sasl": {"oauth": {"tokenUrl": "https://me:pw@login"}}}}, "/oauth/tokenUrl"),
+        ("oauth", {"strategy": {"rollingUpdate": {"maxUnavailable": 0}}}, "no effect when strategy.type"),
+        ("demo", {"strategy": {"rollingUpdate": {"maxSurge": 0}}}, "no pod could be replaced"),
+        ("demo", {"strategy": {"rollingUpdate": {"maxSurge": "0%"}}}, "no pod could be replaced"),
+        ("demo", {"strategy": {"rollingUpdate": {"maxUnavailable": "101%"}}}, "more than 100%"),
+        ("demo", {"maxCost": 0}, "/maxCost"),
+        ("demo", {"maxCost": 1.5}, "/maxCost"),
+        ("demo", {"maxAge": 0}, "/maxAge"),
         ("demo", {"kafka": {"settings": {"consumer.security.protocol": "SSL"}}}, "KEDA would not see"),
         ("demo", {"kafka": {"settings": {"sasl.password": "x"}}}, "take it from a Secret"),
         ("cpu", {"graph": {"existingClaim": "graphs"}}, "two sources for one graph"),

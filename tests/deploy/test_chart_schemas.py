@@ -69,9 +69,12 @@ def test_the_examples_between_them_render_every_template():
     assert {template for name in EXAMPLES for template in render(example(name))} == templates
 
 
-def test_the_values_in_the_manual_install():
-    (text,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)
-    resources = render(yaml.safe_load(text))
-    assert "triggerauthentication" in resources
-    for resource in resources.values():
-        validate(resource)
+@pytest.mark.parametrize("page", ["deployment", "security"])
+def test_the_values_in_the_manual_install(page):
+    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
+    assert blocks
+    for text in blocks:
+        resources = render({"autoscaling": {"keda": {"enabled": True}}} | yaml.safe_load(text))
+        assert "triggerauthentication" in resources
+        for resource in resources.values():
+            validate(resource)

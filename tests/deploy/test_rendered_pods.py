@@ -4,7 +4,6 @@ import gzip
 import hashlib
 import http.server
 import json
-import subprocess
 import threading
 
 import pytest
@@ -12,10 +11,16 @@ import pytest
 import lemon
 from tests.support.chart import example, render, worker_pod
 from tests.support.pods import Pod
-from tests.support.tools import require_tool
+from tests.support.secured import User
+from tests.support.tokens import TokenEndpoint
 from tests.support.waiting import free_port
 
 EDGES = gzip.compress(b"from,to\n0,1\n1,2\n2,0\n7,8\n8,9\n9,7\n")
+
+
+@pytest.fixture
+def broker(secured_broker):
+    return secured_broker
 
 
 @pytest.fixture
@@ -39,7 +44,7 @@ def files(novel_store):
         server.shutdown()
 
 
-def install(name, rig, protocol, **values):
+def install(name, rig, protocol, security=None, **values):
     """The resources of an example that is pointed at the rig's broker and topics."""
     kafka = {
         "brokers": rig.broker.address(protocol),
@@ -48,7 +53,7 @@ def install(name, rig, protocol, **values):
         "deadLetterTopic": rig.dead_letters,
         "group": rig.group,
     }
-    return render(example(name, kafka=kafka, httpPort=free_port(), **values))
+    return render(example(name, kafka=kafka | (security or {}), httpPort=free_port(), **values))
 
 
 def helm_test(resources, folder, objects=None, image=None):
@@ -103,14 +108,64 @@ def test_a_downloaded_store_is_served_with_a_profile(rig, tmp_path, novel_store,
 
 
 def test_a_downloaded_edge_list_is_loaded_and_served_with_a_client_certificate(rig, tmp_path, files):
-    make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=worker"
-    require_tool("openssl", "run .ci/install-tools")
-    subprocess.run([*make.split(), "-keyout", "tls.key", "-out", "tls.crt"], cwd=tmp_path, check=True)
-    secret = {name: (tmp_path / name).read_text() for name in ("tls.crt", "tls.key")}
+    secret = {
+        "tls.crt": rig.broker.client.certificate.read_text(),
+        "tls.key": rig.broker.client.key.read_text(),
+    }
     objects = {"kafka-client": secret | {"ca.crt": rig.broker.ca_file.read_text()}}
     values = {"graph": download(f"{files}/edges.gz", EDGES), "test": {"seeds": [0, 1]}}
     result = helm_test(install("zero", rig.create(), "SSL", **values), tmp_path, objects)
     assert members(result) == {"0", "1", "2"}
+
+
+def serves_the_demo_graph(resources, rig, folder, objects):
+    objects = objects | {"kafka-ca": {"ca.crt": rig.broker.ca_file.read_text()}}
+    return "Courfeyrac" in members(helm_test(resources, folder, objects, {"/opt/lemon/demo.db": rig.store}))
+
+
+def test_strimzis_secrets_for_a_client_certificate(rig, tmp_path):
+    client = rig.broker.client
+    user = {"user.crt": client.certificate.read_text(), "user.key": client.key.read_text()}
+    user["ca.crt"] = user["user.crt"]  # the clients' CA, which has not signed the broker's certificate
+    resources = install("strimzi", rig.create(), "SSL", {"tls": {"existingSecret": "kafka-ca"}})
+    assert serves_the_demo_graph(resources, rig, tmp_path, {"lemon": user})
+
+
+def test_strimzis_secret_for_a_password_with_the_acls_of_a_worker_and_of_helm_test(rig, tmp_path):
+    user = User(rig.create()).grant(("Read", "group", rig.group), ("Write", "topic", rig.dead_letters))
+    user.grant(
+        *((operation, "topic", name) for operation in ("Read", "Write") for name in (rig.input, rig.output))
+    )
+    sasl = {"mechanism": "SCRAM-SHA-512", "username": user.name, "existingSecret": user.name}
+    resources = install("demo", rig, "SASL_PLAINTEXT", {"sasl": sasl})
+    assert serves_the_demo_graph(resources, rig, tmp_path, {user.name: {"password": user.password}})
+
+
+def test_bitnamis_secret_for_a_password(rig, tmp_path):
+    sasl = {"mechanism": "PLAIN", "username": rig.broker.username, "existingSecret": "kafka-user-passwords"}
+    resources = install(
+        "demo", rig, "SASL_PLAINTEXT", {"sasl": sasl | {"passwordKey": "system-user-password"}}
+    )
+    passwords = {
+        "client-passwords": f"{rig.broker.password},other",
+        "system-user-password": rig.broker.password,
+    }
+    assert serves_the_demo_graph(resources, rig, tmp_path, {"kafka-user-passwords": passwords})
+
+
+@pytest.mark.parametrize("tls", [True, False], ids=["with TLS", "without"])
+def test_oauth(rig, tmp_path, tls):
+    with TokenEndpoint(rig.broker.signer, rig.broker.username, tls) as tokens:
+        security = {"sasl": {"oauth": {"tokenUrl": tokens.url, "caSecret": "login-ca" if tls else ""}}}
+        if not tls:
+            security["tls"] = {"enabled": False, "existingSecret": ""}
+        resources = install("oauth", rig.create(), "SASL_SSL" if tls else "SASL_PLAINTEXT", security)
+        objects = {
+            "oauth-client": {"client-secret": tokens.secret},
+            "login-ca": {"ca.crt": tokens.signer.certificate.read_text()},
+        }
+        assert serves_the_demo_graph(resources, rig, tmp_path, objects)
+    assert {form["scope"] for form in tokens.granted} == {"kafka graphs"}
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,9 @@
 {{- define "lemon.checks" -}}
 {{- $kafka := .Values.kafka -}}
 {{- $tls := $kafka.tls -}}
+{{- $oauth := $kafka.sasl.oauth | default dict -}}
+{{- $strategy := .Values.strategy | default dict -}}
+{{- $rolling := $strategy.rollingUpdate | default dict -}}
 {{- $download := .Values.graph.download -}}
 {{- $scaling := .Values.autoscaling -}}
 {{- $monitoring := .Values.monitoring -}}
@@ -15,14 +18,30 @@
 {{- if ne (empty $kafka.sasl.mechanism) (empty $kafka.sasl.existingSecret) -}}
 {{- fail "kafka.sasl.mechanism and kafka.sasl.existingSecret go together: set both or neither" -}}
 {{- end -}}
-{{- if and $tls.existingSecret (not $tls.enabled) -}}
-{{- fail "kafka.tls.existingSecret needs kafka.tls.enabled" -}}
+{{- if and $kafka.sasl.username (not $kafka.sasl.mechanism) -}}
+{{- fail "kafka.sasl.username needs kafka.sasl.mechanism" -}}
 {{- end -}}
-{{- if and $tls.existingSecret (not (or $tls.caKey $tls.certKey)) -}}
+{{- if and $kafka.sasl.username (ne $kafka.sasl.usernameKey "username") -}}
+{{- fail "kafka.sasl.username and kafka.sasl.usernameKey are two sources for one name: set only one" -}}
+{{- end -}}
+{{- if eq $kafka.sasl.mechanism "OAUTHBEARER" -}}
+{{- if not $oauth.tokenUrl -}}
+{{- fail "OAUTHBEARER needs kafka.sasl.oauth.tokenUrl" -}}
+{{- end -}}
+{{- else if or $oauth.tokenUrl $oauth.scopes $oauth.extensions $oauth.caSecret -}}
+{{- fail "kafka.sasl.oauth needs kafka.sasl.mechanism to be OAUTHBEARER" -}}
+{{- end -}}
+{{- if and $oauth.caSecret (not (hasPrefix "https" $oauth.tokenUrl)) -}}
+{{- fail "kafka.sasl.oauth.caSecret needs a kafka.sasl.oauth.tokenUrl that starts with https" -}}
+{{- end -}}
+{{- if and (or $tls.existingSecret $tls.clientSecret) (not $tls.enabled) -}}
+{{- fail (printf "kafka.tls.%s needs kafka.tls.enabled" (ternary "clientSecret" "existingSecret" (empty $tls.existingSecret))) -}}
+{{- end -}}
+{{- if and $tls.existingSecret (not (or $tls.caKey (and $tls.certKey (not $tls.clientSecret)))) -}}
 {{- fail "kafka.tls.existingSecret needs kafka.tls.caKey or kafka.tls.certKey to say what to take from it" -}}
 {{- end -}}
-{{- if and (or $tls.certKey $tls.keyKey) (not (and $tls.certKey $tls.keyKey $tls.existingSecret)) -}}
-{{- fail "a client certificate needs all of kafka.tls.existingSecret, kafka.tls.certKey and kafka.tls.keyKey" -}}
+{{- if and (or $tls.certKey $tls.keyKey $tls.clientSecret) (not (and $tls.certKey $tls.keyKey (or $tls.clientSecret $tls.existingSecret))) -}}
+{{- fail "a client certificate needs kafka.tls.certKey, kafka.tls.keyKey, and kafka.tls.clientSecret or kafka.tls.existingSecret" -}}
 {{- end -}}
 {{- range $key, $_ := $kafka.settings -}}
 {{- if regexMatch `(^|\.)(bootstrap\.servers|group\.id|security\.protocol|sasl\.mechanisms?|sasl\.username)$` $key -}}
@@ -77,6 +96,17 @@
 {{- end -}}
 {{- end -}}
 
+{{- $surgeIsSet := not (kindIs "invalid" $rolling.maxSurge) -}}
+{{- if and (eq ($strategy.type | default "") "Recreate") (or $surgeIsSet (not (kindIs "invalid" $rolling.maxUnavailable))) -}}
+{{- fail "strategy.rollingUpdate has no effect when strategy.type is Recreate" -}}
+{{- end -}}
+{{- $unavailable := $rolling.maxUnavailable | default 0 | toString -}}
+{{- if and (has (toString $rolling.maxSurge) (list "0" "0%")) (has $unavailable (list "0" "0%")) -}}
+{{- fail "with strategy.rollingUpdate.maxSurge of 0, no pod could be replaced: set maxUnavailable to 1 or more" -}}
+{{- end -}}
+{{- if and (hasSuffix "%" $unavailable) (gt (trimSuffix "%" $unavailable | int) 100) -}}
+{{- fail "strategy.rollingUpdate.maxUnavailable cannot be more than 100%" -}}
+{{- end -}}
 {{- if le (int .Values.terminationGracePeriodSeconds) (int .Values.drainSeconds) -}}
 {{- fail "terminationGracePeriodSeconds must be longer than drainSeconds, or a draining worker is killed" -}}
 {{- end -}}

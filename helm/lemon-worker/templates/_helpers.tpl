@@ -52,6 +52,20 @@ labels:
 {{- end -}}
 {{- end }}
 
+{{- define "lemon.strategy" -}}
+{{- $strategy := .Values.strategy | default dict -}}
+{{- $rolling := $strategy.rollingUpdate | default dict -}}
+{{- if eq ($strategy.type | default "") "Recreate" -}}
+type: Recreate
+{{- else -}}
+rollingUpdate:
+  maxUnavailable: {{ $rolling.maxUnavailable | default 0 | toJson }}
+  {{- if not (kindIs "invalid" $rolling.maxSurge) }}
+  maxSurge: {{ toJson $rolling.maxSurge }}
+  {{- end }}
+{{- end -}}
+{{- end }}
+
 {{/* What the workers' pods and the test's pod have in common. */}}
 {{- define "lemon.pod" -}}
 serviceAccountName: {{ .Values.serviceAccount.existing | default (include "lemon.name" .) | quote }}

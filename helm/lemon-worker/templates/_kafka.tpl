@@ -24,19 +24,25 @@
 {{- if $sasl.mechanism }}
 - name: LEMON_KAFKA_SASL_MECHANISM
   value: {{ $sasl.mechanism }}
-{{- range $name, $key := dict "USERNAME" $sasl.usernameKey "PASSWORD" $sasl.passwordKey }}
-- name: LEMON_KAFKA_SASL_{{ $name }}
+{{- range include "lemon.login" . | fromYamlArray }}
+- name: {{ .variable }}
+  {{- if .key }}
   valueFrom:
     secretKeyRef:
       name: {{ quote $sasl.existingSecret }}
-      key: {{ quote $key }}
+      key: {{ quote .key }}
+  {{- else }}
+  value: {{ quote .value }}
+  {{- end }}
 {{- end }}
 {{- end }}
-{{- range $name, $key := dict "CA" $tls.caKey "CERTIFICATE" $tls.certKey "KEY" $tls.keyKey }}
-{{- if and $tls.existingSecret $key }}
-- name: LEMON_KAFKA_SSL_{{ $name }}_LOCATION
-  value: /etc/lemon/tls/{{ $key }}
+{{- if eq $sasl.mechanism "OAUTHBEARER" }}
+- name: LEMON_KAFKA_SASL_OAUTHBEARER_METHOD
+  value: oidc
 {{- end }}
+{{- range include "lemon.certificates" . | fromYamlArray }}
+- name: {{ .variable }}
+  value: /etc/lemon/{{ .volume }}/{{ .key }}
 {{- end }}
 {{- end }}
 
@@ -51,9 +57,9 @@
 {{- define "lemon.mounts" -}}
 - name: tmp
   mountPath: /tmp
-{{- if .Values.kafka.tls.existingSecret }}
-- name: tls
-  mountPath: /etc/lemon/tls
+{{- range $volume, $_ := include "lemon.secretVolumes" . | fromYaml }}
+- name: {{ $volume }}
+  mountPath: /etc/lemon/{{ $volume }}
   readOnly: true
 {{- end }}
 {{- end }}
@@ -61,17 +67,15 @@
 {{- define "lemon.volumes" -}}
 - name: tmp
   emptyDir: {}
-{{- with .Values.kafka.tls }}
-{{- if .existingSecret }}
-- name: tls
+{{- range $volume, $secret := include "lemon.secretVolumes" . | fromYaml }}
+- name: {{ $volume }}
   secret:
-    secretName: {{ quote .existingSecret }}
+    secretName: {{ quote $secret.name }}
     {{- /* Only these keys: a CA's Secret may hold its private key too. */}}
     items:
-      {{- range list .caKey .certKey .keyKey | compact | uniq }}
+      {{- range uniq $secret.keys }}
       - key: {{ quote . }}
         path: {{ quote . }}
       {{- end }}
-{{- end }}
 {{- end }}
 {{- end }}

@@ -9,8 +9,7 @@ spec:
   replicas: {{ ternary 2 .Values.replicaCount (kindIs "invalid" .Values.replicaCount) }}
   {{- end }}
   strategy:
-    rollingUpdate:
-      maxUnavailable: 0
+    {{- include "lemon.strategy" . | nindent 4 }}
   selector:
     matchLabels:
       {{- include "lemon.workerLabels" . | nindent 6 }}
@@ -86,6 +85,12 @@ spec:
             {{- end }}
             {{- if .Values.profile }}
             - --profile=/etc/lemon/profile/profile.json
+            {{- end }}
+            {{- with .Values.maxCost }}
+            - --max-cost={{ include "lemon.text" . }}
+            {{- end }}
+            {{- with .Values.maxAge }}
+            - --max-age={{ include "lemon.text" . }}
             {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}

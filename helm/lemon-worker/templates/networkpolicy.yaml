@@ -3,7 +3,7 @@
 {{- range splitList "," .Values.kafka.brokers -}}
 {{- $ports = append $ports (regexFind `:\d+$` .) -}}
 {{- end -}}
-{{- with .Values.graph.download.url -}}
+{{- range list .Values.graph.download.url (dig "oauth" "tokenUrl" "" .Values.kafka.sasl) | compact -}}
 {{- $ports = append $ports ((urlParse .).host | regexFind `:\d+$` | default (ternary ":443" ":80" (hasPrefix "https" .))) -}}
 {{- end -}}
 apiVersion: networking.k8s.io/v1

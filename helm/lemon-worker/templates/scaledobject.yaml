@@ -28,8 +28,8 @@ spec:
         {{- /* As the worker: a new group starts at the first request, so all of them are lag. */}}
         offsetResetPolicy: earliest
         tls: {{ ternary "enable" "disable" $kafka.tls.enabled }}
-        sasl: {{ get (dict "PLAIN" "plaintext" "SCRAM-SHA-256" "scram_sha256" "SCRAM-SHA-512" "scram_sha512") $kafka.sasl.mechanism | default "none" }}
-      {{- if or $kafka.sasl.existingSecret $kafka.tls.existingSecret }}
+        sasl: {{ get (dict "PLAIN" "plaintext" "SCRAM-SHA-256" "scram_sha256" "SCRAM-SHA-512" "scram_sha512" "OAUTHBEARER" "oauthbearer") $kafka.sasl.mechanism | default "none" }}
+      {{- if include "lemon.kedaAuthentication" . }}
       authenticationRef:
         name: {{ include "lemon.name" . }}
       {{- end }}
