@@ -14,6 +14,8 @@ from graphstore.errors import StoreError
 _EACH_VERTEX = "FROM json_each(?) AS wanted CROSS JOIN vertex ON vertex.id = wanted.value"
 # One blob instead of a Python object a row. Each row's checksum covers its id, so the order is checked too.
 _ROWS_END_TO_END = f"SELECT CAST(ifnull(group_concat(row, ''), '') AS BLOB) {_EACH_VERTEX}"
+_ROWS_APART = f"SELECT CAST(ifnull(row, '') AS BLOB) {_EACH_VERTEX}"
+_JOINS_BLOBS = sqlite3.sqlite_version_info >= (3, 37)  # before that, group_concat ends at the first NUL
 _PAGE_CACHE_KIB = 16 * 1024  # enough to keep the inner pages of a store of 100 million edges
 
 
@@ -71,7 +73,9 @@ class SqliteAdapter:
         return [label for (label,) in found]
 
     def neighbourhoods(self, ids: Int32s) -> Neighbourhoods:
-        [(data,)] = self._query(_ROWS_END_TO_END, str(ids.tolist()))
+        # A row alone may be a hub's, and is spared the copy that joining makes.
+        statement = _ROWS_END_TO_END if _JOINS_BLOBS and len(ids) > 1 else _ROWS_APART
+        data = b"".join([part for (part,) in self._query(statement, str(ids.tolist()))])
         try:
             return rows.unpack(ids, data, self.totals.vertices, self.totals.weighted)
         except StoreError as error:

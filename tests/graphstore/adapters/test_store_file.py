@@ -7,10 +7,12 @@ from contextlib import closing
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import graphstore
 from graphstore import StoreError
+from graphstore.adapters import sqlite
 from tests.support.graph_files import contents
 from tests.support.stores import make_store
 
@@ -91,9 +93,9 @@ def test_a_flipped_bit_in_any_row_is_caught(store):
     with closing(sqlite3.connect(store)) as db:
         rows = [row for (row,) in db.execute("SELECT row FROM vertex")]
     for row in rows:
-        damaged = bytearray(whole)
-        damaged[whole.index(row) + rng.randrange(len(row))] ^= 1 << rng.randrange(8)
-        store.write_bytes(damaged)
+        damaged = bytearray(row)
+        damaged[rng.randrange(len(row))] ^= 1 << rng.randrange(8)
+        store.write_bytes(whole.replace(row, damaged))  # a page's free space may hold an old copy too
         with pytest.raises(StoreError, match="damaged"):
             read_all(store)
 
@@ -132,3 +134,14 @@ def test_a_store_of_format_1_opens_whole(tmp_path, name, weights, version):
     with graphstore.open(path) as graph:
         assert graph.totals == graphstore.Totals(4, 3, name == "weighted", 7.5 if name == "weighted" else 6)
         assert graph.graph_version == version
+
+
+def test_rows_are_read_without_group_concat_where_sqlite_would_cut_them(store, monkeypatch):
+    """.ci/check-old-sqlite runs such a version itself."""
+    expected = read_all(store)
+    monkeypatch.setattr(sqlite, "_JOINS_BLOBS", False)
+    monkeypatch.setattr(sqlite, "_ROWS_END_TO_END", "not to be run")
+    assert read_all(store) == expected
+    execute(store, "DELETE FROM vertex WHERE id = 5")
+    with graphstore.open(store) as graph, pytest.raises(StoreError, match="damaged or missing"):
+        graph.adapter.neighbourhoods(np.arange(9, dtype=np.int32))
