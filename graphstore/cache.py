@@ -1,7 +1,8 @@
 """The neighbourhood cache: plain arrays that a kernel reads directly.
 
 Each vertex met gets a *slot*, and cached rows list slots, so following an edge is one array read and no
-hashing. Slot numbers depend on what was asked before: nothing that shapes an answer may order by them.
+hashing. Slot numbers depend on what was asked before, and last only until the cache is next emptied.
+So nothing that shapes an answer may order by them, or keep them.
 """
 
 import sys
@@ -19,9 +20,14 @@ ABSENT = -1
 # `start` is where the vertex's row begins in `targets`, or ABSENT while it has not been fetched.
 SLOT = np.dtype([("start", np.int64), ("strength", np.float64), ("vertex", np.int32), ("degree", np.int32)])
 Slots = NDArray[Any]
+Vertices = Int32s  # a row for each: its id and its degree
 
 _FIRST_CAPACITY = 1 << 12
 _LABEL_OVERHEAD_BYTES = 100  # a dictionary entry and its integer key
+_LOCATED_OVERHEAD_BYTES = 160  # a dictionary entry, and a pair of integers
+_ENTRY_BYTES = 60  # the most that a row's entry adds: itself, a new slot, and that slot's part of the table
+_SLACK_BYTES = 32 * 2**20  # how far ordinary requests may pass the limit
+_BATCH_ENTRIES = 2**18  # a batch is held several times over on its way here
 
 
 class CacheArrays(NamedTuple):
@@ -36,9 +42,9 @@ class CacheArrays(NamedTuple):
 class NeighbourhoodCache:
     """Rows and labels, within `limit_bytes` at the start of each request.
 
-    A request keeps all that it fetches, so its answer cannot depend on the limit. `trim`, between
-    requests, empties a cache that has outgrown it: rows point at each other's slots, and evicting them
-    singly would cost every hit more than the refill does. Not thread-safe: see `Graph.lock`.
+    A sample keeps all that it fetches, so no answer can depend on the limit. `trim`, between requests,
+    empties a cache that has outgrown it: rows point at each other's slots, and evicting them singly would
+    cost every hit more than the refill does. Not thread-safe: see `Graph.lock`.
     """
 
     def __init__(self, adapter: Adapter, limit_bytes: int) -> None:
@@ -60,7 +66,7 @@ class NeighbourhoodCache:
         self._table = np.full((2 * _FIRST_CAPACITY, 2), ABSENT, np.int32)
         self._slot_count = self._target_count = self._label_bytes = 0
         self._labels: dict[int, Hashable] = {}
-        self._located: dict[str, int] = {}
+        self._located: dict[str, tuple[int, int]] = {}
         self._torn = False
 
     @property
@@ -75,28 +81,30 @@ class NeighbourhoodCache:
         if self._torn or self.size_bytes + doubling > self.limit_bytes:
             self.clear()
 
-    def slot_of(self, label: Hashable) -> int | None:
-        """A vertex's slot, or None if the graph lacks it. Its degree is then known, its row maybe not."""
-        slot = self._located.get(label) if isinstance(label, str) else None
-        if slot is not None:
-            return slot
-        found = self._adapter.locate(label)
-        if found is None:
-            return None
-        self._torn = True
-        self._reserve(1, 0)
-        slots, marks, _, _ = self._arrays
-        slot = _claim(self._table, slots, marks, self._slot_count, *found, 0.0)
-        self._slot_count = max(self._slot_count, slot + 1)
-        self._torn = False
-        if isinstance(label, str):
-            self._located[label] = slot
-            self._label_bytes += sys.getsizeof(label) + _LABEL_OVERHEAD_BYTES
-        return slot
+    def has_room(self, wanted: Int32s) -> bool:
+        """Whether these slots' rows can be fetched without passing the limit by far."""
+        return self.size_bytes + _ENTRY_BYTES * self._entries(wanted) <= self.limit_bytes + _SLACK_BYTES
 
-    def vertex_and_degree(self, slot: int) -> tuple[int, int]:
-        _, _, vertex, degree = self._arrays.slots.item(slot)
-        return vertex, degree
+    def locate(self, label: Hashable) -> tuple[int, int] | None:
+        """A vertex's id and degree, or None if the graph lacks it."""
+        if not isinstance(label, str):
+            return self._adapter.locate(label)
+        found = self._located.get(label)
+        if found is None and (found := self._adapter.locate(label)):
+            self._located[label] = found
+            self._label_bytes += sys.getsizeof(label) + _LOCATED_OVERHEAD_BYTES
+        return found
+
+    def slots_of(self, vertices: Vertices) -> Int32s:
+        """Their rows may not have been fetched."""
+        found = np.empty(len(vertices), np.int32)
+        if len(vertices):
+            self._torn = True
+            self._reserve(len(vertices), 0)
+            slots, marks, _, _ = self._arrays
+            self._slot_count = _claim_all(self._table, slots, marks, self._slot_count, vertices, found)
+            self._torn = False
+        return found
 
     def lend(self) -> CacheArrays:
         """The arrays, for kernels to read and to mark until `take_back`.
@@ -111,7 +119,10 @@ class NeighbourhoodCache:
         self._torn = False
 
     def fetch(self, wanted: Int32s) -> CacheArrays:
-        """Read the rows of these distinct slots at once. The arrays returned replace those that were lent."""
+        """Read the rows of these distinct slots. The arrays returned replace those that were lent."""
+        if len(wanted) > 1 and self._entries(wanted) > _BATCH_ENTRIES:
+            self.fetch(wanted[: len(wanted) // 2])
+            return self.fetch(wanted[len(wanted) // 2 :])
         batch = self._adapter.neighbourhoods(self._arrays.slots["vertex"][wanted])
         self._reserve(len(batch.neighbours), len(batch.neighbours))
         state = (self._table, *self._arrays, self._slot_count, self._target_count)
@@ -132,18 +143,21 @@ class NeighbourhoodCache:
         self._label_bytes += sum(map(sys.getsizeof, found)) + _LABEL_OVERHEAD_BYTES * len(found)
         return [known[vertex] for vertex in ids]
 
+    def _entries(self, wanted: Int32s) -> int:
+        return sum(self._arrays.slots["degree"][wanted].tolist())
+
     def _reserve(self, more_slots: int, more_targets: int) -> None:
         slots, marks, targets, weights = self._arrays
         slot_need, target_need = self._slot_count + more_slots, self._target_count + more_targets
         if slot_need > len(slots):
             capacity = _capacity(slot_need, self.limit_bytes // SLOT.itemsize)
-            slots, marks = (_grown(array, self._slot_count, capacity) for array in (slots, marks))
+            slots, marks = (grown(array, self._slot_count, capacity) for array in (slots, marks))
             self._arrays = CacheArrays(slots, marks, targets, weights)
         if target_need > len(targets):
             capacity = _capacity(target_need, self.limit_bytes // (12 if self._weighted else 4))
-            targets = _grown(targets, self._target_count, capacity)
+            targets = grown(targets, self._target_count, capacity)
             if self._weighted:
-                weights = _grown(weights, self._target_count, capacity)
+                weights = grown(weights, self._target_count, capacity)
             self._arrays = CacheArrays(slots, marks, targets, weights)
         if 4 * slot_need > 3 * len(self._table):
             self._table = _rehashed(slots, self._slot_count, 1 << (4 * slot_need // 3).bit_length())
@@ -154,7 +168,8 @@ def _capacity(needed: int, at_limit: int) -> int:
     return max(2 * needed, at_limit if 32 * needed > at_limit else 0)
 
 
-def _grown(array: NDArray[Any], used: int, capacity: int) -> NDArray[Any]:
+def grown(array: NDArray[Any], used: int, capacity: int) -> NDArray[Any]:
+    """A copy of what is used. The rest is not written to, and so takes no memory yet."""
     larger = np.empty(capacity, array.dtype)
     larger[:used].view(np.uint8)[:] = array[:used].view(np.uint8)  # as bytes: records copy slowly
     return larger
@@ -191,6 +206,17 @@ def _claim(
         slot.start, slot.strength, slot.vertex, slot.degree = ABSENT, strength, vertex, degree
         marks[free] = ABSENT
     return int(table[place, 1])
+
+
+@kernel
+def _claim_all(
+    table: Int32s, slots: Slots, marks: Int32s, count: int, vertices: Vertices, out: Int32s
+) -> int:
+    """Returns the new number of slots."""
+    for i in range(len(vertices)):
+        out[i] = _claim(table, slots, marks, count, vertices[i, 0], vertices[i, 1], 0.0)
+        count = max(count, out[i] + 1)
+    return count
 
 
 @kernel

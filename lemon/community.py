@@ -8,7 +8,7 @@ STOP_REASONS = (
     "max_rounds",  # the last round allowed still improved
     "no_new_seeds",  # reseeding would not have enlarged the seeds
     "component_exhausted",  # the community is all that the seeds can reach
-    "work_limit",  # another round, or a wide look, would have passed the limit on work
+    "work_limit",  # going on would have passed a limit on work
 )
 
 

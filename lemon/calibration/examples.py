@@ -12,6 +12,7 @@ from lemon.guided.doubtful_seeds import LEAST_SEEDS
 from lemon.guided.wide_look import Choice, Cuts, WideLook, choose
 from lemon.modes.expansion import Expansion, Found
 from lemon.modes.one_community import first_look, wide_look
+from lemon.request import limits
 from lemon.request.options import Options
 from lemon.request.profile import Fitted
 from lemon.request.query import resolve
@@ -76,5 +77,7 @@ def looks_at(
         query = resolve(graph, seeds, options.exclude)
         expansion, settings = Expansion(graph, query, profile), settle(options, profile, len(query.seeds))
         first = first_look(expansion, settings)
+        expansion.budget = limits.MAX_WORK  # an example is always looked at both ways
         wide = wide_look(expansion, first, settings)
+    assert wide is not None
     return Looks(first, wide, settings, np.isin(wide.sample.vertices, truth), len(truth))

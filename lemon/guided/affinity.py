@@ -40,7 +40,6 @@ def with_affinities(sample: Sample, boost: float) -> Sample:
             strength += gain
         strengths[i] = strength
     return Sample(
-        sample.slots,
         sample.vertices,
         sample.degrees,
         offsets,

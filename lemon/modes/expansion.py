@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphstore.adapter import Floats, Int32s
+from graphstore.cache import Vertices
 from graphstore.compiled import kernel
 from graphstore.graph import Graph
 from lemon.community import STOP_REASONS, Community
@@ -14,16 +15,17 @@ from lemon.guided import reseeding as guided
 from lemon.guided.constants import constants_of
 from lemon.guided.first_look import answer_terms
 from lemon.guided.network import chance, outputs
+from lemon.modes.cap import FREE, SAMPLING, Cap, Price, search_cost, search_price
 from lemon.paper import reseeding as paper
-from lemon.paper.rounds import Outcome
+from lemon.paper.rounds import MAX_ROUNDS, WORK_LIMIT, Outcome
 from lemon.paper.sweep import sweep
 from lemon.request import limits
 from lemon.request.profile import Fitted
 from lemon.request.query import Query
 from lemon.request.settings import Settings
 from lemon.sampling.radix_sort import Indices, descending
-from lemon.sampling.sample import Sample, draw
-from lemon.sampling.truncated_walk import LEAST_GROWTH
+from lemon.sampling.sample import Sample, draw, in_graph
+from lemon.sampling.truncated_walk import Reach
 
 _GROWTH = 3
 _PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it
@@ -49,39 +51,86 @@ class Found(NamedTuple):
 
 
 class Expansion:
-    """One request's searches. The caller holds the graph's lock from `resolve` until it is done with this."""
+    """One request's searches. The caller holds the graph's lock from `resolve` until it is done with this.
 
-    def __init__(self, graph: Graph, query: Query, profile: Fitted | None) -> None:
+    Every request has a `budget` of work, whose count is fixed, since answers depend on it. A `cap` is an
+    operator's own and tighter limit, which prices every step.
+    """
+
+    def __init__(self, graph: Graph, query: Query, profile: Fitted | None, cap: Cap | None = None) -> None:
         self.graph = graph
         self.query = query
         self.constants = constants_of(profile)
         self.budget = limits.MAX_WORK
+        self.cap = cap
         self.sampling_seconds = 0.0
 
-    def draw(self, seeds: Int32s, size: int, needed: int, least_growth: int = LEAST_GROWTH) -> Sample:
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the cap has changed the answer."""
+        return self.cap is not None and self.cap.is_reached
+
+    def affords(self, seeds: Vertices, size: int, then: Price) -> bool:
+        """Whether to begin on another sample. If not, the caller leaves that step out."""
+        if self.cap and not self.cap.most_entries(seeds, min(size, self.graph.totals.vertices), then):
+            self.cap.is_reached = True
+            return False
+        return self.budget > 0
+
+    def buys(self, price: Price, sample: Sample) -> bool:
+        """Pay for a step on this sample. If the cap does not allow it, the caller leaves that step out."""
+        return not self.cap or self.cap.buys(price.of(len(sample.vertices), len(sample.targets)))
+
+    def draw(self, seeds: Vertices, reach: Reach, then: Price) -> Sample:
+        """Under a cap, the sample leaves enough for what is `then` done with it."""
         started = perf_counter()
         barred = self.query.excluded
         if len(self.query.doubtful):
-            barred = np.append(barred, self.query.doubtful)
-        sample, entries = draw(self.graph, seeds, barred, size, needed, least_growth)
-        self.budget -= _SAMPLING_WORK * entries
+            barred = np.concatenate((barred, self.query.doubtful))
+        if self.cap:
+            size = min(reach.size, self.graph.totals.vertices)
+            reach = reach._replace(most_entries=self.cap.most_entries(seeds, size, then))
+        sample, walked = draw(self.graph, seeds, barred, reach)
+        self.budget -= _SAMPLING_WORK * walked.entries
+        if self.cap:
+            self.cap.left -= SAMPLING.of(len(sample.vertices), walked.entries)
+            self.cap.is_reached |= walked.is_curbed and reach.most_entries < limits.MAX_ROW_ENTRIES
         self.sampling_seconds += perf_counter() - started
         return sample
 
-    def run(self, seeds: Int32s, settings: Settings, all_rounds: bool = False) -> Found:
-        """Search around these cache slots, enlarging the sample while the answer presses on its edge."""
+    def run(self, seeds: Vertices, settings: Settings, all_rounds: bool = False) -> Found:
+        """Search around these vertices, enlarging the sample while the answer presses on its edge."""
         size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
+        price = search_price(settings, len(seeds)) if self.cap else FREE
+        sample = self.draw(seeds, Reach(size, settings.min_size), price)
         while True:
-            sample = self.draw(seeds, size, settings.min_size)
-            if settings.paper:
-                outcome = paper.search(sample, settings, self.budget, all_rounds)
-            else:
-                outcome = guided.search(sample, settings, self.constants.tuning, self.budget, all_rounds)
-            self.budget -= outcome.work
+            outcome = self._search(sample, settings, all_rounds)
             presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
-            if not (presses and settings.sample_grows and self.budget > 0):
-                return Found(sample, outcome)
             size = min(_GROWTH * size, limits.MAX_SAMPLE_SIZE)
+            if not (
+                presses and settings.sample_grows and (larger := self.enlarged(seeds, size, settings, price))
+            ):
+                return Found(sample, outcome)
+            sample = larger
+
+    def enlarged(self, seeds: Vertices, size: int, settings: Settings, then: Price) -> Sample | None:
+        """A larger sample that starts with the last one's vertices, or None if that is past a limit."""
+        if not self.affords(seeds, size, then) or self.is_cut_short:
+            return None
+        sample = self.draw(seeds, Reach(size, settings.min_size), then)
+        return None if self.is_cut_short else sample
+
+    def _search(self, sample: Sample, settings: Settings, all_rounds: bool) -> Outcome:
+        allowed = self.cap.with_fewer_rounds(sample, settings) if self.cap else settings
+        if settings.paper:
+            outcome = paper.search(sample, allowed, self.budget, all_rounds)
+        else:
+            outcome = guided.search(sample, allowed, self.constants.tuning, self.budget, all_rounds)
+        self.budget -= outcome.work
+        if self.cap:
+            self.cap.left -= search_cost(sample, settings, outcome.rounds)
+            self.cap.is_reached |= outcome.stop == MAX_ROUNDS and outcome.rounds < settings.max_rounds
+        return outcome
 
     def evidence(self, found: Found, settings: Settings) -> Evidence:
         sample, outcome, gathered = found
@@ -98,21 +147,23 @@ class Expansion:
         members, scores, conductance = cache.labels(vertices.tolist()), shares.tolist(), outcome.conductance
         if doubtful := self.doubtful_seeds():
             members[seeds:seeds], scores[seeds:seeds] = doubtful, [1.0] * len(doubtful)
-            conductance = self._conductance(np.append(sample.slots[found.members], self.query.doubtful))
+            conductance = self._conductance(
+                np.concatenate((in_graph(sample, found.members), self.query.doubtful))
+            )
         confidence = None
         if not settings.paper:
             network, terms = self.evidence(found, settings)
             confidence = round(float(chance(outputs(self.constants.networks[network], terms)[0])), 3)
-        stop, unknown = STOP_REASONS[outcome.stop], self.query.unknown_seeds
+        stop = STOP_REASONS[WORK_LIMIT if self.is_cut_short else outcome.stop]
+        unknown = self.query.unknown_seeds
         return Community(members, scores, conductance, outcome.rounds, stop, unknown, confidence, doubtful)
 
     def doubtful_seeds(self) -> list[Hashable]:
-        cache = self.graph.cache
-        return cache.labels([cache.vertex_and_degree(slot)[0] for slot in self.query.doubtful.tolist()])
+        return self.graph.cache.labels([vertex for vertex, _ in self.query.doubtful.tolist()])
 
-    def _conductance(self, slots: Int32s) -> float:
-        sample, _ = draw(self.graph, slots, self.query.excluded, len(slots), len(slots), LEAST_GROWTH)
-        return float(sweep(sample, np.arange(len(slots), dtype=np.uint32)).conductances[-1])
+    def _conductance(self, members: Vertices) -> float:
+        sample, _ = draw(self.graph, members, self.query.excluded, Reach(len(members), len(members)))
+        return float(sweep(sample, np.arange(len(members), dtype=np.uint32)).conductances[-1])
 
 
 @kernel

@@ -11,12 +11,13 @@ from graphstore.graph import Graph
 from lemon.community import Community
 from lemon.errors import LimitExceeded
 from lemon.guided.constants import ALWAYS_WIDE
+from lemon.modes.cap import Cap
 from lemon.modes.expansion import Expansion
 from lemon.modes.hierarchy import nested
 from lemon.modes.memberships import overlapping
 from lemon.modes.one_community import one_community
-from lemon.request.limits import MAX_ROW_ENTRIES
-from lemon.request.options import NO_OPTIONS, Options
+from lemon.request.limits import MAX_ROW_ENTRIES, MAX_SEEDS
+from lemon.request.options import NO_OPTIONS, Options, checked_labels
 from lemon.request.profile import Fitted
 from lemon.request.query import resolve
 from lemon.request.settings import settle
@@ -31,6 +32,7 @@ def find(
     options: Options,
     profile: Fitted | None = None,
     timings: dict[str, float] | None = None,
+    max_cost: int | None = None,
 ) -> list[Community]:
     """The communities of any mode. `timings` receives the seconds spent in each of `STAGES`.
 
@@ -38,17 +40,24 @@ def find(
     """
     with graph.lock:
         started = perf_counter()
+        cap = None if max_cost is None else Cap(max_cost)
+        if cap:
+            seeds = checked_labels("seeds", seeds, MAX_SEEDS)
+            cap.pay_for_labels(len(seeds) + len(options.exclude or ()))
         query = resolve(graph, seeds, options.exclude)
         settings = settle(options, profile, len(query.seeds))
+        if cap:
+            cap.admit(query.seeds, settings, readings=2 if options.mode == "memberships" else 1)
         resolved = perf_counter()
-        expansion = Expansion(graph, query, profile)
+        expansion = Expansion(graph, query, profile, cap)
         if options.mode == "memberships":
             found = overlapping(expansion, settings)
         elif options.mode == "hierarchy":
             found = nested(expansion, settings)
         else:
             found = [one_community(expansion, settings)]
-        _check_size(found[0].sample, len(expansion.query.doubtful), options.size or options.min_size)
+        if not expansion.is_cut_short:
+            _check_size(found[0].sample, len(expansion.query.doubtful), options.size or options.min_size)
         expanded = perf_counter()
         communities = [expansion.community(each, settings) for each in found]
     if timings is not None:

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from graphstore.adapter import Floats
+from lemon.modes.cap import DIPS, search_price
 from lemon.modes.expansion import Expansion, Found
 from lemon.modes.one_community import one_community
 from lemon.paper.sweep import sweep
 from lemon.request import limits
 from lemon.request.settings import Settings
+from lemon.sampling.sample import in_graph
 
 _APART = 1.5  # a level is at least this many times the size of the one below
 _RISE = 1.1  # after a dip, the conductance rises by this factor
@@ -23,18 +25,19 @@ def nested(expansion: Expansion, settings: Settings) -> list[Found]:
     answer = one_community(expansion, settings)
     settings = settings.less(len(expansion.query.doubtful))
     levels = [answer]
-    for level in reversed(list(_dips(answer, settings.min_size, answer.outcome.size))):
+    for level in reversed(list(_dips(expansion, answer, settings.min_size, answer.outcome.size))):
         if _is_step(level, levels[0]):
             levels.insert(0, level)
     wide = min(max(settings.sample_size, 2 * settings.max_size), limits.MAX_SAMPLE_SIZE)
-    while expansion.budget > 0 and _APART * (top := levels[-1]).outcome.size <= settings.max_size:
+    while _APART * (top := levels[-1]).outcome.size <= settings.max_size:
         once = settings._replace(
-            min_size=top.outcome.size, sample_size=wide, sample_grows=False, max_rounds=1
+            min_size=top.outcome.size, sample_size=wide, sample_grows=False, max_rounds=1, connect_seeds=False
         )
-        seeds = top.sample.slots[np.sort(top.members)]  # so the request's own stay first
-        wider = expansion.run(seeds, once._replace(connect_seeds=False))
-        above = (level for level in _dips(wider, top.outcome.size, settings.max_size) if _is_step(top, level))
-        if (level_above := next(above, None)) is None:
+        seeds = in_graph(top.sample, np.sort(top.members))  # so the request's own stay first
+        if not expansion.affords(seeds, wide, search_price(once, len(seeds))):
+            break
+        dips = _dips(expansion, expansion.run(seeds, once), top.outcome.size, settings.max_size)
+        if (level_above := next((level for level in dips if _is_step(top, level)), None)) is None:
             break
         levels.append(level_above)
     return levels
@@ -45,8 +48,10 @@ def _is_step(lower: Found, upper: Found) -> bool:
     return above.size >= _APART * below.size and above.conductance < _GAIN * below.conductance
 
 
-def _dips(found: Found, least: int, most: int) -> Iterator[Found]:
+def _dips(expansion: Expansion, found: Found, least: int, most: int) -> Iterator[Found]:
     sample, outcome, _ = found
+    if not expansion.buys(DIPS, sample):
+        return
     curve = sweep(sample, outcome.rankings[outcome.chosen])
     conductances = curve.conductances
     for size in range(least, min(most, len(conductances)) + 1):

@@ -5,9 +5,11 @@ import numpy as np
 from lemon.guided.doubtful_seeds import LEAST_SEEDS, doubted
 from lemon.guided.network import outputs
 from lemon.guided.wide_look import WideLook, choose
+from lemon.modes.cap import WIDE_LOOK, search_price
 from lemon.modes.expansion import Evidence, Expansion, Found
 from lemon.paper.rounds import WORK_LIMIT
 from lemon.request.settings import Settings
+from lemon.sampling.sample import Sample
 
 _ROOM = 1.3  # the wide sample, as a multiple of the greatest size: a cut is judged by what follows it too
 _FAR = 3  # a first answer further than this factor from the typical size is in doubt, however clear it is
@@ -22,18 +24,19 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
     size, hint = first.outcome.size, settings.typical_size or first.outcome.size
     if outputs(networks["look_wide"], evidence.terms)[0] <= 0 and hint / _FAR <= size <= hint * _FAR:
         return Found(first.sample, first.outcome, evidence)
-    if expansion.budget <= 0:
-        return Found(first.sample, first.outcome._replace(stop=WORK_LIMIT), evidence)
     look, query = wide_look(expansion, first, settings), expansion.query
+    if look is None:
+        return Found(first.sample, first.outcome._replace(stop=WORK_LIMIT), evidence)
     may_doubt = len(query.seeds) >= LEAST_SEEDS and not len(query.doubtful)
     if may_doubt and (doubtful := doubted(networks["doubt"], look.seed_terms())):
-        expansion.query = query._replace(
-            seeds=np.delete(query.seeds, doubtful), doubtful=query.seeds[doubtful]
-        )
-        fewer = settings.less(len(doubtful))
-        found = one_community(expansion, fewer, all_rounds)
-        if found.outcome.size >= fewer.min_size:
-            return found
+        others, fewer = np.delete(query.seeds, doubtful, axis=0), settings.less(len(doubtful))
+        expansion.query = query._replace(seeds=others, doubtful=query.seeds[doubtful])
+        if not expansion.cap or expansion.affords(
+            others, fewer.sample_size, search_price(fewer, len(others))
+        ):
+            found = one_community(expansion, fewer, all_rounds)
+            if found.outcome.size >= fewer.min_size:
+                return found
         expansion.query = query  # the others cannot reach the size that was asked for
     choice = choose(networks["cut"], look.cuts, settings.max_size)
     return Found(
@@ -45,10 +48,16 @@ def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = Fals
     return expansion.run(expansion.query.seeds, settings._replace(sample_grows=False), all_rounds)
 
 
-def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLook:
-    sample, size = first.sample, int(_ROOM * settings.max_size)
-    if settings.sample_grows and len(sample.vertices) == settings.sample_size < size:
-        sample = expansion.draw(expansion.query.seeds, size, settings.min_size)
+def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLook | None:
+    """None if it is past a limit on work."""
+    sample: Sample | None = first.sample
+    size = int(_ROOM * settings.max_size)
+    if settings.sample_grows and len(first.sample.vertices) == settings.sample_size < size:
+        sample = expansion.enlarged(expansion.query.seeds, size, settings, WIDE_LOOK)
+    elif expansion.budget <= 0:
+        return None
+    if sample is None or not expansion.buys(WIDE_LOOK, sample):
+        return None
     look = WideLook(sample, first.outcome, settings)
     expansion.budget -= look.work
     return look

@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphstore.adapter import Int32s
+from graphstore.cache import Vertices
 from graphstore.graph import Graph
 from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds, shown
 from lemon.request import limits
 from lemon.request.options import checked_labels
 
+NO_VERTICES = np.empty((0, 2), np.int32)
+
 
 class Query(NamedTuple):
-    """Seeds (in id order) and excluded vertices as cache slots, good until the cache is next trimmed."""
+    """The seeds are in the order of their ids."""
 
-    seeds: Int32s
-    excluded: Int32s
+    seeds: Vertices
+    excluded: Vertices
     unknown_seeds: list[Hashable]
-    doubtful: Int32s = np.empty(0, np.int32)  # seeds that were set aside: members that bring in nobody
+    doubtful: Vertices = NO_VERTICES  # seeds that were set aside: members that bring in nobody
 
 
 def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ...] | None) -> Query:
@@ -28,10 +30,10 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
         raise InvalidRequest("seeds is empty: give at least one vertex")
     cache = graph.cache
     cache.trim()
-    found = {label: cache.slot_of(label) for label in labels}
-    known = {slot for slot in found.values() if slot is not None}
-    outsiders = {slot for label in exclude or () if (slot := cache.slot_of(label)) is not None}
-    unknown = {str(label): label for label, slot in found.items() if slot is None}
+    found = {label: cache.locate(label) for label in labels}
+    known = set(filter(None, found.values()))
+    outsiders = set(filter(None, map(cache.locate, exclude or ())))
+    unknown = {str(label): label for label, vertex in found.items() if vertex is None}
     if exclude:
         texts = {str(label) for label in exclude}
         for label in sorted(labels, key=str):
@@ -41,12 +43,11 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
     if not known:
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         raise UnknownSeeds(f"none of the seeds is in the graph: {', '.join(map(shown, missing[:5]))}{more}")
-    rows = sorted((cache.vertex_and_degree(slot), slot) for slot in known)  # by vertex
-    entries = sum(degree for (_, degree), _ in rows)
+    entries = sum(degree for _, degree in known)
     if entries > limits.MAX_ROW_ENTRIES:
         raise LimitExceeded(f"the seeds have {entries} neighbours; the limit is {limits.MAX_ROW_ENTRIES}")
     return Query(
-        np.array([slot for _, slot in rows], np.int32),
-        np.array(list(outsiders), np.int32),
+        np.array(sorted(known), np.int32),
+        np.array(list(outsiders), np.int32) if outsiders else NO_VERTICES,
         [unknown[text] for text in missing],
     )

@@ -7,9 +7,10 @@ from lemon.request.options import Options
 from lemon.request.profile import Fitted
 
 
-def method_version(options: Options, profile: Fitted | None) -> str:
-    """A digest of all the code that answers a request, and of a worker's own options and profile."""
+def method_version(options: Options, profile: Fitted | None, max_cost: int | None = None) -> str:
+    """A digest of all the code that answers a request, and of a worker's own options, profile and cap."""
     given = options.given()
     if options.exclude is not None:
         given["exclude"] = sorted({str(label) for label in options.exclude})
-    return hashlib.sha256(ascii((source_digest("lemon.modes"), given, profile)).encode()).hexdigest()[:32]
+    method = source_digest("lemon.modes"), given, profile, max_cost
+    return hashlib.sha256(ascii(method).encode()).hexdigest()[:32]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from graphstore.adapter import Floats, Int32s
-from graphstore.cache import ABSENT, Slots
+from graphstore.cache import ABSENT, Slots, Vertices
 from graphstore.compiled import kernel
 from graphstore.graph import Graph
 from lemon.sampling.radix_sort import Indices
-from lemon.sampling.truncated_walk import EXCLUDED, truncated_walk
+from lemon.sampling.truncated_walk import EXCLUDED, Reach, Walked, truncated_walk
 
 
 class Sample(NamedTuple):
@@ -18,7 +18,6 @@ class Sample(NamedTuple):
     Weights are in units of the graph's mean edge weight, so no answer depends on their scale.
     """
 
-    slots: Int32s  # in the cache
     vertices: Int32s  # ids in the graph
     degrees: Int32s  # in the whole graph
     offsets: Indices
@@ -31,20 +30,19 @@ class Sample(NamedTuple):
     is_component: bool  # nothing else is in the seeds' reach
 
 
-def draw(
-    graph: Graph, seeds: Int32s, excluded: Int32s, size: int, needed: int, least_growth: int
-) -> tuple[Sample, int]:
-    """Sample `size` vertices around the seeds, or at least `needed` where the walk makes slow headway.
-
-    Seeds and excluded vertices are cache slots. Blocks while rows are fetched. Also returns how many
-    entries the sample's rows have.
-    """
+def draw(graph: Graph, seeds: Vertices, excluded: Vertices, reach: Reach) -> tuple[Sample, Walked]:
+    """The sample around the seeds, and the walk that picked it. Blocks while rows are fetched."""
     cache, totals = graph.cache, graph.totals
     unit = totals.volume / max(2 * totals.edges, 1) or 1.0
-    members, entries, is_component = truncated_walk(cache, seeds, excluded, size, needed, least_growth)
-    fields = _induce(*cache.lend(), members, excluded, entries, unit)
+    walked = truncated_walk(cache, seeds, excluded, reach)
+    fields = _induce(*cache.lend(), walked.members, walked.excluded, walked.entries, unit)
     cache.take_back()
-    return Sample(members, *fields, len(seeds), totals.volume / unit, is_component), entries
+    return Sample(*fields, len(seeds), totals.volume / unit, walked.is_component), walked
+
+
+def in_graph(sample: Sample, numbers: Indices | list[int]) -> Vertices:
+    """Some of a sample's vertices, as the seeds of another."""
+    return np.column_stack((sample.vertices[numbers], sample.degrees[numbers]))
 
 
 @kernel

@@ -4,15 +4,16 @@ It alternates a step with admitting the vertices of most probability per strengt
 *met* are numbered through the cache's marks. One that is met but not admitted keeps what reaches it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphstore.adapter import Floats, Int32s, Int64s
-from graphstore.cache import ABSENT, NeighbourhoodCache, Slots
+from graphstore.cache import ABSENT, NeighbourhoodCache, Slots, Vertices, grown
 from graphstore.compiled import kernel
 from lemon.request.limits import MAX_ROW_ENTRIES
 from lemon.sampling.radix_sort import Indices, descending
 
-LEAST_GROWTH = 16  # each step may double the sample, or add this many vertices
 EXCLUDED = -2  # a mark
 
 _FULL_STEPS = 12  # later only the newest vertices pass probability on, so a long chain costs linear time
@@ -20,29 +21,53 @@ _MOST_STEPS = 48  # unless the sample is still too small for the answer
 _ROOM_EACH = 16  # at first, for the vertices met
 
 # The places in the walk's state, and what it returns when it does not ask for rows.
-_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _IS_COMPONENT = range(7)
+_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _IS_COMPONENT, _IS_CURBED = range(8)
 _DONE, _NEEDS_ROOM = 0, -1
 
 
+class Reach(NamedTuple):
+    """How far to walk."""
+
+    size: int
+    needed: int  # where the walk makes slow headway, so many vertices will do
+    most_entries: int = MAX_ROW_ENTRIES  # in the rows of all of them
+    least_growth: int = 16  # each step may double the sample, or add this many vertices
+
+
+class Walked(NamedTuple):
+    """Slots, good until the cache is next emptied."""
+
+    members: Int32s
+    excluded: Int32s
+    entries: int  # in the members' rows
+    is_component: bool  # nothing else is in reach
+    is_curbed: bool  # a vertex was passed over for the length of its row
+
+
 def truncated_walk(
-    cache: NeighbourhoodCache, seeds: Int32s, excluded: Int32s, size: int, needed: int, least_growth: int
-) -> tuple[Int32s, int, bool]:
-    """The slots admitted, the number of entries in their rows, and whether nothing else is in reach."""
-    size = max(size, len(seeds))
+    cache: NeighbourhoodCache, seeds: Vertices, excluded: Vertices, reach: Reach, is_alone: bool = False
+) -> Walked:
+    """If the cache lacks room, this empties it and starts again. Then it `is_alone`, and takes any room."""
+    size = max(reach.size, len(seeds))
     room = _ROOM_EACH * size
     met, mass, waiting = np.empty(room, np.int32), np.empty(room), np.empty(room, np.uint32)
-    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(7, np.int64)
-    request = seeds, excluded, needed, least_growth
-    arrays = cache.lend()
-    while wanted := _resume(*arrays, *request, state, met, mass, waiting, admitted, slots):
+    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(8, np.int64)
+    barred = cache.slots_of(excluded)
+    request = cache.slots_of(seeds), barred, reach.needed, reach.most_entries, reach.least_growth
+    while wanted := _resume(*cache.lend() + request, state, met, mass, waiting, admitted, slots):
         if wanted == _NEEDS_ROOM:
-            room = 2 * (len(seeds) + state[_ENTRIES])
-            met, mass, waiting = np.resize(met, room), np.resize(mass, room), np.resize(waiting, room)
+            room, used = len(seeds) + 2 * state[_ENTRIES], state[_MET]
+            met, mass, waiting = grown(met, used, room), grown(mass, used, room), grown(waiting, used, room)
+        elif is_alone or cache.has_room(slots[:wanted]):
+            cache.fetch(slots[:wanted])
         else:
-            arrays = cache.fetch(slots[:wanted])
+            del met, mass, waiting
+            cache.clear()
+            return truncated_walk(cache, seeds, excluded, reach, is_alone=True)
     counts = state.tolist()
     cache.take_back(rows_used=counts[_ADMITTED])
-    return slots[: counts[_ADMITTED]], counts[_ENTRIES], bool(counts[_IS_COMPONENT])
+    members = slots[: counts[_ADMITTED]]
+    return Walked(members, barred, counts[_ENTRIES], counts[_IS_COMPONENT] > 0, counts[_IS_CURBED] > 0)
 
 
 @kernel
@@ -54,6 +79,7 @@ def _resume(
     seeds: Int32s,
     excluded: Int32s,
     needed: int,
+    most_entries: int,
     least_growth: int,
     state: Int64s,
     met: Int32s,
@@ -88,15 +114,8 @@ def _resume(
             state[_WAITING] += 1
         state[_MET], state[_NEWEST], state[_STEP] = now_met, count, step + 1
         state[_IS_COMPONENT] = state[_WAITING] == 0
-        state[_ADMITTED], state[_WAITING], state[_ENTRIES] = _admit(
-            slots,
-            met,
-            mass,
-            waiting[: state[_WAITING]],
-            admitted[: count + max(count, least_growth)],
-            count,
-            state[_ENTRIES],
-        )
+        places = admitted[: count + max(count, least_growth)]
+        _admit(slots, met, mass, waiting[: state[_WAITING]], places, most_entries, state)
     for slot in met[: state[_MET]]:
         marks[slot] = ABSENT
     for slot in excluded:
@@ -139,9 +158,16 @@ def _step(
 
 @kernel
 def _admit(
-    slots: Slots, met: Int32s, mass: Floats, waiting: Indices, admitted: Indices, count: int, entries: int
-) -> tuple[int, int, int]:
-    """Fill `admitted` from `count` on. Returns the new counts of the admitted, waiting and row entries."""
+    slots: Slots,
+    met: Int32s,
+    mass: Floats,
+    waiting: Indices,
+    admitted: Indices,
+    most_entries: int,
+    state: Int64s,
+) -> None:
+    """Fill the rest of `admitted` from those waiting."""
+    count, entries = state[_ADMITTED], state[_ENTRIES]
     merit = np.empty(len(waiting))
     unit = slots[met[0]].strength or 1.0  # keeps merits in the range of 32-bit floats
     for i, number in enumerate(waiting):
@@ -150,11 +176,13 @@ def _admit(
         if count == len(admitted):
             break
         degree = slots[met[waiting[i]]].degree
-        if entries + degree <= MAX_ROW_ENTRIES:
+        if entries + degree <= most_entries:
             admitted[count], merit[i] = waiting[i], -1.0
             count, entries = count + 1, entries + degree
+        else:
+            state[_IS_CURBED] = True
     left = 0
     for i, number in enumerate(waiting):
         waiting[left] = number
         left += merit[i] >= 0
-    return count, left, entries
+    state[_ADMITTED], state[_WAITING], state[_ENTRIES] = count, left, entries

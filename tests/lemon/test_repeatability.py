@@ -8,6 +8,9 @@ import pytest
 
 import graphstore
 import lemon
+from graphstore import cache
+from lemon import modes
+from lemon.request.options import Options
 
 OPTIONS = [{}, {"preset": "paper"}, {"sample_size": 40}, {"exclude": ["5", "77"]}]
 
@@ -55,3 +58,17 @@ def test_threads_may_share_a_graph(tmp_path, lines, requests):
     with graphstore.open(load(tmp_path, lines), cache_bytes=150_000) as graph, ThreadPoolExecutor(4) as pool:
         expected = answers(graph, requests)
         assert list(pool.map(lambda _: answers(graph, requests), range(4))) == [expected] * 4
+
+
+@pytest.mark.parametrize("mode", ["community", "memberships", "hierarchy"])
+def test_a_cache_that_is_emptied_within_a_request_changes_nothing_and_holds_one_sample(monkeypatch, mode):
+    network = nx.powerlaw_cluster_graph(20_000, 3, 0.7, seed=5)
+    seeds, options = [7, 19_000, 18_000][: 1 if mode == "memberships" else 3], Options(mode=mode, exclude=[3])
+    roomy, tight = graphstore.wrap(network), graphstore.wrap(network)
+    expected = modes.find(roomy, seeds, options)
+    tight.cache.limit_bytes = 0
+    monkeypatch.setattr(cache, "_SLACK_BYTES", 0)
+    monkeypatch.setattr(cache, "_BATCH_ENTRIES", 100)
+    assert modes.find(tight, seeds, options) == expected
+    assert tight.cache.rows_fetched > roomy.cache.rows_fetched
+    assert tight.cache.size_bytes < roomy.cache.size_bytes / (2 if mode == "memberships" else 0.99)
