@@ -19,15 +19,20 @@ HEALTHY = {
     "lemon_consumer_lag": "40x60",
     'lemon_requests_total{status="ok"}': "0+6000x60",
     'lemon_requests_total{status="error"}': "0+60x60",
+    'lemon_errors_total{code="internal"}': "1x60",
+    'lemon_request_age_seconds_bucket{le="60.0"}': "0+6000x60",
+    "lemon_request_age_seconds_count": "0+6060x60",
+    "lemon_lost_requests_total": "0x60",
     "lemon_dead_letters_total": "3x60",
     "lemon_delivery_failures_total": "2x60",
     "lemon_delivery_stalled": "0x60",
     "lemon_graph_stale": "0x60",
     'lemon_version_info{graph_version="old"}': "1x60",
 }
-OK, ERRORS, OLD = (name for name in HEALTHY if "{" in name)
+OK, ERRORS, INTERNAL, PROMPT, OLD = (name for name in HEALTHY if "{" in name)
 NEW = OLD.replace("old", "new")
 NO_ANSWERS = {OK: "0+6000x19 114000x40", ERRORS: "0x60"}
+QUIET = NO_ANSWERS | {"lemon_consumer_lag": "0x60"}
 GONE = {name: f"{series.removesuffix('x60')}x19 stale" for name, series in HEALTHY.items()}
 SWITCHED = {OLD: "1x19 stale", NEW: "_x20 1x40"}
 
@@ -45,7 +50,11 @@ TROUBLE = {
     "one worker stands still": (NO_ANSWERS, {}, "LemonNoProgress", 25),
     "more comes than is served": ({"lemon_consumer_lag": "40x19 20000+5000x40"}, {}, "LemonLagGrowing", 35),
     "half are errors": ({ERRORS: "0x19 12000+12000x40"}, {}, "LemonErrorShare", 30),
-    "one dead letter": ({"lemon_dead_letters_total": "0x19 1x40"}, {}, "LemonDeadLetters", 20),
+    "dead letters keep coming": ({"lemon_dead_letters_total": "0x19 20+20x40"}, {}, "LemonDeadLetters", 35),
+    "the code fails once": ({INTERNAL: "0x19 1x40"}, {}, "LemonInternalErrors", 20),
+    "answers come late": (*[{PROMPT: "0+6000x19 114000x40"}] * 2, "LemonRequestsLate", 30),
+    "retention takes requests": ({"lemon_lost_requests_total": "0x19 70x40"}, {}, "LemonRequestsLost", 20),
+    "a new worker finds a loss": ({"lemon_lost_requests_total": "_x20 70x40"}, {}, "LemonRequestsLost", 20),
     "deliveries fail": ({"lemon_delivery_failures_total": "0x19 9+9x40"}, {}, "LemonDeliveryFailing", 25),
     "deliveries hang": ({"lemon_delivery_stalled": "0x19 1x40"}, {}, "LemonDeliveryFailing", 25),
     "a bad store": ({"lemon_graph_stale": "0x19 1x40"}, {}, "LemonReloadFailed", 22),
@@ -53,7 +62,14 @@ TROUBLE = {
 }
 HARMLESS = {
     "a steady load": ({}, {}),
-    "no requests": (NO_ANSWERS | {"lemon_consumer_lag": "0x60"},) * 2,
+    "no requests": (QUIET, QUIET),
+    "one bad request": ({"lemon_dead_letters_total": "0x19 1x40"}, {}),
+    "one file of bad requests": ({"lemon_dead_letters_total": "0x19 900x40", ERRORS: "0x19 900x40"}, {}),
+    "a rare bad request in a quiet time": (
+        QUIET | {ERRORS: " ".join(f"{count}x2" for count in range(21))},
+        QUIET,
+    ),
+    "a short wait": ({PROMPT: "0+6000x19 114000x2 120000+6000x37"}, {}),
     "scaling down": (GONE, {}),
     "a spare replica": (NO_ANSWERS | {"lemon_consumer_lag": "0x60", "lemon_assigned_partitions": "0x60"}, {}),
     "one restart": ({"process_start_time_seconds": "1000x19 2200x40", OK: "0+6000x19 0+6000x40"}, {}),

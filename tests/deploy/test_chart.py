@@ -298,7 +298,6 @@ def test_the_notes_warn_of_what_would_not_work():
         ("keda", {"autoscaling": {"maxReplicas": 1}}, "greater than autoscaling.maxReplicas"),
         ("cpu", {"autoscaling": {"minReplicas": 0}}, "nothing else can wake"),
         ("cpu", {"resources": {"requests": {"cpu": None}}}, "resources.requests.cpu"),
-        ("keda", {"autoscaling": {"minReplicas": 0}}, "add it to monitoring.alerts.disabled"),
         ("demo", {"drainSeconds": 30}, "longer than drainSeconds"),
         ("demo", {"monitoring": {"alerts": {"enabled": True}}}, "enable it too"),
         (

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support.chart import example, render
 from tests.support.data import ROOT
-from tests.support.prometheus import prometheus, require_prometheus
+from tests.support.prometheus import Prometheus, require_prometheus
 from tests.support.waiting import wait_until
 
 RELEASE = 'job="blue-lemon-worker", namespace="graphs"'
@@ -43,7 +43,7 @@ def check_queries(query, panels, rules):
         for selector in SELECTOR.findall(expression):
             assert RELEASE in selector
             assert query(selector), selector
-    assert [rule["alert"] for rule in rules if query(rule["expr"])] == ["LemonDeadLetters"]
+    assert [rule["alert"] for rule in rules if query(rule["expr"])] == []
 
 
 def check_exposition(text):
@@ -61,7 +61,8 @@ def test_what_a_worker_exposes_is_clean_documented_and_feeds_every_query(rig, tm
     # The labels that the operator gives the targets of the ServiceMonitor.
     service = resources["service"]["metadata"]
     labels = {"job": service["name"], "namespace": service["namespace"]}
-    with prometheus(tmp_path, f"127.0.0.1:{worker.port}", labels) as query:
+    with Prometheus(tmp_path, [worker], labels) as server:
+        query = server.query
         rig.publish(*requests)
         wait_until(lambda: query("sum(lemon_requests_total)") == [len(requests)], "all the answers")
         wait_until(lambda: query("lemon_cache_hits_total > 0 and lemon_consumer_lag == 0"), "the gauges")

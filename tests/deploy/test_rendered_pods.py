@@ -83,7 +83,11 @@ def download(url, content):
 
 
 def test_the_defaults_make_their_topics_and_serve_the_demo_graph(rig, tmp_path, novel_store):
-    result = helm_test(install("demo", rig, "PLAINTEXT"), tmp_path, image={"/opt/lemon/demo.db": novel_store})
+    result = helm_test(
+        install("demo", rig, "PLAINTEXT", maxCost=50, maxAge=600.5),
+        tmp_path,
+        image={"/opt/lemon/demo.db": novel_store},
+    )
     assert {"Enjolras", "Combeferre", "Courfeyrac"} <= members(result)
     assert rig.committed() == 1
 

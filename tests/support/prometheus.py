@@ -1,11 +1,12 @@
 """A real Prometheus on loopback."""
 
 import json
+import signal
 import subprocess
 import urllib.error
 import urllib.parse
 import urllib.request
-from contextlib import contextmanager
+from contextlib import suppress
 
 from tests.support.tools import require_tool
 from tests.support.waiting import free_port, wait_until
@@ -17,36 +18,72 @@ def require_prometheus(program):
     return require_tool(program, "run .ci/install-tools")
 
 
-@contextmanager
-def prometheus(folder, target, labels):
-    """Scrapes the target five times a second. Yields a function from a query to the values of its series."""
-    job = {"job_name": "test", "static_configs": [{"targets": [target], "labels": labels}]}
-    config = {"global": {"scrape_interval": "200ms"}, "scrape_configs": [job]}
-    (folder / "prometheus.json").write_text(json.dumps(config))
-    address = f"127.0.0.1:{free_port()}"
-    command = [
-        require_prometheus("prometheus"),
-        f"--config.file={folder / 'prometheus.json'}",
-        f"--storage.tsdb.path={folder / 'samples'}",
-        f"--web.listen-address={address}",
-        "--log.level=warn",
-    ]
+class Prometheus:
+    """Scrapes these workers five times a second, and evaluates `rules` as often."""
 
-    def query(expression):
-        url = f"http://{address}/api/v1/query?{urllib.parse.urlencode({'query': expression})}"
-        with _DIRECT.open(url, timeout=30) as response:
-            return [float(series["value"][1]) for series in json.load(response)["data"]["result"]]
-
-    def scraping():
-        assert server.poll() is None, "Prometheus stopped"
+    def __init__(self, folder, workers, labels, rules=None):
+        self._folder, self._labels = folder, labels
+        self._address = f"127.0.0.1:{free_port()}"
+        job = {"job_name": "test", "file_sd_configs": [{"files": ["targets.json"]}]}
+        timers = {"scrape_interval": "200ms", "evaluation_interval": "200ms"}
+        config = {"global": timers, "scrape_configs": [job], "rule_files": ["rules.json"]}
+        (folder / "prometheus.json").write_text(json.dumps(config))
+        (folder / "rules.json").write_text(json.dumps({"groups": []}))
+        self._write_targets(workers)
+        command = [
+            require_prometheus("prometheus"),
+            f"--config.file={folder / 'prometheus.json'}",
+            f"--storage.tsdb.path={folder / 'samples'}",
+            f"--web.listen-address={self._address}",
+            "--log.level=warn",
+        ]
+        self._server = subprocess.Popen(command, stdin=subprocess.DEVNULL)
         try:
-            return query("up") == [1]
-        except urllib.error.URLError:
-            return False
+            self.watch(workers)
+        except BaseException:
+            self.__exit__()
+            raise
+        if rules:  # only now: a server that has just started sees no worker
+            (folder / "rules.json").write_text(json.dumps(rules))
+            self._server.send_signal(signal.SIGHUP)
+            wait_until(lambda: self._get("rules")["groups"], "the rules to load")
 
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as server:
-        try:
-            wait_until(scraping, "the first scrape")
-            yield query
-        finally:
-            server.kill()
+    def watch(self, workers):
+        """Scrape just these from now on, as Kubernetes' discovery would have it."""
+        self._write_targets(workers)
+        wanted = {f"127.0.0.1:{worker.port}" for worker in workers}
+
+        def scraped():
+            assert self._server.poll() is None, "Prometheus stopped"
+            with suppress(urllib.error.URLError):
+                return {series["metric"]["instance"] for series in self._series("up")} == wanted
+
+        wait_until(scraped, "the targets to change")
+
+    def query(self, expression):
+        """The values of its series."""
+        return [float(series["value"][1]) for series in self._series(expression)]
+
+    def alerts(self, within="1s"):
+        """The names of those that have fired in that time."""
+        fired = self._series(f'count_over_time(ALERTS{{alertstate="firing"}}[{within}])')
+        return {series["metric"]["alertname"] for series in fired}
+
+    def _write_targets(self, workers):
+        group = {"targets": [f"127.0.0.1:{worker.port}" for worker in workers], "labels": self._labels}
+        (self._folder / "draft").write_text(json.dumps([group]))
+        (self._folder / "draft").replace(self._folder / "targets.json")
+
+    def _series(self, expression):
+        return self._get(f"query?{urllib.parse.urlencode({'query': expression})}")["result"]
+
+    def _get(self, path):
+        with _DIRECT.open(f"http://{self._address}/api/v1/{path}", timeout=30) as response:
+            return json.load(response)["data"]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._server.kill()
+        self._server.wait()

@@ -55,10 +55,33 @@ groups:
           summary: "{{ $value | humanize }} requests are waiting, and they have grown for 15 minutes."
           runbook: docs/monitoring.md#lemonlaggrowing
 
+      - alert: LemonRequestsLate
+        expr: >-
+          1 - sum by (namespace, job) (rate(lemon_request_age_seconds_bucket{job="lemon-worker", le=~"60(.0)?"}[5m]))
+          / sum by (namespace, job) (rate(lemon_request_age_seconds_count{job="lemon-worker"}[5m])) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the requests wait for more than a minute."
+          runbook: docs/monitoring.md#lemonrequestslate
+
+      # A worker may find a loss before its first scrape, when there is no increase to be seen.
+      - alert: LemonRequestsLost
+        expr: >-
+          sum by (namespace, job) (
+            increase(lemon_lost_requests_total{job="lemon-worker"}[30m]) > 0
+            or (lemon_lost_requests_total{job="lemon-worker"} unless lemon_lost_requests_total{job="lemon-worker"} offset 30m)
+          ) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: About {{ $value | printf "%.0f" }} requests were deleted from the input topic unanswered.
+          runbook: docs/monitoring.md#lemonrequestslost
+
       - alert: LemonErrorShare
         expr: >-
           sum by (namespace, job) (rate(lemon_requests_total{job="lemon-worker", status="error"}[5m]))
           / sum by (namespace, job) (rate(lemon_requests_total{job="lemon-worker"}[5m])) > 0.05
+          and sum by (namespace, job) (increase(lemon_requests_total{job="lemon-worker", status="error"}[15m])) >= 10
         for: 10m
         labels: {severity: warning}
         annotations:
@@ -66,11 +89,19 @@ groups:
           runbook: docs/monitoring.md#lemonerrorshare
 
       - alert: LemonDeadLetters
-        expr: sum by (namespace, job) (increase(lemon_dead_letters_total{job="lemon-worker"}[15m])) > 0
+        expr: sum by (namespace, job) (increase(lemon_dead_letters_total{job="lemon-worker"}[5m])) >= 10
+        for: 15m
         labels: {severity: warning}
         annotations:
-          summary: About {{ $value | printf "%.0f" }} requests went to the dead-letter topic in 15 minutes.
+          summary: Requests keep going to the dead-letter topic, about {{ $value | printf "%.0f" }} in 5 minutes.
           runbook: docs/monitoring.md#lemondeadletters
+
+      - alert: LemonInternalErrors
+        expr: sum by (namespace, job) (increase(lemon_errors_total{job="lemon-worker", code="internal"}[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The worker's own code failed on about {{ $value | printf "%.0f" }} requests in 15 minutes.
+          runbook: docs/monitoring.md#lemoninternalerrors
 
       - alert: LemonDeliveryFailing
         expr: >-

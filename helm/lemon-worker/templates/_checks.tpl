@@ -87,13 +87,8 @@
 {{- if and $scaling.cpu.enabled (not (dig "requests" "cpu" "" .Values.resources)) -}}
 {{- fail "autoscaling.cpu measures against resources.requests.cpu, which is not set" -}}
 {{- end -}}
-{{- if eq (int $scaling.minReplicas) 0 -}}
-{{- if not $scaling.keda.enabled -}}
+{{- if and (eq (int $scaling.minReplicas) 0) (not $scaling.keda.enabled) -}}
 {{- fail "autoscaling.minReplicas of 0 needs autoscaling.keda: nothing else can wake a worker" -}}
-{{- end -}}
-{{- if and $monitoring.alerts.enabled (not (has "LemonNoWorkers" $monitoring.alerts.disabled)) -}}
-{{- fail "with autoscaling.minReplicas of 0, LemonNoWorkers fires whenever it is quiet: add it to monitoring.alerts.disabled" -}}
-{{- end -}}
 {{- end -}}
 
 {{- $surgeIsSet := not (kindIs "invalid" $rolling.maxSurge) -}}

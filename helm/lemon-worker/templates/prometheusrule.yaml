@@ -2,7 +2,12 @@
 {{- if .enabled -}}
 {{- /* The operator names a job after its Service. */ -}}
 {{- $release := printf `job="%s", namespace="%s"` (include "lemon.name" $) $.Release.Namespace -}}
-{{- $group := ($.Files.Get "files/alerts.yaml" | replace `job="lemon-worker"` $release | fromYaml).groups | first -}}
+{{- $text := $.Files.Get "files/alerts.yaml" -}}
+{{- /* Where no pod is what was asked for, only pods that do not answer are trouble. */ -}}
+{{- if or (eq (int $.Values.autoscaling.minReplicas) 0) (eq (toString $.Values.replicaCount) "0") -}}
+{{- $text = replace `absent(up{job="lemon-worker"}) or ` "" $text -}}
+{{- end -}}
+{{- $group := ($text | replace `job="lemon-worker"` $release | fromYaml).groups | first -}}
 {{- $unknown := .disabled -}}
 {{- $rules := list -}}
 {{- range $group.rules -}}
