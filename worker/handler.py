@@ -32,11 +32,14 @@ class Answer(Struct, gc=False):
 class Handler:
     """Answers on `graph`, which may be replaced between two requests."""
 
-    def __init__(self, graph: Graph, options: Options, profile: Profile | None) -> None:
+    def __init__(
+        self, graph: Graph, options: Options, profile: Profile | None, max_cost: int | None = None
+    ) -> None:
         self.graph = graph
-        self.method_version = method_version(options, profile)
+        self.method_version = method_version(options, profile, max_cost)
         self._options = options
         self._profile = profile
+        self._max_cost = max_cost
         self._last_good: bytes | None = None
 
     def answer(self, data: bytes, default_id: str | int, key: bytes | None = None) -> Answer:
@@ -61,6 +64,13 @@ class Handler:
             return self.refuse(echo, problem, started)
         self._last_good = data
         return answer
+
+    def decline(self, data: bytes, default_id: str | int, key: bytes | None, problem: Problem) -> Answer:
+        """An error for a request that is not to be run, with as much of its id and context as can be read."""
+        started, echo = perf_counter(), Echo(default_id)
+        with suppress(RequestError):
+            decode(data, key, echo)
+        return self.refuse(echo, problem, started)
 
     def refuse(self, echo: Echo, problem: Problem, started: float) -> Answer:
         """An error result, for a request that was taken up at the `perf_counter` time `started`."""
@@ -91,7 +101,7 @@ class Handler:
         seeds, options = decode(data, key, echo)
         options = options.over(self._options)
         stage_seconds = {"decode": perf_counter() - started}
-        communities = modes.find(graph, seeds, options, self._profile, stage_seconds)
+        communities = modes.find(graph, seeds, options, self._profile, stage_seconds, self._max_cost)
         found = perf_counter()
         result = Success(
             id=echo.id,

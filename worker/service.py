@@ -14,6 +14,7 @@ from lemon.request.options import Options
 from worker.errors import ServiceError, SettingError
 from worker.kafka.admission import Admission
 from worker.kafka.connection import Connection
+from worker.kafka.inbox import Inbox, Stale
 from worker.kafka.loop import Loop
 from worker.kafka.monitor import Monitor
 from worker.kafka.outbox import Outbox
@@ -45,6 +46,8 @@ class Config:
     http_port: int
     cache_mb: int
     stuck_seconds: float
+    max_cost: int | None
+    max_age: float | None
     options: Options
     profile: Profile | None
 
@@ -55,11 +58,14 @@ def serve(config: Config, shutdown: Shutdown) -> int:
     try:
         for loop, admission in _loops(config, shutdown):
             try:
-                loop.run(config.input_topic, lambda: shutdown.requested)
+                loop.run(lambda: shutdown.requested)
+                break
             except Denied as denial:
                 admission.report(denial)
-                denied, loop = loop, None
-                denied.close()
+            except Stale as reason:
+                log.warning("%s", reason)
+            spent, loop = loop, None
+            spent.close()
         status = 0
     except SettingError:
         raise
@@ -79,26 +85,29 @@ def serve(config: Config, shutdown: Shutdown) -> int:
 
 
 def _loops(config: Config, shutdown: Shutdown) -> Iterator[tuple[Loop, Admission]]:
-    """The loop, and a new one whenever an ACL was taken away and is back: a denial can be a client's end."""
+    """The loop, and a new one with new clients after a denial or a new input topic, which spoil the old."""
     connection = Connection(config.kafka)
-    scout = connection.consumer(config.group)
+    scout = Inbox(connection, config.input_topic, config.group)
     connection.producer()  # only so that a wrong setting is reported at once
     health = Health(config.stuck_seconds, shutdown, connection.why_unusable)
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 
-    store = ServedStore(config.store, config.cache_mb * 2**20, config.options, config.profile)
+    store = ServedStore(
+        config.store, config.cache_mb * 2**20, config.options, config.profile, config.max_cost
+    )
     modes.warm_up()
     gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
 
     topics = Topics(config.input_topic, config.output_topic, config.dead_letter_topic)
-    Monitor(connection, scout, topics.input, store, health).wait_for_broker(shutdown)
+    Monitor(connection, scout, store, health).wait_for_broker(shutdown)
     scout.close()  # it may hold a denial that is out of date by the time we are admitted
+    del scout
     partitions = config.partitions if config.create_topics else None
     admission = Admission(connection, topics, config.group, partitions, health)
     while admission.wait(shutdown):
-        consumer, outbox = connection.consumer(config.group), Outbox(connection.producer(), health)
-        monitor = Monitor(connection, consumer, topics.input, store, health)
+        inbox, outbox = Inbox(connection, topics.input, config.group), Outbox(connection.producer(), health)
+        monitor = Monitor(connection, inbox, store, health)
         monitor.look_around()
         log.info("ready: reading %s as the group %s", topics.input, config.group)
-        yield Loop(consumer, Responder(store, topics), outbox, monitor), admission
+        yield Loop(inbox, Responder(store, topics, config.max_age), outbox, monitor), admission

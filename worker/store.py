@@ -21,11 +21,13 @@ Stamp = tuple[int, ...]  # device and inode first; empty for a file that is not 
 class ServedStore:
     """Keeps `handler` on the newest usable graph at a path."""
 
-    def __init__(self, path: Path, cache_bytes: int, options: Options, profile: Profile | None) -> None:
+    def __init__(
+        self, path: Path, cache_bytes: int, options: Options, profile: Profile | None, max_cost: int | None
+    ) -> None:
         self._path = os.fspath(path)
         self._cache_bytes = cache_bytes
         self._served = self._seen = self._stamp()
-        self.handler = Handler(graphstore.open(path, cache_bytes=cache_bytes), options, profile)
+        self.handler = Handler(graphstore.open(path, cache_bytes=cache_bytes), options, profile, max_cost)
         self.handler.check(self.handler.graph)
         self._announce()
 

@@ -4,7 +4,7 @@ import json
 import secrets
 from contextlib import ExitStack, suppress
 
-from confluent_kafka import Consumer, KafkaException, Producer, TopicPartition
+from confluent_kafka import Consumer, ConsumerGroupTopicPartitions, KafkaException, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic, OffsetSpec
 
 from tests.support.waiting import wait_until
@@ -36,7 +36,7 @@ class Rig(ExitStack):
             "log_level": 0,
         }
         self.admin = AdminClient(self.client)
-        self.producer = Producer(self.client | {"enable.idempotence": True, "message.max.bytes": 2**24})
+        self.producer = self.new_producer()
         self.workers = []
 
     def create(self, *topics, partitions=4, config=None):
@@ -48,6 +48,21 @@ class Rig(ExitStack):
         for topic in topics:
             wait_until(lambda topic=topic: self.partitions(topic), f"{topic} to appear")
         return self
+
+    def recreate(self, topic, partitions=4):
+        self.admin.delete_topics([topic])[topic].result()
+        self.create(topic, partitions=partitions)
+        self.producer = self.new_producer()  # the old one has the old topic's leaders and sequence numbers
+
+    def delete_records(self, topic, partition, before):
+        """As retention does."""
+        (future,) = self.admin.delete_records([TopicPartition(topic, partition, before)]).values()
+        future.result()
+
+    def new_producer(self, settings=None):
+        return Producer(
+            self.client | {"enable.idempotence": True, "message.max.bytes": 2**24} | (settings or {})
+        )
 
     def partitions(self, topic):
         return sorted(self.admin.list_topics(topic, timeout=30).topics[topic].partitions)
@@ -124,6 +139,13 @@ class Rig(ExitStack):
             return sum(max(partition.offset, 0) for partition in consumer.committed(partitions, timeout=30))
         finally:
             consumer.close()
+
+    def set_offset(self, offset, metadata="", group=None, topic=None):
+        """Of partition 0, as an operator would while the group is empty."""
+        place = TopicPartition(topic or self.input, 0, offset, metadata)
+        wanted = ConsumerGroupTopicPartitions(group or self.group, [place])
+        (future,) = self.admin.alter_consumer_group_offsets([wanted]).values()
+        assert [at.error for at in future.result().topic_partitions] == [None]
 
     def members(self):
         return self.admin.describe_consumer_groups([self.group])[self.group].result().members

@@ -12,18 +12,17 @@ def command(defect):
 
 def store_offsets_early():
     """The classic way to lose requests."""
-    from worker.kafka.loop import Loop
+    from worker.kafka.inbox import Inbox
 
-    fetch = Loop._fetch
+    fetch = Inbox.fetch
 
-    def fetch_and_store(self):
-        messages = fetch(self)
+    def fetch_and_store(self, *arguments):
+        messages = fetch(self, *arguments)
         for message in messages:
-            if not message.error():
-                self._consumer.store_offsets(message)
+            self.consumer.store_offsets(message)
         return messages
 
-    Loop._fetch = fetch_and_store
+    Inbox.fetch = fetch_and_store
 
 
 def unreliable_method():
@@ -42,8 +41,21 @@ def unreliable_method():
     modes.find = unreliable
 
 
+def slow_method():
+    """Each request takes 10 ms more, so that a test can easily send too many."""
+    from lemon import modes
+
+    find = modes.find
+
+    def slow(*arguments):
+        time.sleep(0.01)
+        return find(*arguments)
+
+    modes.find = slow
+
+
 if __name__ == "__main__":
     from worker.cli import main
 
-    {"store_offsets_early": store_offsets_early, "unreliable_method": unreliable_method}[sys.argv.pop(1)]()
+    globals()[sys.argv.pop(1)]()
     main()

@@ -96,6 +96,11 @@ class Worker:
         assert values, f"there is no series {name}{labels}"
         return sum(values)
 
+    def peak_mib(self):
+        """The most memory that the process has held."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
     def stop(self):
         """SIGTERM; returns the exit status."""
         self.process.terminate()

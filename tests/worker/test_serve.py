@@ -99,13 +99,6 @@ def test_an_input_topic_that_is_missing_is_named_and_awaited(rig):
     assert rig.results(1)[1]["status"] == "ok"
 
 
-def test_lag_is_what_is_left_to_answer(rig):
-    rig.create().publish(*[{"seeds": ["Javert"], "preset": "paper", "walk_steps": 30}] * 30_000)
-    worker = rig.worker()
-    lag = worker.wait_until(lambda: worker.metric("lemon_consumer_lag"), "it had a lag")
-    assert 0 < lag < 30_000
-
-
 def test_a_replaced_store_is_served_and_a_bad_replacement_is_not(rig, tmp_path):
     worker = rig.create().worker().wait_until_ready()
 

@@ -1,6 +1,7 @@
 """Flags that several commands share. The method's come from `lemon.options.RULES`."""
 
 import functools
+import math
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,19 @@ from lemon.request.options import RULES, Options, Rule
 
 Command = Callable[..., Any]
 
-SECONDS = click.FloatRange(0, 86_400, min_open=True)
+
+class Seconds(click.FloatRange):
+    def __init__(self, most: float) -> None:
+        super().__init__(0, most, min_open=True)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        seconds = super().convert(value, param, ctx)
+        if math.isnan(seconds):  # which no comparison finds out of range
+            self.fail("nan is not a number of seconds", param, ctx)
+        return seconds
+
+
+SECONDS = Seconds(86_400)
 
 
 def method_options(*, without: Collection[str] = ()) -> Callable[[Command], Command]:

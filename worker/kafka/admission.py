@@ -6,7 +6,6 @@ from time import sleep
 from worker.kafka.connection import Connection
 from worker.kafka.rights import Denied, Right
 from worker.kafka.topics import Topics, create_missing
-from worker.observability import metrics
 from worker.observability.health import Health
 from worker.shutdown import Shutdown
 
@@ -52,7 +51,6 @@ class Admission:
         return False
 
     def report(self, denial: Denied) -> None:
-        metrics.ASSIGNED_PARTITIONS.set(0)
         if self._connection.denial != str(denial):
             self._connection.denial = str(denial)
             log.error("%s; waiting until one does", denial)

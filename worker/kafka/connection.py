@@ -57,6 +57,10 @@ class Connection:
     def admin(self) -> AdminClient:
         return self._create(AdminClient, "admin", {})
 
+    def observer(self, user: Client = "consumer") -> AdminClient:
+        """One that only asks, with that client's credentials."""
+        return self._create(AdminClient, user, {"allow.auto.create.topics": "false"})
+
     @property
     def outage(self) -> str:
         if self._refusal:
@@ -109,7 +113,7 @@ class Connection:
             # Reading may have credentials of its own.
             user: Client = "consumer" if right.operation == "Read" else "admin"
             if user not in self._askers:
-                self._askers[user] = self._create(AdminClient, user, {"allow.auto.create.topics": "false"})
+                self._askers[user] = self.observer(user)
             allowed = is_allowed(self._askers[user], right)
             self._hear(self._askers[user], user)
             if allowed is None:  # using the right will tell

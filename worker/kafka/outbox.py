@@ -22,6 +22,7 @@ Report = Callable[[KafkaError | None, Message], None]
 _TOO_LARGE = (KafkaError.MSG_SIZE_TOO_LARGE, KafkaError.RECORD_LIST_TOO_LARGE)
 _PATIENCE_SECONDS = 5
 _RETRY_SECONDS = 0.5
+_MOST_BYTES_HELD = 8 * 2**20  # the producer's own limit counts neither headers nor what failed
 
 
 class Outbox:
@@ -30,11 +31,15 @@ class Outbox:
         self._health = health
         self._failed: deque[tuple[Record, KafkaError]] = deque()
         self._stall_reason: str | None = None
+        self._bytes_held = 0
 
     def send(self, record: Record) -> None:
-        """Queue a record. Blocks only while the producer's queue is full."""
+        """Queue a record. Blocks only while too much is under way."""
         if error := self._produce(record, partial(self._on_report, record)):
             self._on_report(record, error)
+        self._bytes_held += record.size_bytes()
+        if self._bytes_held > _MOST_BYTES_HELD:
+            self.wait_until_delivered()
 
     def wait_until_delivered(self) -> None:
         """Blocks for as long as it takes. Raises `ServiceError` if the producer is beyond repair."""
@@ -49,6 +54,7 @@ class Outbox:
                 self._set_stall(f"cannot publish to {record.topic}: {explained(refusal, right)}")
                 sleep(_RETRY_SECONDS)
             self._failed.popleft()
+        self._bytes_held = 0
         self._set_stall(None)
 
     def _on_report(self, record: Record, error: KafkaError | None, _: Message | None = None) -> None:

@@ -11,6 +11,7 @@ from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, passed_o
 from worker.messages.result import Problem, encode, too_large
 
 _SHORT_HEADERS_BYTES = 512
+_HEADER_OVERHEAD_BYTES = 150
 
 
 class Record(Struct, frozen=True):
@@ -21,6 +22,13 @@ class Record(Struct, frozen=True):
     value: bytes
     headers: Headers
     shorter: Callable[[], "Record"] | None = None
+
+    def size_bytes(self) -> int:
+        """About what it takes to hold, with the Python objects of its headers."""
+        size = len(self.value) + len(self.key or b"")
+        for name, value in self.headers:
+            size += len(name) + len(value or b"") + _HEADER_OVERHEAD_BYTES
+        return size
 
 
 def origin(message: Message) -> str:

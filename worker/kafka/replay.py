@@ -1,10 +1,13 @@
 """Sending dead letters back to the input topic."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
 from time import monotonic
 
-from confluent_kafka import Consumer, KafkaException, Message, TopicPartition
+import msgspec
+from confluent_kafka import Consumer, KafkaError, KafkaException, Message, TopicPartition
 
 from worker.errors import ServiceError
 from worker.kafka import headers
@@ -12,21 +15,42 @@ from worker.kafka.connection import Connection
 from worker.kafka.publisher import Publisher
 from worker.kafka.rights import Right
 from worker.kafka.settings import KafkaSettings
+from worker.kafka.survey import Survey
 from worker.kafka.topics import bounds
 
 _TIMEOUT_SECONDS = 30
 
 
-def replay(
-    settings: KafkaSettings, source: str, target: str, group: str, codes: Collection[str]
-) -> Counter[str]:
-    """Republish the dead letters with one of these codes that `group` has not replayed before.
+@dataclass
+class Replayed:
+    sent: Counter[str] = field(default_factory=Counter)  # by code
+    foreign: Counter[str] = field(default_factory=Counter)  # left alone, by the topic that they came from
+    deleted: int = 0  # letters of any code that were gone before they were looked at
+
+
+class _Places(msgspec.Struct, frozen=True):
+    """A commit's metadata. Deployments may share a group's name too, so each input topic has a place."""
+
+    topic_id: str
+    unlisted: int
+    by_input: dict[str, int]
+
+    @classmethod
+    def of(cls, committed: TopicPartition, topic_id: str) -> "_Places":
+        """A commit without them, as Kafka's own tools make, holds for all. One of another topic does not."""
+        with suppress(msgspec.DecodeError):
+            found = msgspec.json.decode(committed.metadata or "", type=cls)
+            return found if found.topic_id == topic_id else cls(topic_id, -1, {})
+        return cls(topic_id, committed.offset, {})
+
+
+def replay(settings: KafkaSettings, source: str, target: str, group: str, codes: Collection[str]) -> Replayed:
+    """Republish the dead letters that came from `target` with one of these codes, unless `group` already has.
 
     It stops where the topic ended at the start, so a request that fails again does not go round for ever.
-    Each code has a group of its own, which keeps its place. Returns how many of each code were sent.
+    Each code has a group of its own, which keeps its place.
     """
-    connection = Connection(settings)
-    sent: Counter[str] = Counter()
+    connection, replayed = Connection(settings), Replayed()
     try:
         consumers = {code: connection.consumer(f"{group}.replay.{code}", commits=False) for code in codes}
         first = next(iter(consumers.values()))
@@ -34,41 +58,62 @@ def replay(
         # Letters that were sent before a commit was denied would be sent again by every later run.
         groups = (Right("Read", "group", f"{group}.replay.{code}") for code in codes)
         connection.require(Right("Read", "topic", source), *groups)
+        survey = Survey(connection.observer(), source)
         ranges = bounds(first, source, _TIMEOUT_SECONDS)
+        survey.describe()
         publisher = Publisher(connection, target, _TIMEOUT_SECONDS)
-        for code, consumer in consumers.items():
-            for partition, (start, end) in ranges.items():
-                (place,) = consumer.committed([TopicPartition(source, partition)], _TIMEOUT_SECONDS)
-                place.offset = max(place.offset, start)
-                if place.offset < end:
-                    sent[code] += _replay_partition(consumer, place, end, code, publisher)
+        for partition, (start, end) in ranges.items():
+            deleted = 0
+            for code, consumer in consumers.items():
+                (committed,) = consumer.committed([TopicPartition(source, partition)], _TIMEOUT_SECONDS)
+                places = _Places.of(committed, survey.identity)
+                place = places.by_input.get(target, places.unlisted)
+                if place == end:
+                    continue
+                deleted = max(deleted, start - place if place >= 0 else 0)
+                # A place past the end is of a log that was cut short, or made again.
+                begin = TopicPartition(source, partition, place if start <= place < end else start)
+                for letter in _letters(connection, consumer, begin, end):
+                    _republish(letter, code, target, publisher, replayed)
+                publisher.flush()
+                moved = msgspec.structs.replace(places, by_input=places.by_input | {target: end})
+                at_end = TopicPartition(source, partition, end, msgspec.json.encode(moved).decode())
+                consumer.commit(offsets=[at_end], asynchronous=False)
+            replayed.deleted += deleted
     except KafkaException as error:
         raise ServiceError(f"cannot replay {source}: {error.args[0].str()}") from None
-    return sent
+    return replayed
 
 
-def _replay_partition(
-    consumer: Consumer, place: TopicPartition, end: int, code: str, publisher: Publisher
-) -> int:
-    consumer.assign([place])
-    sent, deadline = 0, monotonic() + _TIMEOUT_SECONDS
-    while consumer.position([place])[0].offset < end:
-        if (letter := consumer.poll(0.1)) is not None and not letter.error():
-            sent += (letter.offset() or 0) < end and _republish(letter, code, publisher)
-            deadline = monotonic() + _TIMEOUT_SECONDS
-        elif monotonic() > deadline:
-            raise ServiceError(f"partition {place.partition} of {place.topic} cannot be read")
-    publisher.flush()
-    consumer.commit(offsets=[TopicPartition(place.topic, place.partition, end)], asynchronous=False)
+def _letters(
+    connection: Connection, consumer: Consumer, begin: TopicPartition, end: int
+) -> Iterator[Message]:
+    consumer.assign([begin])
+    offset, deadline = begin.offset, monotonic() + _TIMEOUT_SECONDS
+    while offset < end:
+        message = consumer.poll(0.1)
+        if message is None:
+            if monotonic() > deadline:
+                raise ServiceError(f"partition {begin.partition} of {begin.topic} cannot be read")
+        elif error := message.error():
+            connection.on_consumer_error(error)
+            if error.code() == KafkaError._PARTITION_EOF:
+                break
+        else:
+            offset, deadline = (message.offset() or 0) + 1, monotonic() + _TIMEOUT_SECONDS
+            if offset <= end:
+                yield message
     consumer.unassign()
-    return sent
 
 
-def _republish(letter: Message, code: str, publisher: Publisher) -> bool:
+def _republish(letter: Message, code: str, target: str, publisher: Publisher, replayed: Replayed) -> None:
     facts = headers.dead_letter_facts(letter)
     if facts.get("code") != code or "omitted" in facts:
-        return False
+        return
+    if (came_from := facts.get("topic", "")) != target:
+        replayed.foreign[came_from] += 1
+        return
     # A request without an id or a key was known by its place, and its new result must be too.
     key = letter.key() or ":".join(facts.get(name, "") for name in ("topic", "partition", "offset")).encode()
     publisher.send(key, letter.value() or b"", headers.passed_on(letter))
-    return True
+    replayed.sent[code] += 1

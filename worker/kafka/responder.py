@@ -3,7 +3,7 @@
 import logging
 from collections import deque
 from collections.abc import Iterator
-from time import perf_counter
+from time import perf_counter, time
 
 from confluent_kafka import Message
 
@@ -11,7 +11,7 @@ from worker.handler import Answer
 from worker.kafka.headers import passed_on
 from worker.kafka.records import Record, dead_letter, origin, result_record
 from worker.kafka.topics import Topics
-from worker.messages.result import DEAD_LETTER_CODES, Failure
+from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, Failure, Problem
 from worker.observability import metrics
 from worker.store import ServedStore
 
@@ -23,9 +23,10 @@ _STRETCH_SECONDS = 0.02
 
 
 class Responder:
-    def __init__(self, store: ServedStore, topics: Topics) -> None:
+    def __init__(self, store: ServedStore, topics: Topics, max_age_seconds: float | None) -> None:
         self._store = store
         self._topics = topics
+        self._max_age_seconds = max_age_seconds
 
     def answer_some(self, waiting: deque[Message]) -> Iterator[tuple[Message, list[Record]]]:
         """Take messages from the front, and yield each in turn with what is to be published for it.
@@ -52,16 +53,23 @@ class Responder:
 
     def _answer(self, message: Message) -> Answer | None:
         """None for a tombstone."""
-        request = message.value()
-        return (
-            None if request is None else self._store.handler.answer(request, origin(message), message.key())
-        )
+        request, handler, limit = message.value(), self._store.handler, self._max_age_seconds
+        if request is None:
+            return None
+        if limit is not None and (_age_seconds(message) or 0) > limit:
+            problem = Problem(
+                EXPIRED, f"the request waited longer than this worker's --max-age of {limit:g} s"
+            )
+            return handler.decline(request, origin(message), message.key(), problem)
+        return handler.answer(request, origin(message), message.key())
 
     def _records(self, message: Message, answer: Answer | None) -> list[Record]:
         if answer is None:
             metrics.TOMBSTONES.inc()
             return []
         metrics.record(answer)
+        if (age := _age_seconds(message)) is not None:
+            metrics.AGE.observe(age)
         records = [result_record(self._topics.output, answer, passed_on(message))]
         if isinstance(answer.result, Failure) and (reason := answer.result.error).code in DEAD_LETTER_CODES:
             metrics.DEAD_LETTERS.inc()
@@ -70,3 +78,9 @@ class Responder:
             )
             records.append(dead_letter(self._topics.dead_letter, message, reason))
         return records
+
+
+def _age_seconds(message: Message) -> float | None:
+    """None if it has no timestamp. A producer's clock may be ahead of ours."""
+    _, milliseconds = message.timestamp()
+    return max(time() - milliseconds / 1000, 0.0) if milliseconds > 0 else None

@@ -27,8 +27,9 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
         "max.poll.interval.ms": "900000",  # room for a whole batch of the costliest requests
         "partition.assignment.strategy": "cooperative-sticky",
         "fetch.wait.max.ms": "100",
-        "fetch.queue.backoff.ms": "20",  # the default stalls a busy worker for a second at a time
-        "queued.min.messages": "10000",
+        "enable.partition.eof": "true",  # only this tells of offsets that bring no message
+        "fetch.queue.backoff.ms": "5",  # the default stalls a busy worker for a second at a time
+        "queued.min.messages": "100",  # the limit on bytes counts no keys or headers
         "queued.max.messages.kbytes": "16384",
     },
     "producer": {
@@ -42,6 +43,11 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
         "queue.buffering.max.kbytes": str(64 * 2**10),
     },
 }
+
+# A fetch is limited by its compressed size and unpacked whole, and zstd can pack 7,000 to 1. A broker always
+# sends one batch, however large. A consumer has no use for the second setting, but it bounds the first.
+_SMALL_FETCHES = {"fetch.max.bytes": "4096", "message.max.bytes": "4096"}
+_FETCH_SIZES = {"fetch.max.bytes", "fetch.min.bytes", "fetch.message.max.bytes", "max.partition.fetch.bytes"}
 
 # Each setting that could lose a request: the values allowed, and why no others are.
 _ON, _OFF = ("true", "t", "1"), ("false", "f", "0")
@@ -91,6 +97,8 @@ class KafkaSettings:
         defaults = {"bootstrap.servers": self.brokers} | _COMMON | _DEFAULTS[client]
         if given.get("group.protocol", "").lower() == "consumer":  # there the broker assigns partitions
             defaults.pop("partition.assignment.strategy", None)
+        if client == "consumer" and not given.keys() & _FETCH_SIZES:
+            given |= _SMALL_FETCHES
         return defaults | given
 
 

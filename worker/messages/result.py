@@ -8,10 +8,11 @@ from msgspec import UNSET, Meta, Struct, UnsetType
 from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds
 
 INTERNAL = "internal"
+EXPIRED = "expired"
 RESULT_TOO_LARGE = "result_too_large"
-# Seeds that the graph lacks are an ordinary answer. The other errors want a person's eye.
+# Seeds that the graph lacks, and a request that came too late, are ordinary. These want a person's eye.
 DEAD_LETTER_CODES = (InvalidRequest.code, LimitExceeded.code, INTERNAL)
-HANDLER_CODES = (UnknownSeeds.code, *DEAD_LETTER_CODES)
+HANDLER_CODES = (UnknownSeeds.code, EXPIRED, *DEAD_LETTER_CODES)
 
 Share = Annotated[float, Meta(extra_json_schema={"minimum": 0, "maximum": 1})]
 

@@ -27,8 +27,14 @@ REQUESTS = _by(("ok", "error"), Counter("lemon_requests_total", "Requests answer
 ERRORS = _by(HANDLER_CODES, Counter("lemon_errors_total", "Error results, by their code.", ["code"]).labels)
 DEAD_LETTERS = Counter("lemon_dead_letters_total", "Requests sent to the dead-letter topic.")
 TOMBSTONES = Counter("lemon_tombstones_total", "Messages without a value, which are skipped.")
+LOST = Counter("lemon_lost_requests_total", "Requests deleted from the input topic before they were read.")
 
 # Time
+AGE = Histogram(
+    "lemon_request_age_seconds",
+    "Time from a request's Kafka timestamp to its answer.",
+    buckets=(0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800, 10800),
+).labels()
 DURATION = Histogram(
     "lemon_request_duration_seconds", "Time from a request's bytes to its result's.", buckets=_SECONDS
 ).labels()

@@ -31,6 +31,8 @@ def test_each_flag_has_its_variable(monkeypatch, option):
         (["-X", "acks=1"], "acks=1 is refused"),
         (["-X", "no.such.setting=1"], "no.such.setting"),
         (["--output-topic", "lemon.requests"], "would answer itself"),
+        (["--max-cost", "0"], "--max-cost"),
+        (["--max-age", "nan"], "not a number of seconds"),
         (["--input-topic", "^lemon.*"], "a topic's name"),
     ],
 )

@@ -49,7 +49,7 @@ def denial(right):
 
 def complaints(worker):
     lines = [line["message"] for line in worker.log() if line["level"] != "info"]
-    return [line for line in lines if not line.startswith("dead letter") and "compiling" not in line]
+    return [line for line in lines if "dead letter:" not in line and "compiling" not in line]
 
 
 def assert_waits_for(worker, right, earlier=0):

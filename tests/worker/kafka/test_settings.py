@@ -82,3 +82,16 @@ def test_what_the_client_rejects_is_a_setting_error(pair, words):
 def test_a_pair_without_a_key_is_not_quoted_since_it_may_be_a_secret():
     with pytest.raises(SettingError, match=r"^-X takes key=value$"):
         read("hunter2")
+
+
+@pytest.mark.parametrize(
+    ("pair", "fetch_bytes"),
+    [
+        ("message.max.bytes=2000000", "4096"),
+        ("fetch.max.bytes=5000000", "5000000"),
+        ("fetch.min.bytes=9000", None),
+    ],
+)
+def test_fetches_are_small_unless_the_user_gives_them_a_size(pair, fetch_bytes):
+    assert read(pair).of("consumer").get("fetch.max.bytes") == fetch_bytes
+    Connection(read(pair)).consumer("group").close()

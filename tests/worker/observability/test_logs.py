@@ -3,6 +3,7 @@ import logging
 
 import pytest
 
+from tests.support.waiting import wait_until
 from worker.observability import logs
 
 HOSTILE = "one\ntwo \x1b[2J \udc80"
@@ -33,3 +34,20 @@ def test_away_from_a_terminal_each_entry_is_one_line_of_json(logged):
 def test_readable_logs_keep_a_users_text_from_acting_on_the_terminal(logged):
     escaped = r"one\ntwo \x1b[2J \udc80"
     assert logged("text").endswith(f" WARNING about {escaped} request_id={escaped}\n")
+
+
+def test_a_flood_is_cut_and_counted_once_its_spell_is_over_and_hides_no_other_kind(capsys):
+    handler = logs.BoundedHandler(most=2, spell_seconds=0.5)
+    log = logging.Logger("flood")
+    log.addHandler(handler)
+    for number, code in enumerate("aaaaaab"):
+        log.warning("bad %d", number, extra={"code": code})
+        log.info("fine")
+    lines = []
+    wait_until(lambda: lines.extend(capsys.readouterr().err.splitlines()) or len(lines) == 11, "the count")
+    assert [line for line in lines if line != "fine"] == [
+        "bad 0",
+        "bad 1",
+        "bad 6",
+        "4 more lines like this one were left out: bad 5",
+    ]

@@ -2,6 +2,7 @@
 
 import click
 
+from lemon.errors import shown
 from worker.cli import kafka_flags
 from worker.kafka.settings import KafkaSettings
 from worker.messages.result import DEAD_LETTER_CODES
@@ -22,7 +23,7 @@ from worker.messages.result import DEAD_LETTER_CODES
 def command(
     kafka: KafkaSettings, input_topic: str, dead_letter_topic: str, group: str, codes: tuple[str, ...]
 ) -> None:
-    """Send dead letters back to the input topic.
+    """Send the input topic's dead letters back to it.
 
     Each is sent once: the next run goes on from where this one ended.
 
@@ -33,6 +34,10 @@ def command(
     from worker.kafka.replay import replay
 
     chosen = codes or DEAD_LETTER_CODES
-    sent = replay(kafka, dead_letter_topic, input_topic, group, chosen)
+    replayed = replay(kafka, dead_letter_topic, input_topic, group, chosen)
     for code in dict.fromkeys(chosen):
-        click.echo(f"{code}: {sent[code]} replayed")
+        click.echo(f"{code}: {replayed.sent[code]} replayed")
+    for topic, count in replayed.foreign.most_common(10):
+        click.echo(f"left {count} that came from {shown(topic)}, not from {input_topic}", err=True)
+    if replayed.deleted:
+        click.echo(f"up to {replayed.deleted} dead letters were deleted before this run saw them", err=True)

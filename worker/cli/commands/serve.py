@@ -43,6 +43,18 @@ from worker.shutdown import Shutdown
     help="Size of the neighbourhood cache.",
 )
 @click.option(
+    "--max-cost",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    help="Cap on a request's counted work; a unit is about a millisecond.",
+)
+@click.option(
+    "--max-age",
+    type=flags.Seconds(10**9),
+    metavar="S",
+    help="A request that has waited longer gets the error `expired`.",
+)
+@click.option(
     "--grace-seconds", type=flags.SECONDS, default=20, metavar="S", help="Longest drain after SIGTERM."
 )
 @click.option(
