@@ -55,7 +55,7 @@ class LabelTable:
             numbers[waiting] = entries["number"] - 1
             same = entries["key"] == keys
             if len(hashed := np.flatnonzero(same & (keys >= _HASHED))):
-                known = self._labels().take(entries["number"][hashed] - 1)
+                known = self.labels().take(entries["number"][hashed] - 1)
                 same[hashed] = pc.equal(known, labels.take(waiting[hashed]))
             others = np.flatnonzero(~same)
             waiting, keys, places = waiting[others], keys[others], (places[others] + 1) % len(table)
@@ -64,7 +64,7 @@ class LabelTable:
     def finish(self) -> tuple[Strings, Int32s]:
         """The labels by number, and their numbers in the order of their text. No more can be added."""
         del self._table
-        labels = self._labels()
+        labels = self.labels()
         # UTF-8 sorts by bytes as text does by code point. Most labels differ in their first 8 bytes.
         prefixes = np.empty(self.count, np.uint64)
         for first in range(0, self.count, _SLICE):
@@ -82,7 +82,8 @@ class LabelTable:
         order[tied] = unsettled[pc.sort_indices(labels.take(unsettled)).to_numpy()]
         return labels, order
 
-    def _labels(self) -> Strings:
+    def labels(self) -> Strings:
+        """By number, until more are added."""
         return pa.LargeStringArray.from_buffers(
             self.count, pa.py_buffer(self._offsets), pa.py_buffer(self._text)
         )

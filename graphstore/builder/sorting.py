@@ -43,6 +43,18 @@ class EdgeSorter:
         self._tails.append(tails[proper])
         self._heads.append(heads[proper])
 
+    def renumber(self, numbers: Int32s) -> None:
+        """Give each vertex a new number, which several may share."""
+        if self._weighted:
+            self._weigh_the_rest_one()
+        old = self._tails, self._heads, self._given_weights
+        self._tails, self._heads, self._given_weights = map(self._spill, (np.int32, np.int32, np.float64))
+        for start in range(0, len(old[0]), _BATCH_ENTRIES):
+            tails, heads, weights = (spill.read(start, start + _BATCH_ENTRIES) for spill in old)
+            self.add(numbers[tails], numbers[heads], weights if self._weighted else None)
+        for spill in old:
+            spill.close()
+
     def sort(self, ids: Int32s, advance: Callable[[float], None]) -> None:
         """Renumber each vertex as `ids` says, and merge the edges into rows."""
         if self._weighted:
@@ -68,6 +80,10 @@ class EdgeSorter:
         weights.close()
         self.repeats //= 2
         self.reversed //= 2
+
+    def top_hubs(self) -> Int64s:
+        """After `sort`: the ids of the vertices with the most edges, if those are at least three."""
+        return np.flatnonzero(self._degrees == max(self._degrees.max(), 3))
 
     def rows(self) -> Iterator[Neighbourhoods]:
         """The rows of all vertices in id order, in batches."""

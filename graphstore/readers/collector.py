@@ -26,9 +26,15 @@ class EdgeBatcher:
 
     def add(self, line: int, tail: str, head: str, weight: str | None) -> None:
         self._waiting.append((line, tail, head, None if self._reading.settings.unweighted else weight))
+        self._reading.bad_rows.good += 1
         self._size += len(tail) + len(head) + len(weight or "")
         if len(self._waiting) == BATCH_ROWS or self._size >= CHUNK_BYTES:
             self._flush()
+
+    def take(self) -> list[Edges]:
+        """The batches that are complete."""
+        batches, self.ready = self.ready, []
+        return batches
 
     def finish(self) -> None:
         self._flush()
@@ -46,20 +52,27 @@ class EdgeBatcher:
         self._waiting, self._size = [], 0
         self._edges += len(given)
         self._weighted += len(given) - given.null_count
-        weights = self._parser.parse(given.fill_null("1"), lines) if given.null_count < len(given) else None
-        self.ready.append(
-            Edges(self._reading.labels(tails, lines), self._reading.labels(heads, lines), weights)
-        )
+        edges = Edges(self._reading.labels(tails, lines), self._reading.labels(heads, lines))
+        if given.null_count < len(given):
+            weights = self._parser.parse(given.fill_null("1"), lines, in_rows=True)
+            good = ~np.isnan(weights)
+            edges = Edges(tails.filter(good), heads.filter(good), weights[good])
+        self.ready.append(edges)
 
 
 class GraphCollector(EdgeBatcher):
-    """A whole graph, kept in memory since a vertex's name may come after its edges."""
+    """Edges wait in memory for `edges`, since a vertex's name may come after them.
+
+    Where no vertex can, `close_vertices` lets the caller `take` them as they come.
+    """
 
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self._lines: dict[str, int] = {}
         self._names: dict[str, str] = {}
         self._undeclared: dict[str, int] = {}
+        self._labels: dict[str, str] = {}  # by id, once the vertices are closed
+        self._taken: set[str] = set()
 
     def add_vertex(self, line: int, vertex: str, attributes: Mapping[str, str]) -> None:
         if len(vertex) > MAX_LABEL_BYTES:
@@ -79,6 +92,18 @@ class GraphCollector(EdgeBatcher):
             if end not in self._lines:
                 self._undeclared.setdefault(end, line)
         self.add(line, tail, head, weight_among(self._reading, attributes))
+
+    def close_vertices(self, *, ids_are_labels: bool = False) -> Edges:
+        names = self._usable_names(ids_are_labels) or list(self._lines)
+        self._labels, self._taken = dict(zip(self._lines, names, strict=True)), set(names)
+        return Edges(vertices=self._reading.labels(pa.array(names, pa.string()), list(self._lines.values())))
+
+    def add_closed(self, line: int, tail: str, head: str, weight: str | None) -> None:
+        """An edge after `close_vertices`. An id that was not listed is its own label."""
+        for end in (tail, head):
+            if end not in self._labels and end in self._taken:
+                raise self._reading.error(f"{excerpt(end)} is a vertex's name, and no vertex's id", line)
+        self.add(line, self._labels.get(tail, tail), self._labels.get(head, head), weight)
 
     def edges(self, *, ids_are_labels: bool = False) -> Iterator[Edges]:
         self.finish()

@@ -6,12 +6,12 @@ from typing import Literal
 
 import pyarrow as pa
 
-from graphstore.readers import dialect
-from graphstore.readers.columns import plain_name
 from graphstore.readers.fields import Record, Splitter
 from graphstore.readers.reading import Reading, counted
 from graphstore.readers.settings import DELIMITERS, SPACE, Settings
 from graphstore.readers.source import Location, open_source
+from graphstore.readers.tables import dialect
+from graphstore.readers.tables.names import plain_name
 
 # The likeliest first: in Gephi's `Id,Label,modularity_class` the label is not the community.
 _COMMUNITY_NAMES = (

@@ -11,6 +11,14 @@ Strings = Any  # a pyarrow array of strings, with no nulls
 NO_STRINGS = pa.array([], pa.string())
 
 
+class End(NamedTuple):
+    """A table's column of ends. Each of its labels starts with `prefix`."""
+
+    place: int
+    prefix: str = ""
+    is_id_space: bool = False  # the prefix is ours, and is dropped if no two id spaces share a label
+
+
 class Edges(NamedTuple):
     """Some edges by their ends' labels, and some vertices that the file lists whether they have one or not.
 
@@ -21,3 +29,4 @@ class Edges(NamedTuple):
     heads: Strings = NO_STRINGS
     weights: Floats | None = None
     vertices: Strings = NO_STRINGS
+    ends: tuple[End, End] | None = None  # in a table, where the tails and the heads are from

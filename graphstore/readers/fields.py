@@ -24,6 +24,12 @@ _UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
 _QUOTE_ADVICE = "if quotes are part of the labels, pass --no-quotes"
 
 
+class Quoted(str):
+    """A field that was in quotes."""
+
+    __slots__ = ()
+
+
 class Record(NamedTuple):
     """A row and the line where it starts. Its last field is never empty."""
 
@@ -38,6 +44,7 @@ class Rows(NamedTuple):
     starts: Int64s
     widths: Int64s
     values: Strings
+    quoted: np.ndarray | None = None  # for each value; None if none is
 
     def column(self, index: int) -> Strings:
         """That field of each row, empty where a row is too short."""
@@ -46,8 +53,21 @@ class Rows(NamedTuple):
             return self.values.take(self.starts + index)
         return self.values.take(pa.array(self.starts + index, mask=absent)).fill_null("")
 
+    def fields_from(self, index: int) -> tuple[Int64s, Strings]:
+        """Each row's fields from that one on, end to end, and before them the row of each."""
+        counts = np.maximum(self.widths - index, 0)
+        owners = np.repeat(np.arange(len(counts)), counts)
+        shifts = self.starts + index - (np.cumsum(counts) - counts)
+        return owners, self.values.take(np.arange(len(owners)) + shifts[owners])
+
+    def is_bare(self, index: int) -> np.ndarray:
+        """For each row, whether that field had no quotes."""
+        if self.quoted is None:
+            return np.ones(len(self.lines), bool)
+        return np.asarray(~self.quoted.take(self.starts + index, mode="clip"))
+
     def where(self, wanted: np.ndarray) -> "Rows":
-        return Rows(self.lines[wanted], self.starts[wanted], self.widths[wanted], self.values)
+        return Rows(self.lines[wanted], self.starts[wanted], self.widths[wanted], self.values, self.quoted)
 
 
 class Splitter:
@@ -128,10 +148,12 @@ class Splitter:
         values = split.flatten()
         if not spaced or not block.data.isascii():
             values = pc.utf8_trim(values, BLANKS)
+        in_quotes = None
         if quoted:
             if pc.match_substring_regex(values, '^("([^"]|"")*"|[^"]*)$').false_count:
                 return None
-            values = pc.if_else(pc.starts_with(values, '"'), pc.utf8_slice_codeunits(values, 1, -1), values)
+            in_quotes = np.asarray(pc.starts_with(values, '"'))
+            values = pc.if_else(in_quotes, pc.utf8_slice_codeunits(values, 1, -1), values)
             values = pc.replace_substring(values, '""', '"')
         self.comment_lines += comment_lines
         offsets = split.offsets.to_numpy().astype(np.int64)
@@ -139,10 +161,11 @@ class Splitter:
         filled = pc.binary_length(values).to_numpy() > 0
         if not filled.all():
             widths = np.maximum.reduceat(np.arange(1, len(filled) + 1) * filled, starts) - starts
-        return Rows(numbers, starts, widths, values).where(widths > 0)
+        return Rows(numbers, starts, widths, values, in_quotes).where(widths > 0)
 
     def _split_quoted(self, number: int, line: str, next_line: Callable[[], str | None]) -> list[str]:
-        fields, at = [], 0
+        fields: list[str] = []
+        at = 0
         while True:
             if opening := self._opening.match(line, at):
                 pieces, size, start = [], 0, opening.end()
@@ -156,7 +179,7 @@ class Splitter:
                     line, start = following, 0
                 self.joined_lines += len(pieces)
                 if ending := self._ending.match(line, closing.end()):
-                    fields.append("\n".join([*pieces, closing[1]]).replace('""', '"'))
+                    fields.append(Quoted("\n".join([*pieces, closing[1]]).replace('""', '"')))
                     if ending[1] is None:
                         return fields
                     at = ending.end()
@@ -183,7 +206,7 @@ def _with_nul_between_fields(data: bytes, delimiter: bytes) -> bytes:
 
 def _as_rows(records: list[Record]) -> Rows:
     widths = np.array([len(record.fields) for record in records], np.int64)
-    values = pa.array([field for record in records for field in record.fields], pa.string())
-    return Rows(
-        np.array([record.line for record in records], np.int64), np.cumsum(widths) - widths, widths, values
-    )
+    fields = [field for record in records for field in record.fields]
+    lines = np.array([record.line for record in records], np.int64)
+    quoted = np.array([isinstance(field, Quoted) for field in fields], bool)
+    return Rows(lines, np.cumsum(widths) - widths, widths, pa.array(fields, pa.string()), quoted)

@@ -3,7 +3,8 @@
 import functools
 import io
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphstore.adapter import Int64s
+from graphstore.errors import InputError
+from graphstore.readers.bad_rows import BadRows, LineNumbers
 from graphstore.readers.edges import Edges, Strings
 from graphstore.readers.limits import MAX_LABEL_BYTES, MAX_UNMENTIONED_VERTICES
 from graphstore.readers.settings import Settings
 from graphstore.readers.source import Source
 from graphstore.readers.text import Block, Text
-
-LineNumbers = Sequence[int] | Int64s
 
 BATCH_ROWS = 2**16
 COMMENT_MARKS = ("#", "%")
@@ -38,11 +39,26 @@ class Head(NamedTuple):
         return [(number, line) for number, line in self.lines if _has_content(line)]
 
 
+@dataclass
+class Ledger:
+    """What the sources of one load have in common."""
+
+    has_several: bool = False
+    applied: set[tuple[str, str]] = field(default_factory=set)  # each setting that was of use, and for what
+    guessed: dict[tuple[str, ...], tuple[int, int]] = field(
+        default_factory=dict
+    )  # a folder's columns, by their names
+    doubts: dict[str, InputError | None] = field(default_factory=dict)  # for a label, if it is the top hub
+
+
 class Reading:
-    def __init__(self, source: Source, settings: Settings) -> None:
+    def __init__(self, source: Source, settings: Settings, ledger: Ledger | None = None) -> None:
         self.source = source
         self.settings = settings
+        self.ledger = ledger or Ledger()
         self.error = source.error
+        self.bad_rows = BadRows(source, settings.skip_bad_rows)
+        self.repeats_first_line = False  # each part of a folder starts with it
         self.text = Text(source, settings.encoding)
         self.format = ""
         self.notes: list[str] = []
@@ -75,16 +91,23 @@ class Reading:
         for block in self.blocks(first_line):
             yield from block.lines()
 
+    def start(self, size: int = 2048) -> str:
+        """The text's first characters, for formats whose lines may be of any length."""
+        return self.source.peek(size).decode(self.text.encoding, "ignore").lstrip("\ufeff \t\r\n")
+
+    def applies(self, setting: str, detail: object = "") -> None:
+        self.ledger.applied.add((setting, str(detail)))
+
     def is_named(self, *suffixes: str) -> bool:
         """A name settles only what the content leaves open."""
         return self.source.file_name.lower().endswith(suffixes)
 
-    def labels(self, labels: Strings, lines: LineNumbers, advice: str = "") -> Strings:
+    def labels(self, labels: Strings, lines: LineNumbers) -> Strings:
         """The labels, once none is found to be empty or too long."""
         lengths = pc.binary_length(labels).to_numpy()
         if (at := first_true((lengths == 0) | (lengths > MAX_LABEL_BYTES))) is not None:
             problem = f"longer than {MAX_LABEL_BYTES:,} bytes" if lengths[at] else "missing"
-            raise self.error(f"a vertex's label is {problem}{advice}", int(lines[at]))
+            raise self.error(f"a vertex's label is {problem}", int(lines[at]))
         return labels
 
     def check_declared(self, vertices: int, mentions: int, line: int) -> None:
@@ -101,10 +124,10 @@ class Reading:
         yield from _from_line(self.text.blocks(), skipped + 1)
 
 
-def numbered_vertices(count: int, side: str | None = None) -> Iterator[Edges]:
-    """The vertices 1 to `count`."""
-    for first in range(1, count + 1, BATCH_ROWS):
-        labels = as_labels(np.arange(first, min(first + BATCH_ROWS, count + 1)))
+def numbered_vertices(count: int, side: str | None = None, start: int = 1) -> Iterator[Edges]:
+    """So many vertices, numbered from `start`."""
+    for first in range(start, start + count, BATCH_ROWS):
+        labels = as_labels(np.arange(first, min(first + BATCH_ROWS, start + count)))
         yield Edges(vertices=on_side(side, labels) if side else labels)
 
 
@@ -113,8 +136,18 @@ def on_side(side: str, labels: Strings) -> Strings:
     return pc.binary_join_element_wise(side, labels, ":")
 
 
+def on_sides(edges: Edges) -> Edges:
+    return edges._replace(tails=on_side("left", edges.tails), heads=on_side("right", edges.heads), ends=None)
+
+
 def as_labels(numbers: Int64s) -> Strings:
     return pa.array(numbers).cast(pa.string())
+
+
+def may_contain(texts: Strings, *characters: bytes) -> bool:
+    """A quick look at all their bytes at once."""
+    data = texts.buffers()[2]
+    return data is not None and any(map(data.to_pybytes().__contains__, characters))
 
 
 def first_true(flags: object) -> int | None:

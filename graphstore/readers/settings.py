@@ -1,11 +1,16 @@
 """What a user can say about a graph file. Whatever is left as None is told from the content."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from graphstore.errors import InputError
 from graphstore.readers.text import encoding_name
 
-FORMATS = ("edgelist", "csv", "tsv", "networkx", "mtx", "metis", "pajek", "gml", "graphml", "parquet")
+FORMATS = (
+    *("edgelist", "csv", "tsv", "parquet", "feather", "xlsx", "jsonl"),
+    *("networkx", "adjlist", "sif", "edge-index", "matrix", "incidence", "mtx", "metis", "numpy"),
+    *("pajek", "dl", "gdf", "gml", "graphml", "gexf", "json"),
+)
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 SPACE = " "  # as a delimiter: any run of spaces and tabs
@@ -23,19 +28,31 @@ class Settings:
     comments: bool | None = None
     quotes: bool = True
     skip_lines: int = 0
-    columns: tuple[str | int, str | int] | None = None
+    columns: tuple[str | int, ...] | None = None
     weights: str | int | None = None
     decimal: str | None = None
     labels: str | None = None
     bipartite: bool = False
+    prefix: Mapping[str | int, str] | None = None
+    sheet: str | None = None
+    missing: Collection[str] = ()
+    as_written: bool = False
+    skip_bad_rows: bool = False
+    check: bool = True
 
     def __post_init__(self) -> None:
         if self.format not in (None, *FORMATS):
             raise InputError(f"the format is one of {', '.join(FORMATS)}, not {self.format!r}")
         if self.decimal not in (None, *DECIMAL_MARKS):
             raise InputError(f"the decimal mark is point or comma, not {self.decimal!r}")
-        if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
+        if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) < 2):
             raise InputError("name two columns, one for each end of an edge, such as --columns from,to")
+        if self.prefix and self.bipartite:
+            raise InputError("--bipartite gives the two ends prefixes of its own; leave it or --prefix out")
+        if not all(text.isprintable() and len(text) <= 100 for text in (self.prefix or {}).values()):
+            raise InputError("a prefix is at most 100 printable characters")
+        if isinstance(self.missing, str) or not all(word.isprintable() for word in self.missing):
+            raise InputError("missing is a list of printable words, such as ['NA']")
         if self.encoding is not None:
             encoding_name(self.encoding)
         if self.skip_lines < 0:

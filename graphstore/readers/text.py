@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from graphstore.errors import InputError
+from graphstore.readers.code_page import as_western_text
 from graphstore.readers.limits import MAX_LINE_BYTES
 from graphstore.readers.source import CHUNK_BYTES, Location, Source, open_source
 
@@ -72,9 +73,16 @@ class Text:
     ) -> None:
         self.source = source
         self.encoding = _encoding_of(source.peek(4, wait=False), encoding)
+        self.is_guessed = False
         self._max_line_bytes = max_line_bytes
+        self._may_guess = (
+            not encoding and source.peek(3, wait=False) != codecs.BOM_UTF8 and self.encoding == "utf-8"
+        )
+        self._example = ", such as --encoding cp1252"
 
     def utf8_chunks(self) -> Iterator[bytes]:
+        if self.source.document:
+            raise self.source.error("it is a workbook or an archive of arrays, not text; save it as CSV")
         if self.encoding == "utf-8":
             yield from iter(self.source.read, b"")
             return
@@ -104,8 +112,9 @@ class Text:
             yield Block(number, last)
 
     def blocks(self) -> Iterator[Block]:
-        """Large blocks that are known to be text, of lines within the limit."""
-        for block in _joined(self.raw_blocks()):
+        """Large blocks that are known to be text, of lines within the limit. Only here is cp1252 guessed."""
+        self._example = ""  # where cp1252 would do, it is used
+        for block in map(self._as_utf8, _joined(self.raw_blocks())):
             if len(block.data) > self._max_line_bytes or b"\0" in block.data or not _is_utf8(block.data):
                 for number, line in self.lines([block]):
                     if "\0" in line:
@@ -113,6 +122,20 @@ class Text:
                             "it has a NUL byte: it is not text, or needs --encoding", number
                         )
             yield block
+
+    def _as_utf8(self, block: Block) -> Block:
+        if not self._may_guess or block.data.isascii():
+            return block
+        if (text := as_western_text(block.data)) is not None:
+            self.encoding, self.is_guessed = "cp1252", True
+            return Block(block.first_line, text.encode())
+        if self.is_guessed:
+            raise self.source.error(
+                "it reads as cp1252 up to here, but not further; name its code page with --encoding",
+                block.first_line,
+            )
+        self._may_guess = False
+        return block
 
     def lines(self, blocks: Iterable[Block]) -> Iterator[tuple[int, str]]:
         for block in blocks:
@@ -128,7 +151,7 @@ class Text:
             near = line[max(error.start - 20, 0) : error.end + 20].decode(errors="replace")
             raise self.source.error(
                 f"{near!r} is not {self.encoding.upper()} text; save the file as UTF-8, or name its "
-                "encoding, such as --encoding cp1252",
+                f"encoding{self._example or ' with --encoding'}",
                 number,
             ) from None
 

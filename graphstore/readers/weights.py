@@ -5,12 +5,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphstore.adapter import Floats
+from graphstore.readers.bad_rows import LineNumbers
 from graphstore.readers.edges import Strings
-from graphstore.readers.reading import LineNumbers, Reading, excerpt, first_true
+from graphstore.readers.reading import Reading, excerpt, first_true
 from graphstore.readers.settings import DECIMAL_MARKS
 
 NUMBER = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?"
 
+_FORTRAN = r"^([-+]?[0-9]*\.[0-9]*)[dD]([-+]?[0-9]+)$"
+_MISSING = "the weight is missing"
 _SPACERS = " \xa0\u202f'’"
 _THOUSANDS = {".": f"[,{_SPACERS}]", ",": f"[.{_SPACERS}]"}
 
@@ -24,20 +27,32 @@ class WeightParser:
         self._comma_is_likely = comma_is_likely
         self._mark = DECIMAL_MARKS.get(reading.settings.decimal or "")
 
-    def parse(self, texts: Strings, lines: LineNumbers) -> Floats:
+    def parse(self, texts: Strings, lines: LineNumbers, *, in_rows: bool = False) -> Floats:
+        """`in_rows` is for a format whose bad rows can be skipped. Their weights are then NaN."""
         self._mark = self._mark or self._decimal_mark(texts, lines)
         weights = _as_floats(texts) if self._mark != "," else None
         if weights is None:
             weights = self._parse_spelled_out(texts, self._mark or ".")
-        if (at := first_true(~np.isfinite(weights) | (weights < 0))) is not None:
+        if (at := first_true(bad := ~np.isfinite(weights) | (weights < 0))) is None:
+            return weights
+
+        def problem(at: int) -> str:
             text = texts[at].as_py()
-            problem = f"{excerpt(text)} is not a finite number, zero or more" if text else "is missing"
-            mark = " with a decimal comma (--decimal settles that)" if text and self._mark == "," else ""
-            raise self._reading.error(f"the weight {problem}{mark}; {self._advice}", int(lines[at]))
-        return weights
+            mark = (
+                " with a decimal comma (--decimal settles that)" if self._mark == "," and "." in text else ""
+            )
+            return (
+                f"the weight {excerpt(text)} is not a finite number, zero or more{mark}" if text else _MISSING
+            )
+
+        if not in_rows:
+            raise self._reading.error(f"{problem(at)}; {self._advice}", int(lines[at]))
+        self._reading.bad_rows.found(bad, lines, problem, or_else=self._advice)
+        return np.where(bad, np.nan, weights)
 
     def _parse_spelled_out(self, texts: Strings, mark: str) -> Floats:
         """NaN for each text that is no number."""
+        texts = pc.replace_substring_regex(texts, _FORTRAN, r"\1e\2")
         ungrouped = pc.replace_substring_regex(texts, _THOUSANDS[mark], "")
         texts = pc.if_else(_is_grouped(texts, mark), ungrouped, texts)
         valid = pc.match_substring_regex(texts, f"^{NUMBER.replace('.,', mark)}$")
@@ -49,7 +64,7 @@ class WeightParser:
         has = {mark: np.asarray(pc.match_substring(texts, mark)) for mark in ".,"}
         if not has[","].any() and not (self._comma_is_likely and has["."].any()):
             return "." if has["."].any() else None
-        numeric = np.asarray(pc.match_substring_regex(texts, f"^[-+.,0-9eE{_SPACERS}]+$"))
+        numeric = np.asarray(pc.match_substring_regex(texts, f"^[-+.,0-9eEdD{_SPACERS}]+$"))
         grouped = {mark: np.asarray(_is_grouped(texts, mark)) for mark in ".,"}
         for mark, other in (",.", ".,"):
             if (numeric & has[mark] & ~grouped[other]).any():  # it cannot be parting thousands

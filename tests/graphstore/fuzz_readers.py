@@ -33,6 +33,8 @@ CHOICES = [
     Settings(delimiter="::", quotes=False, decimal="comma"),
     Settings(encoding="shift_jis", weights="none", labels="id"),
     Settings(bipartite=True),
+    Settings(skip_bad_rows=True, check=False, missing=["x"]),
+    Settings(columns=(1, 2, 3), prefix={1: "p:"}),
 ]
 SEEDS = [
     "% sym posweighted\n1 2 0.5\n2 3 1e3\n",
@@ -50,6 +52,21 @@ SEEDS = [
     '<?xml version="1.0" encoding="latin-1"?><graphml><key id="w" attr.name="weight"><default>2</default>'
     '</key><graph><node id="n0"><data key="name">a</data></node><edge source="n0" target="b"/></graph>'
     "</graphml>",
+    ",a,b,c\na,0,1,2\nb,1,0,\nc,2,0,0\n",
+    "0 1 1 0 0\n1 0 1 0 0\n1 1 0 1 0\n0 0 1 0 1\n0 0 0 1 0\n",
+    "1 0 1\n-1 1 0\n0 -1 -1\n0 0 0\n",
+    "1 2 3 4 5\n2 3 4 5 1\n",
+    "a b c\nb c\nc d\nd\n",
+    "a pp b c\nb pd c\nd\n",
+    "# time caller callee\n1 a b\n2 b NULL\n3 c \\N\n4 a c\n5 d a\n",
+    '"SUID","interaction","name"\n"1","pp","a (pp) b"\n',
+    "nodedef>name,label\na,'x'\nedgedef>node1,node2,weight\na,b,2\n",
+    "dl n=2 labels embedded\ndata:\na b\na 0 1\nb 2 0\n",
+    "dl nr=2 nc=1 format=el2\nrow labels:\na,b\ndata:\n1 1 2\n",
+    '{"nodes": [{"id": 1, "name": "a"}, 2], "links": [{"source": 1, "target": 2, "value": 3}]}',
+    '{"src": "a", "dst": 1, "w": 2}\n{"src": {"id": 2}, "dst": null}\n',
+    '<gexf><graph><nodes><node id="0" label="a"/></nodes><edges><edge source="0" target="1"><attvalues>'
+    '<attvalue for="weight" value="2"/></attvalues></edge></edges></graph></gexf>',
 ]
 
 
@@ -61,7 +78,7 @@ def read(data):
             assert all(read_communities("-"))
             return
         with open_source("-") as source:
-            for tails, heads, weights, vertices in read_graph(Reading(source, settings)):
+            for tails, heads, weights, vertices, _ in read_graph(Reading(source, settings)):
                 labels = tails.to_pylist() + heads.to_pylist() + vertices.to_pylist()
                 assert len(tails) == len(heads) and all(label and "\0" not in label for label in labels)
                 assert weights is None or (len(weights) == len(tails) and np.all(weights >= 0))

@@ -1,9 +1,11 @@
 """Graph files written by hand, loaded for real, and read back as plain sets."""
 
+import io
 import itertools
 
 import networkx as nx
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import strategies as st
 
@@ -53,6 +55,22 @@ def unweighted(*pairs):
     return dict.fromkeys(tuple(sorted(pair)) for pair in pairs)
 
 
+def written(write, graph, **options):
+    file = io.BytesIO()
+    write(graph, file, **options)
+    return file.getvalue()
+
+
+def workbook(sheets):
+    """An Excel file, from each sheet's rows."""
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    return written(openpyxl.Workbook.save, book)
+
+
 WEIGHTS = st.floats(0, 1e6) | st.sampled_from([0.1, 0.2, 0.3, 1.0, 1e-300])
 
 
@@ -67,3 +85,12 @@ def multigraphs(draw, labels, *, lone_vertices=False):
     for tail, head in pairs:
         graph.add_edge(tail, head, **({"weight": draw(WEIGHTS)} if weighted else {}))
     return graph
+
+
+TRIANGLES = ("ab", "bc", "ac", "cd", "de", "ef", "df")  # two, joined by c-d
+NUMBERED = tuple(pair.translate(str.maketrans("abcdef", "123456")) for pair in TRIANGLES)
+
+
+def lines_of(form, pairs=TRIANGLES):
+    """A line for each edge. In the form, {0} and {1} are its ends and {n} is its number."""
+    return "".join(form.format(*pair, n=number) + "\n" for number, pair in enumerate(pairs, 1))

@@ -1,42 +1,27 @@
-"""GraphML, streamed through expat. A file may declare no entity, and nothing that it names is fetched."""
+"""GraphML, with the labels of yEd too."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from xml.parsers import expat
 
 from graphstore.readers.collector import GraphCollector
 from graphstore.readers.edges import Edges
-from graphstore.readers.limits import MAX_LINE_BYTES, MAX_NESTING
 from graphstore.readers.reading import Reading, excerpt
-from graphstore.readers.text import Text
+from graphstore.readers.xml_text import XmlReader
 
-_START = re.compile(r"<(\?xml|!--|!doctype|(\w+:)?graphml\b|gexf\b|html\b)", re.IGNORECASE)
-_DECLARED_ENCODING = re.compile(r"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-_BARE_DOCTYPE = re.compile(rb"<!DOCTYPE[^<>\[]*>", re.IGNORECASE)
+_START = re.compile(r"<(\?xml|!--|!doctype|(\w+:)?graphml\b|html\b)", re.IGNORECASE)
 _GENERATED_ID = re.compile(r"n\d+(::n\d+)*")  # igraph's and yEd's
 
 
 def matches(reading: Reading) -> bool:
-    return bool(_START.match(_start(reading)))
+    return bool(_START.match(reading.start()))
 
 
 def read(reading: Reading) -> Iterator[Edges]:
     reading.format = "GraphML"
-    declared = _DECLARED_ENCODING.match(_start(reading))
-    # A declaration that can be read as UTF-8 is not in UTF-16, whatever it says.
-    unsettled = reading.text.encoding == "utf-8" and not reading.settings.encoding
-    if declared and unsettled and not declared[1].lower().startswith("utf"):
-        reading.text = Text(reading.source, declared[1])
     document = _Document(reading)
-    for chunk in reading.text.utf8_chunks():
-        document.feed(chunk)
-    document.feed(b"", last=True)
+    document.read_file()
     yield from document.graph.edges(ids_are_labels=not document.ids_are_generated)
-
-
-def _start(reading: Reading) -> str:
-    return reading.source.peek(2048).decode(reading.text.encoding, "ignore").lstrip("\ufeff \t\r\n")
 
 
 @dataclass(slots=True)
@@ -47,9 +32,9 @@ class _Element:
     data: dict[str, str] = field(default_factory=dict)
 
 
-class _Document:
+class _Document(XmlReader):
     def __init__(self, reading: Reading) -> None:
-        self._reading = reading
+        super().__init__(reading)
         self.graph = GraphCollector(reading)
         self.ids_are_generated = True
         self._open: list[_Element] = []
@@ -57,58 +42,27 @@ class _Document:
         self._edge_defaults: dict[str, str] = {}
         self._text: list[str] = []
         self._in_label = False
-        self._graphs = self._fed = self._last_tag_at = self._blank_lines = 0
-        self._parser = parser = expat.ParserCreate("utf-8")
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = lambda *_: self._fail(
-            "the DOCTYPE declares entities or defaults, which are never expanded; remove it"
-        )
-        parser.StartElementHandler = self._begin
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._text.append
+        self._graphs = 0
 
-    def feed(self, chunk: bytes, last: bool = False) -> None:
-        if not self._fed:  # XML allows no blank ahead of its declaration, but pasted files have them
-            content = chunk.removeprefix("\ufeff".encode()).lstrip()
-            self._blank_lines += chunk.count(b"\n") - content.count(b"\n")
-            # Under a DOCTYPE that names a file, expat would drop an unknown entity without a word.
-            chunk = _BARE_DOCTYPE.sub(lambda found: b"\n" * found[0].count(b"\n"), content, count=1)
-        self._fed += len(chunk)
-        try:
-            self._parser.Parse(chunk, last)
-        except expat.ExpatError as error:
-            advice = "; if it is in a code page, pass --encoding" if "invalid token" in str(error) else ""
-            self._fail(f"the XML is broken: {expat.ErrorString(error.code)}{advice}")
-        if self._fed - self._last_tag_at > MAX_LINE_BYTES:
-            self._fail(f"a tag or a text is longer than {MAX_LINE_BYTES:,} bytes")
+    def text(self, text: str) -> None:
+        self._text.append(text)
 
-    @property
-    def _line(self) -> int:
-        return self._parser.CurrentLineNumber + self._blank_lines
-
-    def _fail(self, problem: str) -> None:
-        raise self._reading.error(problem, self._line)
-
-    def _begin(self, name: str, attributes: dict[str, str]) -> None:
-        tag = name.rpartition(":")[2]
-        self._last_tag_at = self._parser.CurrentByteIndex
+    def begin(self, tag: str, attributes: dict[str, str]) -> None:
         self._in_label |= tag == "NodeLabel"  # yEd's, whose text comes before its children
         if tag == "NodeLabel" or not self._in_label:
             self._text.clear()
         self._graphs += tag == "graph" and len(self._open) == 1
         if not self._open and tag != "graphml":
-            self._fail(
+            self.fail(
                 f"it is XML with the root {excerpt(tag)}, not GraphML; export the graph as GraphML or CSV"
             )
-        if len(self._open) >= MAX_NESTING:
-            self._fail(f"elements are nested more than {MAX_NESTING} deep")
         if self._graphs > 1:
-            self._fail("a second graph starts here, and a store holds one")
+            self.fail("a second graph starts here, and a store holds one")
         if tag == "hyperedge":
-            self._fail("a hyperedge joins more than two vertices, which an edge cannot")
-        self._open.append(_Element(tag, self._line, attributes))
+            self.fail("a hyperedge joins more than two vertices, which an edge cannot")
+        self._open.append(_Element(tag, self.line, attributes))
 
-    def _end(self, name: str) -> None:
+    def end(self, tag: str) -> None:
         element = self._open.pop()
         self._in_label &= element.tag != "NodeLabel"
         if not self._open or self._in_label:
@@ -136,7 +90,7 @@ class _Document:
     def _add_key(self, element: _Element) -> None:
         key = self._required(element, "id")
         name = self._key_names[key] = element.attributes.get("attr.name", key).casefold()
-        is_weight = name in ("weight", "value", str(self._reading.settings.weights).casefold())
+        is_weight = name in ("weight", "value", str(self.reading.settings.weights).casefold())
         if (
             is_weight
             and element.data.get("default")
@@ -146,5 +100,5 @@ class _Document:
 
     def _required(self, element: _Element, attribute: str) -> str:
         if attribute not in element.attributes:
-            raise self._reading.error(f"the {element.tag} has no `{attribute}`", element.line)
+            raise self.reading.error(f"the {element.tag} has no `{attribute}`", element.line)
         return element.attributes[attribute]

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from graphstore.readers.edges import Edges, Strings
 from graphstore.readers.fields import Rows, Splitter
+from graphstore.readers.formats import table
 from graphstore.readers.reading import Reading, as_labels, first_true, is_count, numbered_vertices
 from graphstore.readers.settings import SPACE
 from graphstore.readers.weights import WeightParser
@@ -35,6 +36,47 @@ def matches(reading: Reading) -> bool:
 
 def read(reading: Reading) -> Iterator[Edges]:
     banner = _banner(reading)
+    batches = (
+        _below_a_banner(reading) if banner and _lacks_a_size(reading, banner) else _entries(reading, banner)
+    )
+    is_mirrored = reading.settings.bipartite and not {"symmetric", "hermitian", "skew-symmetric"}.isdisjoint(
+        banner
+    )
+    for edges in batches:
+        yield edges
+        if is_mirrored and len(edges.tails):  # only one triangle is written
+            off = np.asarray(pc.not_equal(edges.tails, edges.heads))
+            yield Edges(
+                edges.heads.filter(off),
+                edges.tails.filter(off),
+                None if edges.weights is None else edges.weights[off],
+            )
+
+
+def _lacks_a_size(reading: Reading, banner: list[str]) -> bool:
+    """Whether the first line is an entry like the others: as a size, it would not hold them."""
+    rows = [line.split() for _, line in reading.head.content()]
+    if (
+        "array" in banner
+        or len(rows) < 2
+        or not all(len(row) == len(rows[0]) > 1 and all(map(is_count, row[:2])) for row in rows)
+    ):
+        return False
+    if len(rows[0]) != 3 or not is_count(rows[0][2]):
+        return True
+    (height, width, entries), below = map(int, rows[0]), rows[1:]
+    outside = sum(int(row[0]) > height or int(row[1]) > width for row in below)
+    if entries == len(below) or (entries > len(below) and not reading.head.complete):
+        return 2 * outside > len(below) > 2 and height != width
+    return outside > 0 and (height != width or entries < len(below))
+
+
+def _below_a_banner(reading: Reading) -> Iterator[Edges]:
+    yield from table.read(reading)
+    reading.format = "Matrix Market with no size line"
+
+
+def _entries(reading: Reading, banner: list[str]) -> Iterator[Edges]:
     reading.format = "Matrix Market" if banner else "Matrix Market with no banner"
     dense = "array" in banner
     size_line, height, width, entries = _size(reading, banner)
@@ -64,7 +106,7 @@ def read(reading: Reading) -> Iterator[Edges]:
     if count != entries:
         raise reading.error(
             f"the size line promises {entries:,} entries, but {count:,} follow; if the file is whole, pass "
-            f"{as_edge_list}, or just --format edgelist if this line is an edge",
+            f"{as_edge_list}",
             size_line,
         )
     reading.notes.append(f"line {size_line} gives the size" + ("" if numbered else "; the labels go past it"))
@@ -88,6 +130,12 @@ def _size(reading: Reading, banner: list[str]) -> tuple[int, int, int, int]:
     if len(sizes) != (2 if "array" in banner else 3) or not all(map(is_count, sizes)):
         raise reading.error("a size line such as `39 39 170` should come first; check --format", number)
     height, width, *entries = map(int, sizes)
+    below = len(reading.head.content()) - 1
+    if height != width and entries and reading.head.complete and entries[0] != below:
+        problem = f"the size line promises {entries[0]:,} entries, but {below:,} follow"
+        raise reading.error(
+            f"{problem}; if the file is whole and this line is an edge, pass --format edgelist", number
+        )
     if height != width and not reading.settings.bipartite:
         raise reading.error(
             f"the matrix is {height} by {width}, not square; pass --bipartite to make a vertex of each row "

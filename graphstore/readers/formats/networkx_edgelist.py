@@ -34,16 +34,15 @@ def read(reading: Reading) -> Iterator[Edges]:
             fields = [field.strip(BLANKS) for field in split(line, maxsplit=2)]
             attributes = _attributes(fields[2]) if len(fields) > 2 else {}
             if len(fields) < 2 or attributes is None:
-                raise reading.error(
-                    f"{excerpt(line)} is not two labels and a dictionary; if labels have spaces, write the "
-                    "file with another delimiter, and see --delimiter and --format",
-                    number,
+                problem = f"{excerpt(line)} is not two labels and a dictionary"
+                reading.bad_rows.one(
+                    number, problem, "if labels have spaces, write it with another delimiter"
                 )
+                continue
             batcher.add(number, fields[0], fields[1], weight_among(reading, attributes))
-            if batcher.ready:
-                yield batcher.ready.pop()
+            yield from batcher.take()
     batcher.finish()
-    yield from batcher.ready
+    yield from batcher.take()
     if comments:
         reading.notes.append(f"skipped {counted(comments, 'comment line')}; see --no-comments")
 

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterator
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from graphstore.readers.collector import GraphCollector
 from graphstore.readers.edges import Edges
-from graphstore.readers.reading import Reading, excerpt, is_count
+from graphstore.readers.reading import Reading, excerpt, is_count, numbered_vertices
 
 _START = re.compile(r"\s*\*(network\b|vertices\s+\d+(\s+\d+)?\s*$)", re.IGNORECASE)
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?!\S)|(\S+))?')
@@ -30,20 +33,25 @@ def read(reading: Reading) -> Iterator[Edges]:
             network.begin(number, line.lower().split())
         elif line and not line.startswith(("%", "#")):
             network.add(number, line)
+        yield from network.graph.take()
     yield from network.edges()
 
 
 class _Network:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
-        self._graph = GraphCollector(reading)
+        self.graph = GraphCollector(reading)
         self._section = ""
         self._size_line = self._size = self._first_mode = self._cells = self._mentions = 0
         self._listed: set[str] = set()
+        self._names: list[str] = []
+        self._is_closed = False
 
     def begin(self, number: int, fields: list[str]) -> None:
         self._end_section(number)
         self._section = fields[0]
+        if self._size_line and not self._is_closed:
+            self._close_vertices()
         if self._section == "*vertices" and not self._size_line and len(fields) > 1 and is_count(fields[1]):
             self._size_line, self._size = number, int(fields[1])
             self._first_mode = int(fields[2]) if len(fields) > 2 and is_count(fields[2]) else 0
@@ -61,7 +69,8 @@ class _Network:
                 raise self._reading.error("a quote is never closed", number)
             vertex = self._vertex(number, found[1])
             self._listed.add(vertex)
-            self._graph.add_vertex(number, vertex, {"name": found[2] or found[3] or ""})
+            self._names.append(found[2] or found[3] or "")
+            self.graph.add_vertex(number, vertex, {"name": found[2] or found[3] or ""})
         elif self._section in ("*edgeslist", "*arcslist"):
             for head in fields[1:]:
                 self._add_edge(number, fields[0], head, None)
@@ -83,10 +92,21 @@ class _Network:
     def edges(self) -> Iterator[Edges]:
         self._end_section(None)
         self._reading.check_declared(self._size, self._mentions, self._size_line)
-        for vertex in map(str, range(1, self._size + 1)):
-            if vertex not in self._listed:
-                self._graph.add_vertex(self._size_line, vertex, {})
-        return self._graph.edges()
+        if not self._is_closed:
+            self._close_vertices()
+        self.graph.finish()
+        yield from self.graph.take()
+        listed = pa.array(list(self._listed), pa.string())
+        for batch in numbered_vertices(self._size):
+            yield Edges(vertices=batch.vertices.filter(pc.invert(pc.is_in(batch.vertices, listed))))
+
+    def _close_vertices(self) -> None:
+        """A vertex with no line of its own goes by its number, which may be another's name."""
+        for name in set(self._names) - self._listed:
+            if is_count(name) and name[0] != "0" and int(name) <= self._size:
+                self.graph.add_vertex(self._size_line, name, {})
+        self.graph.ready.append(self.graph.close_vertices())
+        self._is_closed = True
 
     def _end_section(self, number: int | None) -> None:
         expected = (self._first_mode or self._size) * (self._size - self._first_mode)
@@ -95,7 +115,7 @@ class _Network:
         self._cells = 0
 
     def _add_edge(self, number: int, tail: str, head: str, weight: str | None) -> None:
-        self._graph.add(number, self._vertex(number, tail), self._vertex(number, head), weight)
+        self.graph.add_closed(number, self._vertex(number, tail), self._vertex(number, head), weight)
 
     def _vertex(self, number: int, field: str) -> str:
         if not is_count(field) or not 1 <= int(field) <= self._size:

@@ -1,139 +1,135 @@
-"""Tables with an edge a row: SNAP and KONECT edge lists, and CSV and TSV files from any tool."""
+"""Text with an edge a row: SNAP and KONECT edge lists, and CSV and TSV files from any tool."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 
-from graphstore.readers import dialect
-from graphstore.readers.columns import choose_columns, describe, named_ends
-from graphstore.readers.edges import NO_STRINGS, Edges
-from graphstore.readers.fields import Record, Rows, Splitter
-from graphstore.readers.reading import COMMENT_MARKS, Reading, counted, excerpt, first_true
+from graphstore.readers.edges import Edges
+from graphstore.readers.fields import Rows, Splitter
+from graphstore.readers.reading import COMMENT_MARKS, Reading, counted, excerpt
 from graphstore.readers.settings import SPACE
-from graphstore.readers.weights import WeightParser
+from graphstore.readers.tables import dialect
+from graphstore.readers.tables.columns import Columns, choose_columns
+from graphstore.readers.tables.edge_table import EdgeTable
+from graphstore.readers.tables.header import read_top
+from graphstore.readers.tables.names import named_ends
+from graphstore.readers.tables.sample import Sample
+from graphstore.readers.weights import NUMBER, WeightParser
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)\s*")
 _EARLIEST_TIME = 10**8  # seconds: March 1973
 
 
 def read(reading: Reading) -> Iterator[Edges]:
-    table = _Table(reading)
-    splitter = Splitter(reading, table.delimiter, comments=table.comments)
-    for rows in splitter.rows(reading.blocks(table.first_line)):
-        yield table.edges(rows)
-    if skipped := splitter.comment_lines + table.comments_above:
+    text = _Text(reading)
+    top, columns = text.top, text.columns
+    parser = WeightParser(reading, _weight_advice(top.sample, columns), comma_is_likely=text.delimiter == ";")
+    table = EdgeTable(reading, top.sample, columns, parser)
+    splitter = Splitter(reading, text.delimiter, comments=top.has_comments)
+    for batch in splitter.rows(reading.blocks(top.first_line)):
+        rows = text.without_repeated_headers(batch)
+        if columns.vertex is not None:
+            is_vertex = np.asarray(pc.equal(rows.column(columns.ends[0].place), ""))
+            nodes, rows = rows.where(is_vertex), rows.where(~is_vertex)
+            yield Edges(vertices=reading.labels(nodes.column(columns.vertex), nodes.lines))
+        for edges in table.edges(text.of_the_right_width(rows)):
+            text.check_for_times(edges, rows)
+            yield edges
+    table.finish()
+    if skipped := splitter.comment_lines + top.comments_above:
         advice = "; see --no-comments" if splitter.comment_lines else ""
         reading.notes.append(f"skipped {counted(skipped, 'comment line')}{advice}")
-    if table.repeated_headers:
-        reading.notes.append(f"skipped {counted(table.repeated_headers, 'repeat')} of the header")
+    if text.repeated_headers:
+        reading.notes.append(f"skipped {counted(text.repeated_headers, 'repeat')} of the header")
 
 
-class _Table:
-    """A table's layout, as told from its head."""
+class _Text:
+    """What only a table of text needs: its delimiter, and rows of the right width."""
 
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         settings = reading.settings
-        self.delimiter = dialect.find_delimiter(reading)
-        self.comments = settings.comments is not False
-        self.first_line = reading.head.lines[0][0] + 1 if dialect.hinted(reading) else 1
-        self.comments_above = self.repeated_headers = 0
-        self._header: Record | None = None
+        self.delimiter = dialect.first_rows(reading)[0]
         reading.format = f"edge list parted by {dialect.delimiter_name(self.delimiter)}"
-        records = self._take_header(dialect.sample(reading, self.delimiter, comments=self.comments))
-        names = self._names(records)
-        line = self._header.line if self._header else records[0].line if records else None
-        # Without a header the first row sets the form, so an error points at a row that departs from it.
-        self._width = len(names) or (len(records[0].fields) if records else 2)
-        filled = {at for record in records for at, field in enumerate(record.fields) if field}
-        used = [at for at in range(self._width) if at in filled]
-        ends = [record.fields[at] for record in records for at in used[1:2] if at < len(record.fields)]
-        if not names and any(re.fullmatch(r"\d*[.,]\d+", label) for label in ends):
-            used = list(range(self._width))  # an empty column is then a lost end, not a margin
-        self._columns = choose_columns(reading, names, used, line)
+        self.top = read_top(reading)
+        sample = self.top.sample
+        if not sample.names and any(
+            re.fullmatch(r"\d*[.,]\d+", label) for at in sample.used[1:2] for label in sample.values(at)
+        ):
+            sample.used = list(range(sample.width))  # an empty column is then a lost end, not a margin
+        self.columns = choose_columns(reading, sample, weight_by_place=self.top.is_like_a_list)
         self._read_konect_line()
-        self._guessed = not names and settings.weights is None and not settings.columns
-        self._named = bool(names)
-        self._times_checked = not self._guessed
-        advice = "choose the column with --weights, or pass --weights none"
-        if self._guessed:
-            advice += "; for a header pass --header, and for labels with spaces --delimiter"
-        self._weights = WeightParser(reading, advice, comma_is_likely=self.delimiter == ";")
-        describe(reading, self._columns, names, used)
+        self._is_named = bool(sample.names) and not self.top.is_like_a_list
+        self._is_guessed = not self._is_named and settings.weights is None and not settings.columns
+        self._times_checked = not self._is_guessed
+        self.repeated_headers = 0
 
-    def edges(self, rows: Rows) -> Edges:
-        columns, reading = self._columns, self._reading
-        rows = self._without_repeated_headers(rows)
-        vertices = NO_STRINGS
-        if columns.vertex is not None:
-            is_vertex = np.asarray(pc.equal(rows.column(columns.tail), ""))
-            nodes, rows = rows.where(is_vertex), rows.where(~is_vertex)
-            vertices = reading.labels(nodes.column(columns.vertex), nodes.lines)
-        self._check_widths(rows)
-        advice = "; check --delimiter and --columns"
-        tails, heads = (
-            reading.labels(rows.column(at), rows.lines, advice) for at in (columns.tail, columns.head)
-        )
-        if columns.weight is None or not len(tails):
-            return Edges(tails, heads, None, vertices)
-        weights = self._weights.parse(rows.column(columns.weight), rows.lines)
-        if not self._times_checked and np.median(weights) >= _EARLIEST_TIME:
-            raise reading.error(
-                f"column {columns.weight + 1} looks like Unix times; pass --weights none to leave it out, "
-                f"or --weights {columns.weight + 1} if it does hold weights",
+    def without_repeated_headers(self, rows: Rows) -> Rows:
+        """Files joined with `cat` have their header many times, as a folder's parts do."""
+        header, reading = self.top.header, self._reading
+        is_sure = named_ends(header) or reading.repeats_first_line or not reading.settings.header
+        if not (header and is_sure):
+            return rows
+        repeats = rows.widths == len(header)
+        for at, name in enumerate(header):
+            if repeats.any():
+                repeats &= np.asarray(pc.equal(rows.column(at), name))
+        self.repeated_headers += int(repeats.sum())
+        return rows.where(~repeats)
+
+    def of_the_right_width(self, rows: Rows) -> Rows:
+        width = self.top.sample.width
+        wrong = rows.widths < (1 if len(self.columns.ends) > 2 else 2)
+        if self._is_named or (self._is_guessed and (width < 3 or self.delimiter == SPACE)):
+            wrong |= rows.widths > width
+        if self._is_guessed and self.delimiter == SPACE:
+            wrong |= rows.widths < width
+        if not wrong.any():
+            return rows
+
+        def problem(at: int) -> str:
+            if rows.widths[at] > 1:
+                model = "header" if self._is_named else "first row"
+                return f"the row has {rows.widths[at]} fields and the {model} {width}"
+            field = rows.values[int(rows.starts[at])].as_py()
+            return f"the row has one field, {excerpt(field)}, and an edge needs two"
+
+        self._reading.bad_rows.found(wrong, rows.lines, problem, *self._width_advice(rows, wrong))
+        return rows.where(~wrong)
+
+    def _width_advice(self, rows: Rows, wrong: np.ndarray) -> tuple[str, str]:
+        """That for many such rows, and that which holds however many they are."""
+        odd, line = rows.where(wrong), int(rows.lines[0])
+        if odd.column(0)[0].as_py().startswith(COMMENT_MARKS) and not self.top.has_comments:
+            return "", "if it is a comment, pass --comments"
+        stands_out = (rows.widths[1:] != rows.widths[0]).all() and len(set(rows.widths[1:].tolist())) == 1
+        if (
+            line == self.top.sample.line
+            and stands_out
+            and (wrong[0] or len(wrong) > 2)
+            and rows.widths[1] > 1
+        ):
+            return "", f"if line {line} is a title, pass --skip-lines {line}"
+        has_weights = not pc.match_substring_regex(odd.column(2), f"^({NUMBER})?$").false_count
+        if self._is_guessed and has_weights and 1 < odd.widths.min() <= odd.widths.max() <= 3:
+            return "", "pass --weights none to read two fields a row"
+        if self._is_guessed and len(set(odd.widths.tolist())) > 1 and self.top.sample.all_differ(0):
+            return "if a row is a vertex and its neighbours, pass --format adjlist", ""
+        return "set the delimiter with --delimiter", ""
+
+    def check_for_times(self, edges: Edges, rows: Rows) -> None:
+        if self._times_checked or edges.weights is None or not len(edges.weights):
+            return
+        if np.median(edges.weights) >= _EARLIEST_TIME:
+            number = (self.columns.weight or 0) + 1
+            raise self._reading.error(
+                f"column {number} looks like Unix times; pass --weights none to leave it out, "
+                f"or --weights {number} if it does hold weights",
                 int(rows.lines[0]),
             )
         self._times_checked = True
-        return Edges(tails, heads, weights, vertices)
-
-    def _take_header(self, records: list[Record]) -> list[Record]:
-        """Settle the header, the title and the comments, and return the rows below them."""
-        reading, settings = self._reading, self._reading.settings
-        at = dialect.find_header(reading, records)
-        undecided = at is None and records and settings.header is None
-        if undecided and dialect.heads_hashtags(reading, self.delimiter, records[0]):
-            at = 0
-        titles = dialect.title_rows(reading, records) if at is None else at
-        guessed = at is not None and self.delimiter == SPACE and not (settings.header or settings.columns)
-        if guessed and settings.weights in (None, "none") and dialect.is_phrase(records[titles:]):
-            titles, at = titles + 1, None
-        for title in records[:titles]:
-            reading.notes.append(f"line {title.line} is a title: {excerpt(' '.join(title.fields))}")
-        records = records[titles:]
-        if titles or at is not None:
-            above = [line.lstrip() for number, line in reading.head.lines if number < records[0].line]
-            self.comments_above = self.comments * sum(line.startswith(COMMENT_MARKS) for line in above)
-            self.first_line = records[0].line
-        if at is None:
-            if undecided and re.search(r"[^\W\d]", records[0].fields[0]):
-                first = ", ".join(map(excerpt, records[0].fields[:2]))
-                reading.notes.append(f"no header: line {records[0].line} ({first}) is an edge; see --header")
-            return records
-        self._header = header = records[0]
-        self.first_line += 1 + sum(field.count("\n") for field in header.fields)
-        reading.notes.append(f"line {header.line} is the header")
-        if settings.comments is None and self.delimiter != SPACE:
-            self.comments = False  # labels may be hashtags
-        below = dialect.sample(reading, self.delimiter, comments=self.comments)
-        return [record for record in below if record.line > header.line]
-
-    def _names(self, records: list[Record]) -> list[str]:
-        widths = {len(record.fields) for record in records}
-        if self._header:
-            names = self._header.fields
-            # R's write.table gives the column of row names no name, and counts the rows from 1.
-            numbered = [record.fields[0] for record in records] == [str(at + 1) for at in range(len(records))]
-            return ["", *names] if numbered and widths == {len(names) + 1} else names
-        if records and self.comments and self._reading.settings.header is None:
-            last = [line for number, line in self._reading.head.lines if number < records[0].line][-1:]
-            for comment in last:  # a header that is commented out, as numpy and SNAP write it
-                names = comment.lstrip("#% ").split(None if self.delimiter == SPACE else self.delimiter)
-                if widths == {len(names)} and named_ends(names):
-                    return [name.strip() for name in names]
-        return []
 
     def _read_konect_line(self) -> None:
         reading = self._reading
@@ -141,47 +137,32 @@ class _Table:
         if not (konect := _KONECT.fullmatch(line)):
             return
         reading.format = f"KONECT {reading.format}"
-        if konect[1] == "bip" and not (reading.settings.bipartite or reading.settings.format):
+        settings = reading.settings
+        if konect[1] == "bip" and not (settings.bipartite or settings.format or settings.prefix):
             raise reading.error(
                 "the graph is bipartite, so one number may stand for two vertices; pass --bipartite to keep "
                 "the two sides apart, or --format edgelist if they share one numbering",
                 number,
             )
-        if konect[2] == "unweighted" and reading.settings.weights is None:
-            self._columns = replace(self._columns, weight=None)
+        if konect[2] == "unweighted" and settings.weights is None:
+            self.columns = self.columns._replace(weight=None)
 
-    def _without_repeated_headers(self, rows: Rows) -> Rows:
-        """Files joined with `cat` have their header many times."""
-        if not self._header or len(self._header.fields) != self._width or not named_ends(self._header.fields):
-            return rows
-        repeats = rows.widths == self._width
-        for at, name in enumerate(self._header.fields):
-            if repeats.any():
-                repeats &= np.asarray(pc.equal(rows.column(at), name))
-        self.repeated_headers += int(repeats.sum())
-        return rows.where(~repeats)
 
-    def _check_widths(self, rows: Rows) -> None:
-        wrong = rows.widths < 2
-        if self._named or (self._guessed and (self._width < 3 or self.delimiter == SPACE)):
-            wrong |= rows.widths > self._width
-        if self._guessed and self.delimiter == SPACE:
-            wrong |= rows.widths < self._width
-        if (at := first_true(wrong)) is None:
-            return
-        width, first = int(rows.widths[at]), rows.values[int(rows.starts[at])].as_py()
-        if first.startswith(COMMENT_MARKS) and not self.comments:
-            problem = f"the row has {counted(width, 'field')}; if it is a comment, pass --comments"
-        elif width == 1:
-            problem = (
-                f"the row has one field, {excerpt(first)}, and an edge needs two; set the delimiter with "
-                "--delimiter, or leave out a title with --skip-lines"
-            )
-        elif self._named:
-            problem = f"the row has {width} fields and the header {self._width}; check --delimiter"
-        else:
-            problem = (
-                f"the row has {width} fields and the first row {self._width}; pass --delimiter if labels "
-                "have spaces, --weights none to read two fields a row, or --skip-lines to leave out a title"
-            )
-        raise self._reading.error(problem, int(rows.lines[at]))
+def _weight_advice(sample: Sample, columns: Columns) -> str:
+    """Where a third column is not numbers at all, leaving it out may not be what mends the graph."""
+    at, ends = columns.weight, [end.place for end in columns.ends]
+    if (
+        at is None
+        or sample.names
+        or len(sample.rows) < 3
+        or any(re.fullmatch(NUMBER, text) for text in sample.values(at))
+    ):
+        return ""
+    below = {field for row in sample.rows[1:] for field in row}
+    if below.isdisjoint(sample.rows[0]) and 2 * len(sample.distinct(at)) <= len(sample.rows):
+        return f"if line {sample.line} names the columns, pass --header"
+    if len(set(map(len, sample.rows))) > 1 and sample.all_differ(ends[0]):
+        return "if a row is a vertex and its neighbours, pass --format adjlist"
+    if sample.overlap(*ends[:2]) or not sample.all_differ(ends[0]):
+        return ""
+    return "say which two columns hold an edge's ends with --columns"

@@ -49,7 +49,7 @@ def test_communities_of_two_are_not_taken_for_pairs(load):
         ("# nothing\n", "no communities"),
         ("node,label\na,x\nb\n", "line 3: the row has 1 field"),
         ("a 1\nb 1\nc\nd 1\n", "line 3: the row has 1 field"),
-        ("Zoë b c\n".encode("cp1252"), "line 1: .* --encoding"),
+        ("Зоя b c\n".encode("cp1251"), "line 1: .* --encoding"),
     ],
 )
 def test_a_broken_file_is_refused(load, content, problem):

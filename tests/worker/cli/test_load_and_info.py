@@ -105,3 +105,21 @@ def test_a_terminal_gets_a_progress_bar_and_sigterm_ends_it_tidily(tmp_path):
     os.close(ours)
     os.close(theirs)
     assert not any(tmp_path.iterdir())
+
+
+def test_several_sources_with_prefixes_and_a_bad_row(run, tmp_path):
+    (tmp_path / "logins.csv").write_text("account,device,ip\n7,7,x\n8,7,x\n9\n")
+    (tmp_path / "cards.csv").write_text("account,card\n7,7\n8,9\n")
+    prefixes = [
+        word for name in ("account", "device", "card") for word in ("--prefix", f"{name}={name[:4]}:")
+    ]
+    result = run("load", "logins.csv", "cards.csv", "g.db", *prefixes, "--skip-bad-rows")
+    for fact in (
+        "Read 2 sources",
+        "1 of 3 columns not used: 'ip'",
+        "skipped 1 bad row",
+        "line 4: the row has one field",
+        "first edges: 'acco:7' - 'devi:7'",
+        "5 vertices, 4 edges",
+    ):
+        assert fact in result.output

@@ -1,4 +1,4 @@
-"""`load`: build a store from a graph file."""
+"""`load`: build a store from graph files."""
 
 import signal
 import sys
@@ -10,14 +10,17 @@ import click
 
 import graphstore
 from graphstore.readers.settings import DECIMAL_MARKS, FORMATS, Settings
+from lemon.errors import shown
 from lemon.printable import printable
 
 if TYPE_CHECKING:
     from graphstore import LoadReport
 
+_MOST_EDGES_SHOWN = 12
+
 
 @click.command("load")
-@click.argument("source")
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 @click.argument("store")
 @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="The file's format.")
 @click.option(
@@ -30,40 +33,69 @@ if TYPE_CHECKING:
 @click.option(
     "--skip-lines", type=click.IntRange(min=0), default=0, metavar="N", help="Leave out the first N lines."
 )
-@click.option("--columns", metavar="A,B", help="The columns of an edge's ends: names, or numbers from 1.")
+@click.option(
+    "--columns",
+    metavar="A,B",
+    help="The columns of an edge's ends: names, or numbers from 1. The first is linked to each other.",
+)
+@click.option(
+    "--prefix",
+    "prefixes",
+    multiple=True,
+    metavar="COLUMN=TEXT",
+    help="Start that column's labels with the text, as in device=device:. Repeatable.",
+)
 @click.option("--weights", metavar="COLUMN", help="The column or attribute of the weights, or none.")
 @click.option("--decimal", type=click.Choice(list(DECIMAL_MARKS)), help="The weights' decimal mark.")
 @click.option(
-    "--labels", metavar="NAME", help="In Pajek, GML and GraphML: the attribute to use as label, or id."
+    "--labels", metavar="NAME", help="Where vertices have attributes: the one to use as label, or id."
 )
 @click.option("--bipartite", is_flag=True, help="Keep the two ends' labels apart, as left:7 and right:7.")
-def command(source: str, store: str, columns: str | None, **settings: Any) -> None:
-    """Build a store from a graph file.
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option("--missing", multiple=True, metavar="WORD", help="A word that stands for no value. Repeatable.")
+@click.option("--as-written", is_flag=True, help="Take no label for a missing value, and respell none.")
+@click.option("--skip-bad-rows", is_flag=True, help="Count and leave out rows that cannot be read.")
+@click.option("--check/--no-check", default=True, help="Whether to stop if what was read is implausible.")
+def command(
+    sources: tuple[str, ...], store: str, columns: str | None, prefixes: tuple[str, ...], **settings: Any
+) -> None:
+    """Build a store from graph files.
 
-    SOURCE may be compressed, and - is standard input. Its format and layout are told from its content;
-    the options overrule that. An old STORE is replaced only once the new one is complete.
+    A SOURCE is a file, which may be compressed, a folder of parts, a store, or - for standard input. Several
+    make one graph. Each one's format and layout are told from its content; the options overrule that. If
+    what was read looks wrong, the load stops and says why; --no-check turns that off. An old STORE is
+    replaced only once the new one is complete.
 
     \b
     Examples:
       lemon-worker load edges.txt.gz graph.db
       lemon-worker load calls.csv graph.db --columns caller,callee --weights minutes
+      lemon-worker load logins.csv cards.csv graph.db --prefix account=acct: --prefix device=device:
     """
     if store == "-":
         raise click.UsageError("STORE is a file: a store cannot go to standard output")
     settings["columns"] = None if columns is None else tuple(name.strip() for name in columns.split(","))
+    if not all("=" in prefix for prefix in prefixes):
+        raise click.UsageError("--prefix takes a column and its text, such as --prefix device=device:")
+    settings["prefix"] = dict(prefix.split("=", 1) for prefix in prefixes) or None
     try:
         Settings(**settings)
     except graphstore.InputError as error:
         raise click.UsageError(printable(str(error))) from None
     with _tidy_on_sigterm(), _progress_bars() as progress:
-        report = graphstore.load(source, store, progress=progress, **settings)
-    for line in _summary("standard input" if source == "-" else source, store, report):
+        report = graphstore.load(sources, store, progress=progress, **settings)
+    read = (
+        f"{len(sources)} sources" if len(sources) > 1 else "standard input" if "-" in sources else sources[0]
+    )
+    for line in _summary(read, store, report):
         click.echo(printable(line))
 
 
 def _summary(source: str, store: str, report: "LoadReport") -> Iterator[str]:
     yield f"Read {source} as: {report.format}"
     yield from (f"  {note}" for note in report.notes)
+    if report.first_edges:
+        yield f"  first edges: {', '.join(_shown(*edge) for edge in report.first_edges[:_MOST_EDGES_SHOWN])}"
     added = ", their weights added" if report.weighted else ""
     yield f"  edges in both directions, merged{added}: {report.reversed_edges:,}"
     yield f"  repeated edges, merged{added}: {report.repeated_edges:,}"
@@ -73,6 +105,10 @@ def _summary(source: str, store: str, report: "LoadReport") -> Iterator[str]:
         f"{report.edges:,} {'edge' if report.edges == 1 else 'edges'}, "
         f"{'weighted' if report.weighted else 'unweighted'}, graph_version {report.graph_version}"
     )
+
+
+def _shown(tail: str, head: str, weight: float | None) -> str:
+    return f"{shown(tail)} - {shown(head)}" + ("" if weight is None else f" ({weight:g})")
 
 
 @contextmanager

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import json
 
 import networkx as nx
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -12,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphstore
-from tests.support.graph_files import multigraphs
+from tests.support.graph_files import multigraphs, written
 
 NUMBERS = st.integers(1, 10**12).map(str)
 WORDS = st.text("ab01é字😀#%_.-", min_size=1, max_size=12).filter(lambda word: word[0] not in "#%")
@@ -36,10 +38,27 @@ def as_parquet(graph):
     return written(pq.write_table, pa.table(list(map(list, zip(*rows, strict=True))), names))
 
 
-def written(write, graph, **options):
-    file = io.BytesIO()
-    write(graph, file, **options)
-    return file.getvalue()
+def as_json_lines(graph):
+    names, *rows = table_of(graph)
+    return "".join(json.dumps(dict(zip(names, row, strict=True))) + "\n" for row in rows)
+
+
+def as_gdf(graph):
+    def quoted(row):
+        return ",".join('"{}"'.format(str(field).replace('"', '""')) for field in row) + "\n"
+
+    rows = table_of(graph)[1:]
+    nodes = "".join(quoted([node]) for node in graph)
+    return f"nodedef>name VARCHAR\n{nodes}edgedef>node1,node2,weight DOUBLE\n{''.join(map(quoted, rows))}"
+
+
+def as_dl(graph):
+    numbers = {node: number for number, node in enumerate(graph, 1)}
+    rows = (
+        " ".join(map(str, [numbers[tail], numbers[head], *rest])) for tail, head, *rest in table_of(graph)[1:]
+    )
+    labels = ",".join(f'"{node}"' for node in graph)
+    return f"dl n={len(graph)} format=edgelist1\nlabels:\n{labels}\ndata:\n" + "\n".join(rows)
 
 
 def assert_same(load, content, graph, **settings):
@@ -62,6 +81,11 @@ FORMATS = {
     "gml": (ANYTHING, True, lambda graph: written(nx.write_gml, graph)),
     "graphml": (PHRASES, True, lambda graph: written(nx.write_graphml_xml, graph)),
     "parquet": (ANYTHING, False, as_parquet),
+    "gexf": (PHRASES, True, lambda graph: written(nx.write_gexf, graph)),
+    "node-link": (ANYTHING, True, lambda graph: json.dumps(nx.node_link_data(graph, edges="links"))),
+    "json lines": (ANYTHING, False, as_json_lines),
+    "gdf": (PHRASES, True, as_gdf),
+    "dl": (PHRASES, True, as_dl),
 }
 
 
@@ -78,6 +102,29 @@ def test_labelled_formats(load, name, data):
 def test_pajek(load, graph):
     content = written(nx.write_pajek, graph)  # which gives every edge a weight
     assert_same(load, content, graph, weights=None if nx.is_weighted(graph) else "none")
+
+
+@given(multigraphs(WORDS, lone_vertices=True).map(lambda graph: nx.Graph(list(graph.edges()))))
+def test_lists_of_neighbours(load, graph):
+    assert_same(load, written(nx.write_adjlist, graph), graph)
+    lines = (" ".join([node, *["pp"] * bool(others), *others]) for node, others in graph.adj.items())
+    assert_same(load, "\n".join(lines), graph, name="round.sif")
+
+
+@given(multigraphs(WORDS.map("v{}".format), lone_vertices=True).map(nx.Graph))
+def test_a_labelled_matrix(load, graph):
+    graph.remove_edges_from(
+        [(tail, head) for tail, head, weight in graph.edges(data="weight") if weight in (0, 1)]
+    )
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    rows = ([node, *row] for node, row in zip(graph, np.triu(nx.to_numpy_array(graph)).tolist(), strict=True))
+    assert_same(load, "\n".join(",".join(map(str, row)) for row in [["", *graph], *rows]), graph)
+
+
+@given(st.lists(st.tuples(st.integers(2, 900), st.integers(2, 900)), min_size=5, max_size=30))
+def test_an_edge_index(load, pairs):
+    text = "\n".join(" ".join(map(str, row)) for row in zip(*pairs, strict=True))
+    assert_same(load, text, nx.Graph(pairs))
 
 
 def numbered(graph):

@@ -184,8 +184,8 @@ def test_weights_however_they_are_spelled(load, text, weights):
         ("Title\na,b\n", 1, "--skip-lines"),
         ("Id,Label\n0,Ann\n1,Jo\n", 1, "--columns"),
         ("% bip unweighted\n1 1\n", 1, "--bipartite"),
-        ('{"nodes": [], "links": []}', 1, "--format"),
-        ("digraph G {\na -> b\n}\n", 1, "--format"),
+        ("digraph G {\na -> b\n}\n", 1, "export the graph"),
+        ("a 2\nb {}\nc {}\n", 1, "export the graph"),
     ],
 )
 def test_a_refusal_names_the_line_and_the_flag(load, text, line, flag):

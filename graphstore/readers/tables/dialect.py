@@ -3,33 +3,44 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from weakref import WeakKeyDictionary
 
 from graphstore.errors import InputError
-from graphstore.readers.columns import could_be_labels, looks_like_header, named_ends
 from graphstore.readers.fields import Record, Splitter
 from graphstore.readers.reading import Reading, is_count
 from graphstore.readers.settings import DELIMITERS, SPACE
+from graphstore.readers.tables.names import could_be_labels, looks_like_header, named_ends
+from graphstore.readers.tables.sample import SAMPLE_ROWS
 from graphstore.readers.weights import NUMBER
 
 TITLE_ROWS = 10  # a header is looked for among so many
 
-_SAMPLE_ROWS = 1000
-_SAMPLE_CHARACTERS = 20_000  # of each line
+SAMPLE_CHARACTERS = 20_000  # of each line
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
+_FIRST_ROWS: WeakKeyDictionary[Reading, tuple[str, list[Record]]] = WeakKeyDictionary()
 
 
 def sample(reading: Reading, delimiter: str, *, comments: bool) -> list[Record]:
     """The rows of the head, up to one that is broken or cut off; reading the file will report that."""
-    lines = [(number, line[:_SAMPLE_CHARACTERS]) for number, line in reading.head.lines]
+    lines = [(number, line[:SAMPLE_CHARACTERS]) for number, line in reading.head.lines]
     records = []
     try:
         for record in Splitter(reading, delimiter, comments=comments).records(lines[bool(hinted(reading)) :]):
             records.append(record)
-            if len(records) == _SAMPLE_ROWS:
+            if len(records) == SAMPLE_ROWS:
                 break
     except InputError:
         pass
     return records
+
+
+def first_rows(reading: Reading) -> tuple[str, list[Record]]:
+    """The delimiter, and the `sample` that it gives. Several formats ask, so it is worked out once."""
+    if reading not in _FIRST_ROWS:
+        delimiter = find_delimiter(reading)
+        comments = reading.settings.comments is not False
+        _FIRST_ROWS[reading] = delimiter, sample(reading, delimiter, comments=comments)
+    return _FIRST_ROWS[reading]
 
 
 def hinted(reading: Reading) -> str | None:
@@ -86,7 +97,15 @@ def find_header(
     chosen = [*(settings.columns or ()), None if settings.unweighted else settings.weights]
     wanted = {name.casefold() for name in chosen if isinstance(name, str) and not is_count(name)}
     for at, row in enumerate(rows[:TITLE_ROWS]):
-        if wanted and wanted <= {field.casefold() for field in row}:
+        named = {field.casefold() for field in row}
+        # Of several tables, each may have only some of the columns.
+        if wanted and len(wanted & named) >= (
+            min(len(wanted), 2) if reading.ledger.has_several else len(wanted)
+        ):
+            return at
+        if at == 0 and any(
+            str(name).casefold() in named for name in settings.prefix or () if not is_count(str(name))
+        ):
             return at
         places = find_named(row)
         doubtful = find_named is named_ends and could_be_labels(row)

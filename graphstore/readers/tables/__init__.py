@@ -1,0 +1,1 @@
+"""Tables with an edge a row, in any format. `guesses.py` lists how their columns are told and checked."""

@@ -1,0 +1,117 @@
+"""From a table's cells to edges, whatever format holds them."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphstore.adapter import Int64s
+from graphstore.readers.edges import Edges, End, Strings
+from graphstore.readers.fields import Rows
+from graphstore.readers.limits import MAX_LABEL_BYTES
+from graphstore.readers.reading import Reading, counted, excerpt, first_true, may_contain
+from graphstore.readers.tables.columns import Columns, describe
+from graphstore.readers.tables.missing import Markers
+from graphstore.readers.tables.sample import Sample
+from graphstore.readers.weights import WeightParser
+
+
+class Cells(Protocol):
+    """Some rows of a table."""
+
+    @property
+    def lines(self) -> Int64s: ...
+
+    def column(self, index: int) -> Strings:
+        """As text, which is empty where a row has nothing."""
+
+
+class EdgeTable:
+    """Call `edges` for each batch of rows, and then `finish`."""
+
+    def __init__(
+        self, reading: Reading, sample: Sample, columns: Columns, weights: WeightParser | None = None
+    ) -> None:
+        self._reading = reading
+        self._columns = columns
+        self._weights = weights or WeightParser(reading)
+        self._markers = [Markers(reading, sample, end, columns.ends) for end in columns.ends]
+        self._left_out = 0
+        self._first_left_out = ""
+        describe(reading, sample, columns)
+
+    def edges(self, cells: Cells) -> Iterator[Edges]:
+        ends, lines = self._columns.ends, cells.lines
+        labels = self._ends(cells)
+        rows = cells if isinstance(cells, Rows) else None
+        absent = [markers.find(each, rows) for markers, each in zip(self._markers, labels, strict=True)]
+        if len(ends) > 2:  # an account may well have a card and no device
+            absent[1:] = [
+                found | (_lengths(each) == 0) for found, each in zip(absent[1:], labels[1:], strict=True)
+            ]
+        kept = ~(absent[0] | np.logical_and.reduce(absent[1:]))
+        self._count_left_out(~kept, lines)
+        for end, each, gone in zip(ends, labels, absent, strict=True):
+            kept &= ~self._bad_labels(each, end, kept & ~gone, lines, is_text=rows is not None)
+        weights = None
+        if self._columns.weight is not None and kept.any():
+            weights = np.full(len(lines), np.nan)
+            texts = _where(cells.column(self._columns.weight), kept)
+            weights[kept] = self._weights.parse(texts, lines[kept], in_rows=True)
+            kept = ~np.isnan(weights)
+        self._reading.bad_rows.good += int(kept.sum())
+        for end, heads, gone in zip(ends[1:], labels[1:], absent[1:], strict=True):
+            both = kept & ~gone
+            pair = _prefixed(ends[0], _where(labels[0], both)), _prefixed(end, _where(heads, both))
+            yield Edges(*pair, None if weights is None else weights[both], ends=(ends[0], end))
+
+    def finish(self) -> None:
+        if self._left_out:
+            count = counted(self._left_out, "row")
+            self._reading.notes.append(
+                f"left out {count} with no value for an end, the first at {self._first_left_out}"
+            )
+
+    def _ends(self, cells: Cells) -> list[Strings]:
+        columns = self._columns
+        if columns.interaction is None:
+            return [cells.column(end.place) for end in columns.ends]
+        wholes, kinds = (cells.column(at).to_pylist() for at in (columns.ends[0].place, columns.interaction))
+        parts = [whole.partition(f" ({kind}) ") for whole, kind in zip(wholes, kinds, strict=True)]
+        return [pa.array([each[at] for each in parts], pa.string()) for at in (0, 2)]
+
+    def _count_left_out(self, gone: np.ndarray, lines: Int64s) -> None:
+        if (at := first_true(gone)) is not None:
+            self._left_out += int(gone.sum())
+            self._first_left_out = self._first_left_out or self._reading.source.where(int(lines[at]))
+
+    def _bad_labels(
+        self, labels: Strings, end: End, among: np.ndarray, lines: Int64s, is_text: bool
+    ) -> np.ndarray:
+        lengths = _lengths(labels)
+        bad = (lengths == 0) | (lengths > MAX_LABEL_BYTES - len(end.prefix.encode()))
+        if not is_text and may_contain(labels, b"\0"):
+            bad |= np.asarray(pc.match_substring(labels, "\0"))
+
+        def problem(at: int) -> str:
+            if "\0" in labels[at].as_py():
+                return f"a vertex's label has a NUL character: {excerpt(labels[at].as_py())}"
+            fault = f"longer than {MAX_LABEL_BYTES:,} bytes" if lengths[at] else "missing"
+            return f"a vertex's label is {fault}"
+
+        self._reading.bad_rows.found(bad & among, lines, problem, if_many="choose other ends with --columns")
+        return np.asarray(bad & among)
+
+
+def _lengths(labels: Strings) -> np.ndarray:
+    return np.asarray(pc.binary_length(labels).to_numpy())
+
+
+def _where(values: Strings, wanted: np.ndarray) -> Strings:
+    return values if wanted.all() else values.filter(wanted)
+
+
+def _prefixed(end: End, labels: Strings) -> Strings:
+    return pc.binary_join_element_wise(end.prefix, labels, "") if end.prefix else labels

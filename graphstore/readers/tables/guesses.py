@@ -1,0 +1,271 @@
+"""Every guess about a table's columns: which are the ends and the weight, and whether that is plausible.
+
+`_ENDS` is tried from the top, and the first answer stands. Unless names gave it, it must then pass `_SIGNS`.
+The guesses about the header are in `header.py`, and those about missing values in `missing.py`.
+"""
+
+import itertools
+import re
+from collections.abc import Callable
+from statistics import median
+
+from graphstore.readers.reading import excerpt
+from graphstore.readers.tables import names
+from graphstore.readers.tables.sample import Sample
+
+Pair = tuple[int, int]
+
+_COLUMNS_COMPARED = 40
+
+
+def find_ends(sample: Sample) -> tuple[Pair, bool]:
+    """The two columns, and whether their names say so."""
+    rule, ends = next((rule, ends) for rule in _ENDS if (ends := rule(sample)))
+    return ends, rule in (_by_sure_names, _by_usual_names)
+
+
+def find_weight(sample: Sample, ends: tuple[int, ...], *, by_place: bool) -> int | None:
+    """The column that is called so. `by_place`, it is the one after the ends, as in a plain edge list."""
+    plain = [names.plain_name(name) for name in sample.names]
+    named = (plain.index(name) for name in names.WEIGHT_NAMES if name in plain)
+    if (weight := next((at for at in named if at not in ends), None)) is not None or not by_place:
+        return weight
+    following = next((at for at in sample.used if at > max(ends)), None)
+    if following is None or (not sample.names and list(ends) == sample.used[:2]):
+        return following
+    is_other = names.names_an_id(sample.name(following)) or names.names_a_time(sample.name(following))
+    return (
+        following
+        if sample.is_numeric(following) and sample.kind(following) != "time" and not is_other
+        else None
+    )
+
+
+def why_implausible(sample: Sample, ends: Pair) -> str | None:
+    """The likely cause of a misreading, and the flag that settles it."""
+    if names.names_kinds(*map(sample.name, ends)):
+        return None
+    return next(filter(None, (sign(sample, *ends) for sign in _SIGNS)), None)
+
+
+def interaction_column(sample: Sample) -> tuple[int, int] | None:
+    """In Cytoscape's edge table: the column of names such as `a (pp) b`, and that of the `pp`."""
+    for name, kind in (("name", "interaction"), ("shared name", "shared interaction")):
+        if {name, kind} <= set(sample.names) and not names.named_ends(sample.names):
+            places = sample.names.index(name), sample.names.index(kind)
+            if all(f" ({middle}) " in whole for whole, middle in sample.pairs(*places)[:10]):
+                return places
+    return None
+
+
+def called(sample: Sample, at: int) -> str:
+    return excerpt(sample.name(at)) if sample.name(at) else str(at + 1)
+
+
+def _by_sure_names(sample: Sample) -> Pair | None:
+    """`source` and `target`, and the like. `from` and `to`, or `start` and `end`, may hold times instead."""
+    ends = names.named_ends(sample.names)
+    if ends and sample.width > 3 and re.match("(?i)from$|start$", sample.name(ends[0])):
+        others = [name * (at not in ends) for at, name in enumerate(sample.names)]
+        if all(sample.kind(at) == "time" for at in ends) and sample.overlap(*ends) < 0.5:
+            return names.named_ends(others)
+        if sample.name(ends[0]).casefold() == "start" and names.usual_ends(others):
+            return None
+    return ends
+
+
+def _by_usual_names(sample: Sample) -> Pair | None:
+    """`payer` and `payee`, or `from_address` and `to_address`, unless the first two columns are as good."""
+    ends, first = names.usual_ends(sample.names), _first_two(sample)
+    if not ends or ends == first:
+        return ends
+    is_as_good = sample.name_the_same_things(*first) or names.names_kinds(*map(sample.name, first))
+    return None if is_as_good or any(sample.kind(at) == "amount" for at in ends) else ends
+
+
+def _after_ids_and_dates(sample: Sample) -> Pair | None:
+    """The next two columns after those that only number, hash or date the rows."""
+    first = _first_two(sample)[0]
+    rest = list(
+        itertools.dropwhile(lambda at: _describes_rows(sample, at), (at for at in sample.used if at >= first))
+    )
+    if len(rest) < 2 or rest[0] == first or not all(_is_candidate(sample, at) for at in rest[:2]):
+        return None
+    if sample.name_the_same_things(*rest[:2]):
+        return rest[0], rest[1]
+    is_plain = sample.kind(first) != "hash" or names.names_a_row(sample.name(first))
+    are_labels = sample.names or not any(map(sample.is_numeric, rest[:2]))
+    return (rest[0], rest[1]) if is_plain and are_labels and not _rival(sample, first) else None
+
+
+def _around_a_relation(sample: Sample) -> Pair | None:
+    """`ann,knows,bo`: the first and third columns name the same things, and the second does not."""
+    if sample.used[:3] != [0, 1, 2] or sample.is_numeric(2) or sample.overlap(0, 1) or sample.overlap(1, 2):
+        return None
+    is_relation = 2 * len(sample.distinct(1)) <= len(sample.rows) and not sample.is_numeric(1)
+    return (0, 2) if is_relation and sample.overlap(0, 2) >= 0.25 and sample.loops(0, 2) < 0.5 else None
+
+
+def _first_two(sample: Sample) -> Pair:
+    """Row numbers are passed over, unless the `id` is an end, as in `id,parent,name`."""
+    if not sample.names:
+        return (sample.used[0], sample.used[1]) if len(sample.used) > 1 else (0, 1)
+    tail, head = names.first_two(sample.names)
+    if tail and names.plain_name(sample.name(tail - 1)) == "id" and sample.overlap(tail - 1, tail) >= 0.5:
+        is_an_end = not sample.all_differ(tail - 1) or sample.is_forest(tail - 1, tail)
+        is_another_kind = sample.kind(tail) != sample.kind(head) or names.names_a_time(sample.name(head))
+        if (
+            is_an_end
+            and is_another_kind
+            and len(sample.rows) >= 5
+            and not names.names_kinds(*sample.names[tail : head + 1])
+        ):
+            return tail - 1, tail
+    return tail, head
+
+
+_ENDS: tuple[Callable[[Sample], Pair | None], ...] = (
+    _by_sure_names,
+    _by_usual_names,
+    _after_ids_and_dates,
+    _around_a_relation,
+    _first_two,
+)
+
+
+def _a_table_of_numbers(sample: Sample, tail: int, head: int) -> str | None:
+    compared = sample.used[:_COLUMNS_COMPARED]
+    if sum(map(sample.is_numeric, compared)) < max(len(compared) - 1, 5) or len(sample.rows) < 3:
+        return None
+    is_long = len(sample.used) >= 10 and not sample.names and not sample.overlap(tail, head)
+    if sample.loops(tail, head) < 0.2 and not (is_long and not sample.rises(tail)):
+        return None
+    is_square = len(sample.rows) in (sample.width, sample.width - 1)
+    advice = "if it is a matrix, pass --format matrix" if is_square and sample.line else _which(sample)
+    return f"it looks like a table of numbers, {sample.width} wide, and not like a list of edges; {advice}"
+
+
+def _fields_thrown_away(sample: Sample, tail: int, head: int) -> str | None:
+    """Most of each row would be left out, though it names the same things as the ends."""
+    rest = [field for row in sample.rows for field in row[head + 1 :]]
+    labels = sample.distinct(tail) | sample.distinct(head)
+    if (
+        sample.names
+        or len(sample.rows) < 3
+        or median(map(len, sample.rows)) < 5 + sample.is_numeric(head + 1)
+    ):
+        return None
+    if 2 * sum(field in labels for field in rest) <= len(rest) or 2 * len(labels.intersection(rest)) < len(
+        labels
+    ):
+        return None
+    if 2 * sum(len(set(row)) < len(row) for row in sample.rows) > len(sample.rows):
+        return None  # a list names each vertex once, so these are small counts
+    problem = "most fields of most rows would be left out, though they look like labels"
+    if sample.all_differ(tail):
+        return f"{problem}; if a row is a vertex and its neighbours, pass --format adjlist"
+    return f"{problem}; if a row is a group, write a row for each of its members with the group's name"
+
+
+def _times_or_amounts(sample: Sample, tail: int, head: int) -> str | None:
+    for at, other in ((tail, head), (head, tail)):
+        kind, is_same = sample.kind(at), sample.kind(at) == sample.kind(other)
+        repeats = 10 * len(sample.distinct(tail)) < 7 * len(sample.values(tail))
+        if kind not in ("time", "amount") or sample.overlap(tail, head) or (is_same and repeats):
+            continue
+        # Long ids can look like Unix times. And with no other column, dates may well be vertices.
+        if kind == "time" and (len(sample.used) < 3 or _are_long_numbers(sample, at, other)):
+            continue
+        if len(sample.rows) >= 3:
+            problem = f"column {called(sample, at)} holds {kind}s, such as {excerpt(sample.values(at)[0])}"
+            return f"{problem}, which would be vertices; {_which(sample, _rival(sample, at))}"
+    return None
+
+
+def _an_id_of_rows(sample: Sample, tail: int, head: int) -> str | None:
+    """Every value differs, and two other columns make a better pair."""
+    for at, other in ((tail, head), (head, tail)):
+        if sample.all_differ(at) and (rival := _better_than_unique(sample, at, other)):
+            problem = f"every value of column {called(sample, at)} is different, as in an id of the rows"
+            return f"{problem}; {_which(sample, rival)}"
+    return None
+
+
+def _better_than_unique(sample: Sample, at: int, other: int) -> Pair | None:
+    """In a tree every child differs too, and in a ring every end."""
+    rival = _rival(sample, at)
+    if sample.kind(at) != "integer":
+        return None if sample.name_the_same_things(at, other) else rival
+    if rival and not all(sample.kind(each) == "integer" for each in rival):
+        return None if sample.overlap(at, other) else rival
+    if not sample.rises(at) or (sample.all_differ(other) and sample.overlap(at, other)):
+        return None if sample.overlap(at, other) or not (rival and _is_rich(sample, *rival)) else rival
+    if sample.is_forest(at, other):
+        return rival if rival and _is_rich(sample, *rival) else None
+    return rival or ((other, other + 1) if at < other and _is_far_ranging(sample, other, other + 1) else None)
+
+
+_SIGNS: tuple[Callable[[Sample, int, int], str | None], ...] = (
+    _a_table_of_numbers,
+    _fields_thrown_away,
+    _times_or_amounts,
+    _an_id_of_rows,
+)
+
+
+def _describes_rows(sample: Sample, at: int) -> bool:
+    name, is_unique = sample.name(at), len(sample.distinct(at)) == len(sample.values(at))
+    if sample.kind(at) == "time" and sample.is_numeric(at) and not names.names_a_time(name):
+        return not (name or _are_long_numbers(sample, at, at + 1))
+    if sample.kind(at) == "time" or (names.names_a_time(name) and sample.is_numeric(at)):
+        return not sample.overlap(at, at + 1) or bool(name and not names.names_a_time(sample.name(at + 1)))
+    if names.names_a_row(name):
+        return is_unique
+    return sample.kind(at) == "hash" and sample.all_differ(at) and not sample.overlap(at, at + 1)
+
+
+def _is_candidate(sample: Sample, at: int) -> bool:
+    name = sample.name(at)
+    return sample.kind(at) not in ("time", "amount") and not (
+        names.names_a_measure(name) or names.names_a_time(name)
+    )
+
+
+def _rival(sample: Sample, without: int) -> Pair | None:
+    """The first two other columns that name the same things."""
+    others = [at for at in sample.used[:_COLUMNS_COMPARED] if at != without and _is_candidate(sample, at)]
+    return next(
+        (pair for pair in itertools.combinations(others, 2) if sample.name_the_same_things(*pair)), None
+    )
+
+
+def _is_rich(sample: Sample, one: int, other: int) -> bool:
+    """More like edges than a tree's parents and small weights would be by chance."""
+    pairs, kinds = sample.pairs(one, other), min(len(sample.distinct(at)) for at in (one, other))
+    is_ordered = len({float(tail) < float(head) for tail, head in pairs if tail and head}) == 1
+    return len(set(pairs)) == len(pairs) and kinds >= (5 if is_ordered else 20)
+
+
+def _is_far_ranging(sample: Sample, one: int, other: int) -> bool:
+    """Two columns of a large graph's ids share few in a sample, but span the same range."""
+    if len(sample.rows) < 50 or not all(
+        sample.kind(at) == "integer" and _is_candidate(sample, at) for at in (one, other)
+    ):
+        return False
+    low, high = sorted(max(map(float, sample.values(at))) for at in (one, other))
+    return high <= 2 * low and 2 * len(sample.distinct(other)) > len(sample.rows)
+
+
+def _are_long_numbers(sample: Sample, one: int, other: int) -> bool:
+    return all(
+        sample.is_numeric(at) and median(map(len, sample.values(at) or [""])) >= 8 for at in (one, other)
+    )
+
+
+def _which(sample: Sample, likely: Pair | None = None) -> str:
+    if likely:
+        usable = all(re.fullmatch(r"\w+", sample.name(at)) and not sample.name(at).isdigit() for at in likely)
+        wanted = ",".join(sample.name(at) if usable else str(at + 1) for at in likely)
+        return f"the ends seem to be elsewhere: pass --columns {wanted}"
+    listed = ", ".join(called(sample, at) for at in sample.used[:20])
+    return f"say which two columns hold an edge's ends with --columns (there are {listed})"
