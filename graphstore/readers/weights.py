@@ -12,7 +12,7 @@ from graphstore.readers.settings import DECIMAL_MARKS
 
 NUMBER = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?"
 
-_FORTRAN = r"^([-+]?[0-9]*\.[0-9]*)[dD]([-+]?[0-9]+)$"
+_FORTRAN = r"^([-+]?[0-9]*\.[0-9]*|[0-9])[dD]([-+]?[0-9]+)$"
 _MISSING = "the weight is missing"
 _SPACERS = " \xa0\u202f'’"
 _THOUSANDS = {".": f"[,{_SPACERS}]", ",": f"[.{_SPACERS}]"}

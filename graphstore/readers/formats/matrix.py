@@ -12,7 +12,7 @@ from graphstore.readers.fields import Splitter
 from graphstore.readers.reading import Reading, as_labels, first_true, on_side, on_sides
 from graphstore.readers.settings import SPACE
 from graphstore.readers.tables import dialect
-from graphstore.readers.tables.matrix_shape import Shape, shape_of
+from graphstore.readers.tables.matrix_shape import AN_EDGE, NO_EDGE, Shape, shape_of
 from graphstore.readers.weights import WeightParser
 
 Entries = tuple[Strings, np.ndarray, np.ndarray, np.ndarray]  # row labels; each entry's row, column and value
@@ -41,15 +41,14 @@ def read(reading: Reading) -> Iterator[Edges]:
 def _vertices_by_vertices(reading: Reading, shape: Shape) -> Iterator[Edges]:
     """One side that has no labels takes the other's if the matrix is square, and else its numbers."""
     reading.format = "adjacency matrix" if shape.is_square else "matrix of two kinds of vertices"
-    is_bare = not (shape.has_names or shape.has_labels)
+    has_names, has_labels = shape.margins.has_names and not shape.has_idle_names, shape.margins.has_labels
+    is_bare = not (has_names or has_labels)
     apart = reading.settings.bipartite or (is_bare and not shape.is_square)
     if is_bare:
         sides = "; labels start with left: for a row and right: for a column" * apart
         reading.notes.append(f"rows and columns are numbered from 0{sides}")
     cells, label_parts, waiting = _Cells(reading, shape), [], []
-    is_one_sided = shape.is_square and not (
-        reading.settings.bipartite or (shape.has_names and shape.has_labels)
-    )
+    is_one_sided = shape.is_square and not (reading.settings.bipartite or (has_names and has_labels))
 
     def as_edges(tails: Strings, columns: np.ndarray, values: np.ndarray, names: Strings) -> Edges:
         weights = None if reading.settings.unweighted or (values == 1).all() else values
@@ -59,10 +58,10 @@ def _vertices_by_vertices(reading: Reading, shape: Shape) -> Iterator[Edges]:
     for labels, row, column, values in cells.entries():
         if is_one_sided and cells.rows > cells.width:
             break
-        if is_one_sided and shape.has_names:
+        if is_one_sided and has_names:
             labels = cells.names[cells.rows - len(labels) : cells.rows]
         yield Edges(vertices=on_side("left", labels) if apart else labels)
-        if is_one_sided and shape.has_labels:  # the columns' labels are not all known yet
+        if is_one_sided and has_labels:  # the columns' labels are not all known yet
             label_parts.append(labels)
             waiting.append((labels.take(row), column, values))
         else:
@@ -109,17 +108,17 @@ class _Cells:
         splitter = Splitter(reading, self._delimiter, comments=reading.settings.comments is not False)
         self._batches = (rows for rows in splitter.rows(reading.blocks(shape.first_line)) if len(rows.lines))
         first = next(self._batches)
-        top = first.values.slice(int(first.starts[0]), int(first.widths[0]))[int(shape.has_corner) :]
+        top = first.values.slice(int(first.starts[0]), int(first.widths[0]))[int(shape.margins.has_corner) :]
         self.width, self.rows = len(top), 0
         self.names = (
             reading.labels(top, [shape.first_line] * len(top))
-            if shape.has_names
+            if shape.margins.has_names
             else as_labels(np.arange(len(top)))
         )
-        self._first = first.where(np.arange(len(first.lines)) >= shape.has_names)
+        self._first = first.where(np.arange(len(first.lines)) >= shape.margins.has_names)
 
     def entries(self) -> Iterator[Entries]:
-        reading, skip = self._reading, int(self._shape.has_labels)
+        reading, skip = self._reading, int(self._shape.margins.has_labels)
         parser = WeightParser(reading, "a matrix holds nothing else", comma_is_likely=self._delimiter == ";")
         for rows in itertools.chain([self._first], self._batches):
             widths = rows.widths - skip
@@ -133,8 +132,9 @@ class _Cells:
             self.rows += len(widths)
             row, texts = rows.fields_from(skip)
             column = np.arange(len(row)) - (np.cumsum(widths) - widths)[row]
-            given = np.flatnonzero(~np.asarray(pc.is_in(texts, pa.array(["", "0"]))))
+            given = np.flatnonzero(~np.asarray(pc.is_in(texts, pa.array(NO_EDGE))))
             texts = pc.utf8_ltrim(texts.take(given), "-") if self._signed else texts.take(given)
+            texts = pc.if_else(pc.is_in(texts, pa.array(AN_EDGE)), "1", texts)
             values = parser.parse(texts, rows.lines[row[given]])
             given = given[values != 0]
             labels = reading.labels(rows.column(0), rows.lines) if skip else numbers

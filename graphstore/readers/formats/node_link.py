@@ -63,9 +63,16 @@ def _links(document: Any) -> list[Any] | None:
 
 
 def _records(reading: Reading, document: Any) -> list[Any]:
-    """An array of records, a single one, or pandas' object of columns."""
+    """An array of records, a single one, an `edge_index`, or one of pandas' forms of a table."""
     if isinstance(document, list):
-        return document
+        lengths = {len(row) if isinstance(row, list) else 0 for row in document[:3]}
+        is_index = len(document) == 2 and len(lengths) == 1 and min(lengths) >= 5
+        return list(map(list, zip(*document, strict=True))) if is_index else document
+    if isinstance(document, dict) and isinstance(data := document.get("data"), list):
+        names = list(map(str, columns)) if isinstance(columns := document.get("columns"), list) else []
+        return [
+            dict(zip(names, row, strict=False)) if names and isinstance(row, list) else row for row in data
+        ]
     if isinstance(document, dict) and (named_ends(list(document)) or usual_ends(list(document))):
         if not any(isinstance(column, dict | list) for column in document.values()):
             return [document]

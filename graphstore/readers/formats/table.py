@@ -112,7 +112,7 @@ class _Text:
             and rows.widths[1] > 1
         ):
             return "", f"if line {line} is a title, pass --skip-lines {line}"
-        has_weights = not pc.match_substring_regex(odd.column(2), f"^({NUMBER})?$").false_count
+        has_weights = not pc.match_substring_regex(rows.column(2), f"^({NUMBER})?$").false_count
         if self._is_guessed and has_weights and 1 < odd.widths.min() <= odd.widths.max() <= 3:
             return "", "pass --weights none to read two fields a row"
         if self._is_guessed and len(set(odd.widths.tolist())) > 1 and self.top.sample.all_differ(0):

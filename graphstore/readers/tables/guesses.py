@@ -100,8 +100,12 @@ def _after_ids_and_dates(sample: Sample) -> Pair | None:
 
 def _around_a_relation(sample: Sample) -> Pair | None:
     """`ann,knows,bo`: the first and third columns name the same things, and the second does not."""
-    if sample.used[:3] != [0, 1, 2] or sample.is_numeric(2) or sample.overlap(0, 1) or sample.overlap(1, 2):
+    if sample.used[:3] != [0, 1, 2] or sample.overlap(0, 1) or sample.overlap(1, 2):
         return None
+    if sample.is_numeric(2) and not (
+        sample.name_the_same_things(0, 2) and sample.kind(0) == sample.kind(2) and _is_rich(sample, 0, 2)
+    ):
+        return None  # it is a weight
     is_relation = 2 * len(sample.distinct(1)) <= len(sample.rows) and not sample.is_numeric(1)
     return (0, 2) if is_relation and sample.overlap(0, 2) >= 0.25 and sample.loops(0, 2) < 0.5 else None
 

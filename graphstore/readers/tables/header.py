@@ -73,16 +73,15 @@ def _header_and_titles(reading: Reading, delimiter: str, records: list[Record]) 
 
 def _commented_header(reading: Reading, delimiter: str, records: list[Record]) -> list[str]:
     """The last comment above the rows, if it has a word for each column, as from numpy, SNAP or STRING."""
-    above = [line for number, line in reading.head.lines if records and number < records[0].line]
-    if not above or not above[-1].lstrip().startswith(COMMENT_MARKS):
+    above = {number: line for number, line in reading.head.lines if records and number < records[0].line}
+    number, comment = max(((number, line) for number, line in above.items() if line.strip()), default=(0, ""))
+    if not comment.lstrip().startswith(COMMENT_MARKS):
         return []
-    names = [
-        name.strip() for name in above[-1].lstrip("#% ").split(None if delimiter == SPACE else delimiter)
-    ]
+    names = [name.strip() for name in comment.lstrip("#% ").split(None if delimiter == SPACE else delimiter)]
     widths = {len(record.fields) for record in records}
     if named_ends(names):
-        fits = widths == {len(names)}
-    elif above[-1].startswith("%"):  # KONECT and Matrix Market say other things so
+        fits = widths == {len(names)} and number == max(above)
+    elif comment.startswith("%"):  # KONECT and Matrix Market say other things so
         fits = False
     elif delimiter == SPACE:
         fits = (
@@ -96,7 +95,7 @@ def _commented_header(reading: Reading, delimiter: str, records: list[Record]) -
         )
         fits = is_wide_enough and len(names) > 2 and all(re.match(r"[^\W\d]", name) for name in names)
     if fits:
-        reading.notes.append(f"the comment on line {records[0].line - 1} names the columns")
+        reading.notes.append(f"the comment on line {number} names the columns")
     return names if fits else []
 
 

@@ -26,7 +26,7 @@ class Markers:
         self._given = pa.array(list(reading.settings.missing), pa.string())
         self._sure = self._doubtful = frozenset[str]()
         if not reading.settings.as_written:
-            self._sure = _NEVER_LABELS | _out_of_place(sample, end.place, ends[0].place)
+            self._sure = _NEVER_LABELS | _out_of_place(sample, end.place, ends)
             # Among codes such as ZA and BW, NA is one more.
             is_code = any(re.fullmatch("[A-Z]{2}", label) for label in sample.distinct(end.place) - _WORDS)
             is_code |= any(
@@ -58,7 +58,7 @@ class Markers:
             reading.ledger.doubts[label] = None
 
 
-def _out_of_place(sample: Sample, at: int, first: int) -> frozenset[str]:
+def _out_of_place(sample: Sample, at: int, ends: tuple[End, ...]) -> frozenset[str]:
     """The words that cannot be labels in this column, to judge by its other values."""
     others = [value for value in sample.values(at) if value not in _WORDS | _NEVER_LABELS]
     if len(others) < 2:
@@ -67,18 +67,14 @@ def _out_of_place(sample: Sample, at: int, first: int) -> frozenset[str]:
         return _WORDS
     if all(isinstance(value, Quoted) for value in others) and any(value.isalnum() for value in others):
         return _WORDS  # the program quotes its text
-    if (
-        at == first
-        or any(re.fullmatch("[A-Z]{3,5}", value) for value in others)
-        or _is_at_home(sample, at, first)
-    ):
+    if any(re.fullmatch("[A-Z]{3,5}", value) for value in others) or _is_at_home(sample, *ends[:2]):
         return frozenset()
     return frozenset({"NULL"})
 
 
-def _is_at_home(sample: Sample, at: int, first: int) -> bool:
-    """Whether `NULL` is like a vertex: it is a first end too, or most of its neighbours are linked."""
-    pairs = sample.pairs(first, at)
-    neighbours = {tail for tail, head in pairs if head == "NULL"}
+def _is_at_home(sample: Sample, tail: End, head: End) -> bool:
+    """Whether `NULL` is like a vertex, in that most of its neighbours are linked to each other."""
+    pairs = [pair for pair in sample.pairs(tail.place, head.place) if pair[0] != pair[1]]
+    neighbours = {end for pair in pairs if "NULL" in pair for end in pair} - {"NULL"}
     linked = {end for pair in pairs if neighbours.issuperset(pair) for end in pair}
-    return "NULL" in sample.distinct(first) or 2 * len(linked) > len(neighbours)
+    return 2 * len(linked) > len(neighbours)

@@ -55,7 +55,7 @@ _THINGS = frozenset(
     "name symbol".split()
 )
 _IDS = frozenset("id ids number num no key".split())
-_TIMES = frozenset("time timestamp ts date datetime day year step created at".split())
+_TIMES = frozenset("time timestamp t ts date datetime day year step created at".split())
 _MEASURES = frozenset(
     "weight weights w value count amount amt price cost total score rating quantity qty duration distance "
     "length balance bytes packets age minutes seconds".split()

@@ -34,6 +34,7 @@ HASH = "0x{n}" + "ab" * 20
         ("date,who,whom", "2024-01-0{n},{0},{1}"),
         ("transaction_id,x,y", "70{n},{0},{1}"),
         ("# time caller callee", "{n}0 {0} {1}"),
+        ("# t u v\n", "{n}.5 {0} {1}"),
         ("# timestamp,u,v", "170000000{n},{0},{1}"),
         ('"who" "whom"', '"{n}" "{0}" "{1}"'),
         ('"who" "whom" "min"', '"r{n}" "{0}" "{1}" 3'),

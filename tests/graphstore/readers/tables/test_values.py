@@ -27,7 +27,7 @@ def test_a_marker_far_down_a_file_is_found(load):
     [
         '"from","to"\n' + lines_of('"{0}","{1}"') + '"a",NA\nNA,"f"\n',
         '"from","to","note"\n' + lines_of('"{0}","{1}","x\ny"') + '"a",NA,NA\n',
-        lines_of("{0},{1}") + "a,NULL\nf,NULL\n",
+        lines_of("{0},{1}") + "a,NULL\nNULL,f\n",
         lines_of("{0},{1}") + "a,\\N\n",
     ],
 )
