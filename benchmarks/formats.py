@@ -71,7 +71,10 @@ def _rows(edges: int) -> Rows:
 
 def _load(folder: Path, name: str, rows: Rows) -> Cost:
     (folder / "graph").write_text("\n".join(WRITERS[name](rows)))
-    return measure(*LEMON_WORKER, "load", folder / "graph", folder / "graph.db", "--format", name)
+    return min(
+        measure(*LEMON_WORKER, "load", folder / "graph", folder / "graph.db", "--format", name)
+        for _ in range(3 if sum(map(len, rows)) < 10**6 else 1)
+    )  # short runs are noisy
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ def _odd_ones(labels: Strings, seen: np.ndarray, prefix: str) -> tuple[Int64s, S
         own = pc.utf8_slice_codeunits(labels.take(members), len(prefix)) if prefix else labels.take(members)
         is_plain = np.asarray(pc.ascii_is_decimal(own))
         if pc.match_substring_regex(
-            own.filter(~is_plain), rf"^(-[0-9]+|-?[0-9]+\.0|{_EXPONENT})$"
+            own.filter(~is_plain), rf"^(-[0-9]+|-?[0-9]+[.,]0|{_EXPONENT})$"
         ).false_count:
             return None
         is_plain |= np.asarray(pc.match_substring_regex(own, "^-[0-9]+$")) if not is_plain.all() else False
@@ -95,8 +95,8 @@ def _odd_ones(labels: Strings, seen: np.ndarray, prefix: str) -> tuple[Int64s, S
         )
         numbers.append(members[~is_plain])
         texts += own.filter(~is_plain).to_pylist()
-    dotted = sum(text.endswith(".0") for text in texts)
-    values = [Decimal(text) for text in texts if not text.endswith(".0")]
+    dotted = sum(text.endswith((".0", ",0")) for text in texts)
+    values = [Decimal(text) for text in texts if not text.endswith((".0", ",0"))]
     # pandas spells every number so. R spells all the round ones so, and no others.
     if (
         (dotted and (has_plain or values))

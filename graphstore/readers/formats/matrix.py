@@ -12,6 +12,7 @@ from graphstore.readers.fields import Splitter
 from graphstore.readers.reading import Reading, as_labels, first_true, on_side, on_sides
 from graphstore.readers.settings import SPACE
 from graphstore.readers.tables import dialect
+from graphstore.readers.tables.columns import OVERRULE
 from graphstore.readers.tables.matrix_shape import AN_EDGE, NO_EDGE, Shape, shape_of
 from graphstore.readers.weights import WeightParser
 
@@ -27,6 +28,10 @@ def read(reading: Reading) -> Iterator[Edges]:
     shape, settings = shape_of(reading), reading.settings
     if shape is None:
         raise reading.error("it is not a matrix of numbers, with or without labels; check --format")
+    if shape.has_totals and settings.check:
+        raise reading.error(
+            f"the matrix's last row or column seems to hold totals; take that out. {OVERRULE}"
+        )
     if settings.format == "incidence" or (shape.is_by_edges and not (settings.format or settings.bipartite)):
         return _vertices_by_edges(reading, shape)
     if shape.may_share_numbers and not (settings.format or settings.bipartite):

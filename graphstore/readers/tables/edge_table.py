@@ -79,7 +79,9 @@ class EdgeTable:
         if columns.interaction is None:
             return [cells.column(end.place) for end in columns.ends]
         wholes, kinds = (cells.column(at).to_pylist() for at in (columns.ends[0].place, columns.interaction))
-        parts = [whole.partition(f" ({kind}) ") for whole, kind in zip(wholes, kinds, strict=True)]
+        parts = [
+            whole.strip().partition(f" ({kind.strip()}) ") for whole, kind in zip(wholes, kinds, strict=True)
+        ]
         return [pa.array([each[at] for each in parts], pa.string()) for at in (0, 2)]
 
     def _count_left_out(self, gone: np.ndarray, lines: Int64s) -> None:

@@ -12,6 +12,7 @@ from statistics import median
 from graphstore.readers.reading import excerpt
 from graphstore.readers.tables import names
 from graphstore.readers.tables.sample import Sample
+from graphstore.readers.weights import NUMBER
 
 Pair = tuple[int, int]
 
@@ -50,12 +51,12 @@ def why_implausible(sample: Sample, ends: Pair) -> str | None:
 
 def interaction_column(sample: Sample) -> tuple[int, int] | None:
     """In Cytoscape's edge table: the column of names such as `a (pp) b`, and that of the `pp`."""
-    for name, kind in (("name", "interaction"), ("shared name", "shared interaction")):
-        if {name, kind} <= set(sample.names) and not names.named_ends(sample.names):
-            places = sample.names.index(name), sample.names.index(kind)
-            if all(f" ({middle}) " in whole for whole, middle in sample.pairs(*places)[:10]):
-                return places
-    return None
+    places = names.interaction_names(sample.names)
+    return (
+        places
+        if places and any(f" ({kind.strip()}) " in name for name, kind in sample.pairs(*places))
+        else None
+    )
 
 
 def called(sample: Sample, at: int) -> str:
@@ -137,6 +138,19 @@ _ENDS: tuple[Callable[[Sample], Pair | None], ...] = (
 )
 
 
+def _a_spoilt_matrix(sample: Sample, _tail: int, _head: int) -> str | None:
+    """The columns are called as the rows are, and nearly all else is numbers."""
+    top = set(sample.names or (sample.rows[0] if sample.rows else ()))
+    shared = {name for name in top & sample.distinct(0) if not re.fullmatch(NUMBER, name)}
+    if len(shared) < 3 or 2 * len(shared) < min(len(top), len(sample.rows)):
+        return None
+    entries = [field for row in sample.rows[not sample.names :] for field in row[1:] if field]
+    odd = [field for field in entries if not re.fullmatch(NUMBER, field)]
+    if not odd or 3 * len(odd) > len(entries):
+        return None
+    return f"it looks like a matrix, but {excerpt(odd[0])} is no number; leave only labels and numbers"
+
+
 def _a_table_of_numbers(sample: Sample, tail: int, head: int) -> str | None:
     compared = sample.used[:_COLUMNS_COMPARED]
     if sum(map(sample.is_numeric, compared)) < max(len(compared) - 1, 5) or len(sample.rows) < 3:
@@ -144,7 +158,9 @@ def _a_table_of_numbers(sample: Sample, tail: int, head: int) -> str | None:
     is_long = len(sample.used) >= 10 and not sample.names and not sample.overlap(tail, head)
     if sample.loops(tail, head) < 0.2 and not (is_long and not sample.rises(tail)):
         return None
-    is_square = len(sample.rows) in (sample.width, sample.width - 1)
+    is_square = len(sample.rows) in (sample.width, sample.width - 1) and all(
+        map(sample.is_numeric, compared[1:])
+    )
     advice = "if it is a matrix, pass --format matrix" if is_square and sample.line else _which(sample)
     return f"it looks like a table of numbers, {sample.width} wide, and not like a list of edges; {advice}"
 
@@ -210,6 +226,7 @@ def _better_than_unique(sample: Sample, at: int, other: int) -> Pair | None:
 
 
 _SIGNS: tuple[Callable[[Sample, int, int], str | None], ...] = (
+    _a_spoilt_matrix,
     _a_table_of_numbers,
     _fields_thrown_away,
     _times_or_amounts,

@@ -9,13 +9,14 @@ import numpy as np
 from graphstore.readers.reading import Reading
 from graphstore.readers.settings import SPACE
 from graphstore.readers.tables import dialect
-from graphstore.readers.tables.names import named_ends, usual_ends
+from graphstore.readers.tables.names import named_ends, plain_name, usual_ends
 from graphstore.readers.weights import NUMBER
 
 NO_EDGE = ("", "0", "-", "NA", "NaN", "nan", "False", "FALSE", "false")
 AN_EDGE = ("True", "TRUE", "true")
 
 _IS_NUMBER = re.compile(NUMBER).fullmatch
+_TOTALS = ("total", "totals", "grandtotal", "sum", "all")
 _WIDE = 5  # narrower rows are as likely an edge with its weight and time
 
 
@@ -31,8 +32,9 @@ class Shape(NamedTuple):
     is_likely: bool  # more so than a list of edges
     is_square: bool  # rows and columns are the same vertices
     is_by_edges: bool = False  # each column is an edge
-    has_idle_names: bool = False  # they only count the columns, as R's V1, V2 do
+    has_idle_names: bool = False  # they count the columns, as R's V1 and V2 do, or respell the labels
     may_share_numbers: bool = False  # two kinds of vertices, or one
+    has_totals: bool = False
 
 
 def shape_of(reading: Reading) -> Shape | None:
@@ -58,9 +60,12 @@ def shape_of(reading: Reading) -> Shape | None:
     shape = Shape(records[0].line, margins, is_likely=False, is_square=False)
     shape = _labelled(shape, cells, names, labels) if names and labels else _unlabelled(shape, cells)
     are_distinct = all(len(set(side)) == len(side) and all(side) for side in (names, labels))
+    has_totals = any(plain_name(side[-1]) in _TOTALS for side in (names, labels) if side)
     is_even = len(set(map(len, body))) == 1 or bool(names and labels and delimiter != SPACE)
     has_ends = not shape.is_square and (named_ends(names) or (width < _WIDE and usual_ends(names)))
-    return shape._replace(is_likely=shape.is_likely and are_distinct and is_even and not has_ends)
+    return shape._replace(
+        is_likely=shape.is_likely and are_distinct and is_even and not has_ends, has_totals=has_totals
+    )
 
 
 def _is_entry(field: str) -> bool:
@@ -111,6 +116,13 @@ def _labelled(shape: Shape, cells: _Cells, names: list[str], labels: list[str]) 
     if set(labels) == set(names) if cells.is_whole else labels[: len(names)] == names[: len(labels)]:
         is_likely = cells.width >= _WIDE or cells.has_no_loops or not any(map(_IS_NUMBER, names))
         return shape._replace(is_square=True, is_likely=is_likely)
+    if (
+        list(map(plain_name, labels[: len(names)])) == list(map(plain_name, names[: len(labels)]))
+        and cells.may_be_square
+    ):
+        return shape._replace(
+            is_square=True, is_likely=cells.has_no_loops or cells.is_thin, has_idle_names=True
+        )
     count_columns = [name.lstrip("VX") for name in names] == [str(at + 1) for at in range(len(names))]
     if (
         count_columns

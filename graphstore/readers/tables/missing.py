@@ -12,7 +12,7 @@ from graphstore.readers.reading import Reading, excerpt, first_true, may_contain
 from graphstore.readers.tables.sample import HASH, INTEGER, Sample
 
 _NEVER_LABELS = frozenset({r"\N", "<NA>", "#N/A"})
-_WORDS = frozenset({"NA", "N/A", "NULL", "Null", "null", "None", "NaN", "nan"})
+_WORDS = frozenset({"NA", "N/A", "n/a", "NULL", "Null", "null", "None", "NaN", "nan"})
 _ADDRESS = re.compile(r"\d+(\.\d+){3}|[^@\s]+@[^@\s]+")
 
 

@@ -112,6 +112,21 @@ def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def interaction_names(names: Sequence[str]) -> tuple[int, int] | None:
+    """Cytoscape's columns `name` and `interaction`, in a table that has none for the ends."""
+    plain = [plain_name(name[:100]) for name in names]
+    pairs = (
+        pair
+        for pair in (("name", "interaction"), ("sharedname", "sharedinteraction"))
+        if set(pair) <= set(plain)
+    )
+    return (
+        None
+        if named_ends(names)
+        else next(((plain.index(one), plain.index(other)) for one, other in pairs), None)
+    )
+
+
 def names_an_end(name: str) -> bool:
     return any(word in role.split("|") for roles in _ROLES for role in roles for word in _words(name))
 
@@ -148,7 +163,7 @@ def looks_like_header(names: Sequence[str], below: Sequence[Sequence[str]]) -> b
     plain = [plain_name(name[:100]) for name in names]
     if len(names) < 2 or not below:
         return False
-    if any(name in _EXTRA_NAMES for name in plain[2:]):
+    if any(name in _EXTRA_NAMES for name in plain[2:]) or (len(names) > 2 and interaction_names(names)):
         return True
     if not names[0] and all(row[0] for row in below):  # over pandas' index
         return True

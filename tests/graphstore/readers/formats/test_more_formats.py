@@ -59,6 +59,7 @@ def feather(table, new=pa.ipc.new_file):
         ("id,1,2,3,4,5,6\n" + labelled(MATRIX, "123456"), NUMBERS),
         ("0,1,2,3,4,5\n" + saved(MATRIX, fmt="%d", delimiter=","), FROM_ZERO),
         (saved(MATRIX), FROM_ZERO),
+        (",A,B,C,D,E,F\n" + labelled(MATRIX), WORDS),
         ("Who knows whom\n\n,a,b,c,d,e,f\n" + labelled(MATRIX.astype(bool)), WORDS),
         (",a,b,c,d,e,f\n" + labelled(MATRIX).replace("0", "NA"), WORDS),
         (",V1,V2,V3,V4,V5,V6\n" + labelled(MATRIX, "123456"), NUMBERS),
@@ -209,6 +210,8 @@ LAUGHS = '<!DOCTYPE g [<!ENTITY a "ha">]>'
     [
         (",1,2,3,4\n1,0,1,0,0\n2,1,0,1,1\n9,0,0,0,1\n", "pass --bipartite if they are two kinds"),
         (",a,b,c\na,0,-1,1\nb,1,0,1\nc,1,1,0\n", "line 2: the weight '-1'"),
+        (",a,b,c,d,e,f\n" + labelled(MATRIX).replace("a,0", "a,#REF!"), "but '#REF!' is no number"),
+        (",a,b,c,d,e,f\n" + labelled(MATRIX) + "Total,2,2,3,3,2,2\n", "seems to hold totals"),
         ("[" * 101 + "]" * 101, "nested more than 100 deep"),
         ('{"a": 1}\n{"source": ' + "[" * 101, "nested more than 100 deep"),
         ('{"nodes": [], "links": [\n{]}', "line 2: it cannot be read as JSON"),

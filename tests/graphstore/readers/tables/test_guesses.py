@@ -38,6 +38,7 @@ HASH = "0x{n}" + "ab" * 20
         ("# timestamp,u,v", "170000000{n},{0},{1}"),
         ('"who" "whom"', '"{n}" "{0}" "{1}"'),
         ('"who" "whom" "min"', '"r{n}" "{0}" "{1}" 3'),
+        ("Name,Selected,Interaction", "{0} (binds to) {1},false,binds to"),
         ("SUID,interaction,name", "1{n},pp,{0} (pp) {1}"),
         ("", "2024-01-0{n},{0},{1}"),
         ("", "2024-01-01 10:0{n}:00\t{0}\t{1}"),

@@ -51,7 +51,7 @@ def test_a_marker_as_the_top_hub_stops_the_load_unless_it_is_a_code_like_the_oth
     assert len(load("ZA,NA\nBW,NA\nAO,NA\nZM,NA\n")) == 4
 
 
-@pytest.mark.parametrize("form", ["{0},{1}.0", "{0}.0,{1}"])
+@pytest.mark.parametrize("form", ["{0},{1}.0", "{0}.0,{1}", '{0},"{1},0"'])
 def test_a_column_of_floats_is_respelled_to_match_the_other(load, form):
     assert load("source,target\n" + lines_of(form, NUMBERED)) == NUMBERS
     assert load.report.first_edges[0] == ("1", "2", None)
