@@ -1,10 +1,13 @@
 """The `lemon-worker` command."""
 
+import atexit
 import importlib
 import io
+import logging
 import os
 import pkgutil
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -49,4 +52,20 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be outside the terminal's code page
         sys.stdout.reconfigure(errors="backslashreplace")
-    cli(prog_name="lemon-worker")
+    status = [1]
+    atexit.register(_leave, status)  # before any other, so that it runs last
+    try:
+        cli(prog_name="lemon-worker")
+    except SystemExit as exit_:
+        status[0] = exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)
+        raise
+
+
+def _leave(status: list[int]) -> None:
+    """Skip the C libraries' clean-up: OpenSSL's can crash a Kafka client's thread in a handshake."""
+    if "confluent_kafka" in sys.modules:
+        logging.shutdown()
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        os._exit(status[0])

@@ -94,5 +94,5 @@ def _labels(reading: Reading, section: str, count: int) -> list[str]:
     if labels and len(labels) != count:
         labels = [label.strip() for label in re.split(r"[\n,]", section) if label.strip()]
     if (labels and len(set(labels)) != count) or len(labels) > count:
-        raise reading.error(f"the header lists {len(set(labels)):,} different labels for {count:,} vertices")
+        raise reading.error(f"the header must list {count:,} different labels, or none")
     return labels

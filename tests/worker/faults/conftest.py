@@ -1,8 +1,23 @@
+import fcntl
+
 import pytest
 
 
+@pytest.fixture(scope="session")
+def cores_file(tmp_path_factory):
+    """A lock for all the processes of `pytest -n`. Beside three brokers, no stream could keep up."""
+    return tmp_path_factory.getbasetemp().parent / "cores.lock"
+
+
 @pytest.fixture
-def nothing_lost(record_property):
+def share_of_cores(cores_file):
+    with cores_file.open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_SH)
+        yield
+
+
+@pytest.fixture
+def nothing_lost(record_property, share_of_cores):
     """Ends a stream, checks the promise, and gives the fault its row in the table."""
 
     def check(fault, stream, codes=("ok",)):

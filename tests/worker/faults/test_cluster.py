@@ -1,5 +1,7 @@
 """Three brokers, of which one goes."""
 
+import fcntl
+
 import pytest
 from confluent_kafka.admin import AdminClient
 
@@ -8,9 +10,16 @@ from tests.support.stream import Stream
 
 
 @pytest.fixture(scope="module")
-def broker(tmp_path_factory):
-    with Cluster(tmp_path_factory.mktemp("cluster")) as started:
-        yield started
+def broker(tmp_path_factory, cores_file):
+    with cores_file.open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with Cluster(tmp_path_factory.mktemp("cluster")) as started:
+            yield started
+
+
+@pytest.fixture
+def share_of_cores():
+    """The cluster has them all."""
 
 
 @pytest.fixture

@@ -225,7 +225,7 @@ LAUGHS = '<!DOCTYPE g [<!ENTITY a "ha">]>'
         ("dl n=2\ndata:\n0 1\n1 0 1\n", "line 4: '1' is past the end"),
         ("dl n=2 format=el1\ndata:\n1 3\n", "line 3: '3' is not a vertex's number"),
         ("dl n=5000000 format=el1\ndata:\n1 3\n", "it declares"),
-        ("dl n=3\nlabels:\na b\ndata:\n", "lists 2 different labels for 3 vertices"),
+        ("dl n=3\nlabels:\na b\ndata:\n", "must list 3 different labels"),
         ("dl n=2 format=blockmatrix\ndata:\n", "the header needs"),
         (pickle.dumps(TRIANGLES), "never opened"),
         (npy(np.array([GRAPH.graph, None])), "never unpickled"),
