@@ -54,8 +54,10 @@ class EdgeBatcher:
         self._weighted += len(given) - given.null_count
         edges = Edges(self._reading.labels(tails, lines), self._reading.labels(heads, lines))
         if given.null_count < len(given):
+            self._reading.bad_rows.good -= len(given)  # `add` counted them before their weights were read
             weights = self._parser.parse(given.fill_null("1"), lines, in_rows=True)
             good = ~np.isnan(weights)
+            self._reading.bad_rows.good += int(good.sum())
             edges = Edges(tails.filter(good), heads.filter(good), weights[good])
         self.ready.append(edges)
 

@@ -127,6 +127,12 @@ def test_a_bad_row_stops_the_load_or_is_counted_and_shown(load, header, form, ba
     assert f"line {line}: " in load.notes and load.notes.count("  line ") == min(len(bad), 5)
 
 
+def test_weights_that_are_all_bad_are_not_rows_to_skip(load):
+    text = lines_of("{0} {1} {{'weight': 'heavy'}}")
+    assert "--skip-bad-rows" not in load.refusal(text)
+    assert "most of its rows cannot be read" in load.refusal(text, skip_bad_rows=True)
+
+
 def test_skipping_most_rows_is_implausible(load):
     text = "source,target\na,b\nb;c\nc;d\n"
     assert "most of its rows cannot be read" in load.refusal(text, skip_bad_rows=True)
