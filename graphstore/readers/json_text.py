@@ -1,10 +1,9 @@
 """JSON within the limit on nesting, and its values as labels."""
 
+import itertools
 import json
 import re
 from typing import Any
-
-import numpy as np
 
 from graphstore.readers.limits import MAX_NESTING
 
@@ -14,15 +13,17 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 
 
-def nesting(data: bytes) -> int:
-    """How deep the arrays and objects go."""
-    steps = np.frombuffer(_STRING.sub(b"", data).translate(_STEPS, _NOT_BRACKETS), np.int8)
-    return int(steps.cumsum(dtype=np.int32).max(initial=0))
+def is_nested_deeper(data: bytes, limit: int) -> bool:
+    """Whether the arrays and objects go deeper than so many levels."""
+    if data.count(b"[") + data.count(b"{") <= limit:
+        return False
+    steps = memoryview(_STRING.sub(b"", data).translate(_STEPS, _NOT_BRACKETS)).cast("b")
+    return max(itertools.accumulate(steps), default=0) > limit
 
 
 def parse(data: bytes) -> Any:
     """Raises `ValueError` with the cause. Python's own parser, since Python's writer puts in NaN."""
-    if data.count(b"[") + data.count(b"{") > MAX_NESTING and nesting(data) > MAX_NESTING:
+    if is_nested_deeper(data, MAX_NESTING):
         raise ValueError(f"it is nested more than {MAX_NESTING} deep")
     return json.loads(data.decode())
 

@@ -1,13 +1,13 @@
 """Decoding a request. Whatever the bytes are, the outcome is a request or a `RequestError`."""
 
 import codecs
-import itertools
 import re
 from typing import Any
 
 import msgspec
 from msgspec import UNSET, Raw, Struct, UnsetType
 
+from graphstore.readers.json_text import is_nested_deeper
 from lemon.errors import InvalidRequest, LimitExceeded, RequestError, shown
 from lemon.request.options import NO_OPTIONS, RULES, Options, unknown_name
 from worker.messages.limits import MAX_ID_LENGTH, MAX_NESTING, MAX_REQUEST_BYTES
@@ -17,9 +17,6 @@ FIELDS = ("seeds", "id", "context", *RULES)
 _split_object = msgspec.json.Decoder(dict[str, Raw]).decode
 _decode_value = msgspec.json.Decoder().decode
 _NULL = Raw(b"null")
-# The closing quote is optional so that the search never starts over, and stays linear.
-_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _SURROGATE_PAIR_OR_ESCAPE = re.compile(
     rb"\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f][0-9a-f]{2})|\\.", re.IGNORECASE
 )
@@ -80,7 +77,7 @@ def _fields(data: bytes) -> dict[str, Raw]:
             data.decode()  # the parser does not look inside a context's strings
         except UnicodeDecodeError as error:
             raise InvalidRequest(f"the request is not UTF-8: {error.reason} at byte {error.start}") from None
-    if data.count(b"[") + data.count(b"{") > MAX_NESTING and _nesting(data) > MAX_NESTING:
+    if is_nested_deeper(data, MAX_NESTING):
         raise LimitExceeded(f"the request is nested deeper than the limit of {MAX_NESTING} levels")
     try:
         return _split_object(data)
@@ -88,11 +85,6 @@ def _fields(data: bytes) -> dict[str, Raw]:
         raise InvalidRequest('the request must be a JSON object, such as {"seeds": ["a", "b"]}') from None
     except msgspec.DecodeError as error:
         raise InvalidRequest(f"the request is not JSON: {_why_malformed(data, error)}") from None
-
-
-def _nesting(data: bytes) -> int:
-    brackets = _STRING.sub(b"", data).translate(None, _NOT_BRACKETS)
-    return max(itertools.accumulate(1 if bracket in b"[{" else -1 for bracket in brackets), default=0)
 
 
 def _why_malformed(data: bytes, error: msgspec.DecodeError) -> str:

@@ -27,9 +27,7 @@ def read(reading: Reading) -> Iterator[Edges]:
             names = [column.strip().partition(" ")[0].casefold() for column in found[2].split(",")]
             if section == "edge":
                 yield graph.close_vertices(ids_are_labels=True)
-        elif line.strip() and not (
-            (line.startswith("#") and "," not in line) or (line.startswith("#") and not section)
-        ):
+        elif line.strip() and not (line.startswith("#") and ("," not in line or not section)):
             fields = _fields(line)
             attributes = {name: field for name, field in zip(names, fields, strict=False) if field}
             if not section:
