@@ -1,5 +1,7 @@
 """Waiting for servers and processes."""
 
+import itertools
+import os
 import secrets
 import socket
 import time
@@ -15,10 +17,23 @@ def wait_until(condition, what, seconds=60, every=0.05):
     return value
 
 
+def _ports():
+    """Below the range that outgoing connections take, so that a port stays free while its server restarts.
+
+    A port may lie unused long after it was chosen. So they are taken in turn, and each process of
+    `pytest -n` has its own.
+    """
+    process = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    ports = range(20_000 + process, 32_000, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)))
+    return itertools.islice(itertools.cycle(ports), secrets.randbelow(len(ports)), None)
+
+
+_PORTS = _ports()
+
+
 def free_port():
-    """Below the range that outgoing connections take, so that it stays free while its server restarts."""
     while True:
-        port = 20_000 + secrets.randbelow(12_000)
+        port = next(_PORTS)
         with socket.socket() as probe:
             try:
                 probe.bind(("127.0.0.1", port))
