@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING
 
 from graphstore import lazy
-from lemon.community import Community
+from lemon.community import Community, Reason
 from lemon.errors import InvalidRequest, LimitExceeded, ProfileError, RequestError, UnknownSeeds
 from lemon.profile import Profile
+from lemon.table import to_table
 
 if TYPE_CHECKING:
     from lemon.api import expand, hierarchy, memberships
@@ -18,11 +19,13 @@ __all__ = [
     "LimitExceeded",
     "Profile",
     "ProfileError",
+    "Reason",
     "RequestError",
     "UnknownSeeds",
     "expand",
     "hierarchy",
     "memberships",
+    "to_table",
 ]
 
 

@@ -13,6 +13,20 @@ STOP_REASONS = (
 
 
 @dataclass(frozen=True, slots=True)
+class Reason:
+    """Why a vertex is a member.
+
+    `hops` is its distance from the nearest seed, and `via` its strongest neighbour one hop nearer, or None
+    for a seed. Of its `degree` edges, `links` lead into the community.
+    """
+
+    hops: int | None
+    links: int
+    degree: int
+    via: Any
+
+
+@dataclass(frozen=True, slots=True)
 class Community:
     """`members` are best first, and `scores` run beside them, from 1 (a seed) down to 0.
 
@@ -20,6 +34,7 @@ class Community:
     `unknown_seeds` are those that the graph lacks, in the order of their text.
     `confidence` is the F1 to expect, from 0 to 1, or None with `preset="paper"`.
     `doubtful_seeds` do not seem to belong with the others. They are members, but brought in nobody.
+    `reasons` run beside the members with `explain=True`, and are None without it.
     """
 
     members: list[Any]
@@ -30,3 +45,4 @@ class Community:
     unknown_seeds: list[Any]
     confidence: float | None = None
     doubtful_seeds: list[Any] = field(default_factory=list)
+    reasons: list[Reason] | None = None

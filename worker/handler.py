@@ -13,7 +13,7 @@ from lemon.request.options import Options
 from lemon.request.version import method_version
 from worker.errors import ServiceError
 from worker.messages.request import Echo, decode
-from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, encode
+from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, Why, encode
 
 STAGES = ("decode", *modes.STAGES, "encode")
 
@@ -124,4 +124,6 @@ def _found(community: Community) -> Found:
     )
     if community.confidence is not None:
         found.confidence, found.doubtful_seeds = community.confidence, community.doubtful_seeds
+    if community.reasons is not None:
+        found.reasons = [Why(each.hops, each.links, each.degree, each.via) for each in community.reasons]
     return found

@@ -17,6 +17,15 @@ HANDLER_CODES = (UnknownSeeds.code, EXPIRED, *DEAD_LETTER_CODES)
 Share = Annotated[float, Meta(extra_json_schema={"minimum": 0, "maximum": 1})]
 
 
+class Why(Struct, gc=False):
+    """The reason beside a member."""
+
+    hops: int | None
+    links: int
+    degree: int
+    via: str | None
+
+
 class Found(Struct, gc=False):
     """A community: its members, best first, with their scores beside them."""
 
@@ -27,6 +36,7 @@ class Found(Struct, gc=False):
     stop_reason: str
     confidence: Share | UnsetType = UNSET  # both are absent with `preset: paper`
     doubtful_seeds: list[str] | UnsetType = UNSET
+    reasons: list[Why] | UnsetType = UNSET  # with `explain`
 
 
 class Problem(Struct, gc=False):
