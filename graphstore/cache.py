@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphstore.adapter import Adapter, Floats, Int32s, Int64s
+from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods
 from graphstore.compiled import kernel
+from graphstore.rows import spans
 
 ABSENT = -1
 
@@ -130,6 +131,18 @@ class NeighbourhoodCache:
         self._target_count += len(batch.neighbours)
         self.rows_fetched += len(wanted)
         return self._arrays
+
+    def rows(self, vertices: Vertices) -> Neighbourhoods:
+        """A copy of the rows of these distinct vertices, without the neighbours' strengths."""
+        wanted = self.slots_of(vertices)
+        if len(absent := wanted[self.lend().slots["start"][wanted] == ABSENT]):
+            self.fetch(absent)
+        self.take_back()
+        slots, _, targets, weights = self._arrays
+        offsets, picks = spans(slots["start"][wanted], slots["degree"][wanted])
+        met = targets[picks]
+        weights = weights[picks] if self._weighted else weights
+        return Neighbourhoods(offsets, slots["vertex"][met], slots["degree"][met], weights, weights[:0])
 
     def labels(self, ids: Sequence[int]) -> list[Hashable]:
         """The labels of these vertex ids (not slots)."""

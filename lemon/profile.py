@@ -16,7 +16,7 @@ from lemon.request.profile import Fitted, Named, Network
 FORMAT_VERSION = 2
 
 _FIELDS = ("format_version", "graph_version", "options", "ranking", "boundary", "networks")
-_OPTIONS = [name for name in RULES if name not in ("size", "exclude", "mode", "preset")]
+_OPTIONS = [name for name in RULES if name not in ("size", "exclude", "only", "explain", "mode", "preset")]
 _MOST_CHARACTERS = 1 << 18
 _MOST_WEIGHT = 1e6
 _MOST_UNITS = 256

@@ -30,7 +30,7 @@ def to_table(found: Community | Iterable[Community | Sequence[Community] | Reque
     for index, answer in enumerate([found] if isinstance(found, Community) else found):
         if isinstance(answer, RequestError):
             continue
-        communities = answer if isinstance(answer, list | tuple) else [answer]
+        communities: Sequence[Any] = answer if isinstance(answer, list | tuple) else [answer]
         if not all(isinstance(each, Community) for each in communities):
             raise TypeError(f"to_table takes communities, and item {index} is a {type(answer).__name__}")
         rows += member_rows(index, communities)

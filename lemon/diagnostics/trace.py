@@ -6,7 +6,7 @@ from typing import NamedTuple
 from graphstore.adapter import Floats
 from graphstore.graph import Graph
 from lemon.modes.expansion import Evidence, Expansion
-from lemon.modes.one_community import one_community
+from lemon.modes.finding import search
 from lemon.paper.sweep import sweep
 from lemon.profile import Profile
 from lemon.request.options import Options
@@ -60,7 +60,10 @@ def trace(
         query = resolve(graph, seeds, options.exclude)
         settings = settle(options, profile, len(query.seeds))
         expansion = Expansion(graph, query, profile)
-        sample, outcome, evidence = found = one_community(expansion, settings, all_rounds)
+        (found,), settings, _ = search(
+            expansion, settings, Options.of(options.given() | {"mode": None}), all_rounds
+        )
+        sample, outcome, evidence = found
         community = expansion.community(found, settings)
         labels = graph.cache.labels(sample.vertices.tolist())
     rounds = [

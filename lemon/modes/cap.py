@@ -36,6 +36,8 @@ WIDE_LOOK = Price(700, 60)
 EGO_NETWORK = Price(5_000, 300)  # in plain Python, as are the next two
 PIECE = Price(500, 40)
 DIPS = Price(4_000, 3)
+LABELLING = Price(3_000, 0)  # for `only`
+EXPLAINING = Price(3_000, 150)
 _LABEL = 5_000  # looking one up
 
 
@@ -54,7 +56,9 @@ def search_cost(sample: Sample, settings: Settings, rounds: int) -> float:
 class Cap:
     """`is_reached` once any step has been cut short or left out."""
 
-    def __init__(self, max_cost: int) -> None:
+    def __init__(self, max_cost: int, *extras: Price) -> None:
+        """`extras` are paid along with each sample."""
+        self.sampling = Price(*map(sum, zip(SAMPLING, *extras, strict=True)))
         self.left: float = max_cost * _UNIT
         self.is_reached = False
         self._max_cost = max_cost
@@ -66,16 +70,22 @@ class Cap:
     def admit(self, seeds: Vertices, settings: Settings, readings: int) -> None:
         """Raise `LimitExceeded` unless the cap allows one round, and so many readings of the seeds' rows."""
         size, entries = settings.sample_size, int(seeds[:, 1].sum())
-        least = SAMPLING.of(size, 0) + search_price(settings, len(seeds)).of(size, 0)
+        least = self.sampling.of(size, 0) + search_price(settings, len(seeds)).of(size, 0)
         steps = f"{settings.walk_steps} walk steps in {settings.dimensions} dimensions"
         self._insist(least, f"a sample of {size} with {steps}")
-        self._insist(least + readings * SAMPLING.of(0, entries), f"reading the seeds' {entries} neighbours")
+        self._insist(
+            least + readings * self.sampling.of(0, entries), f"reading the seeds' {entries} neighbours"
+        )
 
     def most_entries(self, seeds: Vertices, size: int, then: Price) -> int:
         """The most that a sample's rows may hold, to leave enough for what is `then` done; 0 if too few."""
         entries, inside = int(seeds[:, 1].sum()), int(np.minimum(seeds[:, 1], size).sum())
-        spare = self.left - SAMPLING.of(size, entries) - then.of(size, inside)
-        return 0 if spare < 0 else min(entries + int(spare / (SAMPLING.entry + then.entry)), MAX_ROW_ENTRIES)
+        spare = self.left - self.sampling.of(size, entries) - then.of(size, inside)
+        return (
+            0
+            if spare < 0
+            else min(entries + int(spare / (self.sampling.entry + then.entry)), MAX_ROW_ENTRIES)
+        )
 
     def with_fewer_rounds(self, sample: Sample, settings: Settings) -> Settings:
         """As many as are left to be had, and at least one."""

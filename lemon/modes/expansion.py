@@ -5,6 +5,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphstore.adapter import Floats, Int32s
 from graphstore.cache import Vertices
@@ -15,7 +16,8 @@ from lemon.guided import reseeding as guided
 from lemon.guided.constants import constants_of
 from lemon.guided.first_look import answer_terms
 from lemon.guided.network import chance, outputs
-from lemon.modes.cap import FREE, SAMPLING, Cap, Price, search_cost, search_price
+from lemon.modes.cap import FREE, Cap, Price, search_cost, search_price
+from lemon.modes.reasons import reasons
 from lemon.paper import reseeding as paper
 from lemon.paper.rounds import MAX_ROUNDS, WORK_LIMIT, Outcome
 from lemon.paper.sweep import sweep
@@ -26,6 +28,8 @@ from lemon.request.settings import Settings
 from lemon.sampling.radix_sort import Indices, descending
 from lemon.sampling.sample import Sample, draw, in_graph
 from lemon.sampling.truncated_walk import Reach
+
+Flags = NDArray[np.bool_]
 
 _GROWTH = 3
 _PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it
@@ -93,7 +97,7 @@ class Expansion:
         sample, walked = draw(self.graph, seeds, barred, reach)
         self.budget -= _SAMPLING_WORK * walked.entries
         if self.cap:
-            self.cap.left -= SAMPLING.of(len(sample.vertices), walked.entries)
+            self.cap.left -= self.cap.sampling.of(len(sample.vertices), walked.entries)
             self.cap.is_reached |= walked.is_curbed and reach.most_entries < limits.MAX_ROW_ENTRIES
         self.sampling_seconds += perf_counter() - started
         return sample
@@ -139,12 +143,20 @@ class Expansion:
         ranking, y = outcome.rankings[outcome.chosen], outcome.vectors[outcome.chosen]
         return Evidence("first_confidence", answer_terms(sample, ranking, y, outcome.size, settings))
 
-    def community(self, found: Found, settings: Settings) -> Community:
-        """The query's seeds must be the first vertices of the sample."""
+    def community(
+        self, found: Found, settings: Settings, returned: Flags | None = None, explain: bool = False
+    ) -> Community:
+        """The query's seeds must be the first vertices of the sample. `returned` has a flag for each one."""
         sample, outcome, _ = found
         seeds, cache = len(self.query.seeds), self.graph.cache
-        vertices, shares = _best_first(sample.vertices, seeds, found.members, outcome.vectors[outcome.chosen])
+        shown = found.members if returned is None else found.members[returned[found.members]]
+        vertices, shares = _best_first(sample.vertices, seeds, shown, outcome.vectors[outcome.chosen])
         members, scores, conductance = cache.labels(vertices.tolist()), shares.tolist(), outcome.conductance
+        why = None
+        if explain:
+            aside = self.query.doubtful[:, 0]
+            whole = np.concatenate((sample.vertices[found.members], aside))
+            why = reasons(cache, self.query, sample, whole, np.insert(vertices, seeds, aside).tolist())
         if doubtful := self.doubtful_seeds():
             members[seeds:seeds], scores[seeds:seeds] = doubtful, [1.0] * len(doubtful)
             conductance = self._conductance(
@@ -156,7 +168,9 @@ class Expansion:
             confidence = round(float(chance(outputs(self.constants.networks[network], terms)[0])), 3)
         stop = STOP_REASONS[WORK_LIMIT if self.is_cut_short else outcome.stop]
         unknown = self.query.unknown_seeds
-        return Community(members, scores, conductance, outcome.rounds, stop, unknown, confidence, doubtful)
+        return Community(
+            members, scores, conductance, outcome.rounds, stop, unknown, confidence, doubtful, why
+        )
 
     def doubtful_seeds(self) -> list[Hashable]:
         return self.graph.cache.labels([vertex for vertex, _ in self.query.doubtful.tolist()])

@@ -11,16 +11,17 @@ from graphstore.graph import Graph
 from lemon.community import Community
 from lemon.errors import LimitExceeded
 from lemon.guided.constants import ALWAYS_WIDE
-from lemon.modes.cap import Cap
-from lemon.modes.expansion import Expansion
+from lemon.modes.cap import EXPLAINING, LABELLING, Cap, Price
+from lemon.modes.expansion import Expansion, Found
 from lemon.modes.hierarchy import nested
 from lemon.modes.memberships import overlapping
 from lemon.modes.one_community import one_community
+from lemon.modes.only import Only
 from lemon.request.limits import MAX_ROW_ENTRIES, MAX_SEEDS
 from lemon.request.options import NO_OPTIONS, Options, checked_labels
 from lemon.request.profile import Fitted
 from lemon.request.query import resolve
-from lemon.request.settings import settle
+from lemon.request.settings import Settings, settle
 from lemon.sampling.sample import Sample
 
 STAGES = ("resolve", "sample", "expand", "label")
@@ -40,7 +41,7 @@ def find(
     """
     with graph.lock:
         started = perf_counter()
-        cap = None if max_cost is None else Cap(max_cost)
+        cap = None if max_cost is None else Cap(max_cost, *_extras(options))
         if cap:
             seeds = checked_labels("seeds", seeds, MAX_SEEDS)
             cap.pay_for_labels(len(seeds) + len(options.exclude or ()))
@@ -50,22 +51,43 @@ def find(
             cap.admit(query.seeds, settings, readings=2 if options.mode == "memberships" else 1)
         resolved = perf_counter()
         expansion = Expansion(graph, query, profile, cap)
-        if options.mode == "memberships":
-            found = overlapping(expansion, settings)
-        elif options.mode == "hierarchy":
-            found = nested(expansion, settings)
-        else:
-            found = [one_community(expansion, settings)]
-        if not expansion.is_cut_short:
-            _check_size(found[0].sample, len(expansion.query.doubtful), options.size or options.min_size)
+        found, settings, only = search(expansion, settings, options)
         expanded = perf_counter()
-        communities = [expansion.community(each, settings) for each in found]
+        communities = [
+            expansion.community(each, settings, only.returned(each.sample) if only else None, options.explain)
+            for each in found
+        ]
     if timings is not None:
         timings["resolve"] = resolved - started
         timings["sample"] = expansion.sampling_seconds
         timings["expand"] = expanded - resolved - expansion.sampling_seconds
         timings["label"] = perf_counter() - expanded
     return communities
+
+
+def search(
+    expansion: Expansion, settings: Settings, options: Options, all_rounds: bool = False
+) -> tuple[list[Found], Settings, Only | None]:
+    """The answers of any mode, the settings under which they were found, and what to return of them."""
+
+    def ordinary(expansion: Expansion, settings: Settings) -> list[Found]:
+        return [one_community(expansion, settings, all_rounds)]
+
+    first = overlapping if options.mode == "memberships" else ordinary
+    if only := Only(expansion, settings, options) if options.only else None:
+        found, settings = only.answers(first), only.whole
+    else:
+        found = first(expansion, settings)
+    if options.mode == "hierarchy":
+        levels = nested(expansion, settings, found[0])
+        found = only.levels(levels, found[0]) if only else levels
+    if not expansion.is_cut_short:
+        _check_size(found[0].sample, len(expansion.query.doubtful), options.size or options.min_size)
+    return found, settings, only
+
+
+def _extras(options: Options) -> list[Price]:
+    return [LABELLING] * bool(options.only) + [EXPLAINING] * bool(options.explain)
 
 
 def _check_size(sample: Sample, set_aside: int, least: int | None) -> None:
@@ -84,7 +106,7 @@ def warm_up() -> None:
     rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
     # A profile that takes every branch: it always looks wide, and has a member rule.
     thorough = Fitted(networks=(ALWAYS_WIDE, ("member", ())))
-    find(Graph(adapter), ["a", "b", "c"], Options(mode="hierarchy", exclude=["d"]), thorough)
+    find(Graph(adapter), ["a", "b", "c"], Options(mode="hierarchy", exclude=["d"], explain=True), thorough)
     find(Graph(adapter), ["a"], Options(preset="paper"))
     leaves = np.arange(1, 8000)  # so many that the cache's table has to grow
     find(Graph(MemoryAdapter(range(8000), np.zeros_like(leaves), leaves, None)), [0], NO_OPTIONS)

@@ -7,7 +7,6 @@ import numpy as np
 from graphstore.adapter import Floats
 from lemon.modes.cap import DIPS, search_price
 from lemon.modes.expansion import Expansion, Found
-from lemon.modes.one_community import one_community
 from lemon.paper.sweep import sweep
 from lemon.request import limits
 from lemon.request.settings import Settings
@@ -19,10 +18,9 @@ _GAIN = 0.8  # a level has at most this share of the conductance of the one belo
 _LOW = 0.5  # more edges stay inside than leave
 
 
-def nested(expansion: Expansion, settings: Settings) -> list[Found]:
-    """Smallest first. One level is the ordinary answer: those below are prefixes of its ranking, and
+def nested(expansion: Expansion, settings: Settings, answer: Found) -> list[Found]:
+    """Smallest first. One level is the ordinary `answer`: those below are prefixes of its ranking, and
     each one above comes from a new search, seeded with all of the level below."""
-    answer = one_community(expansion, settings)
     settings = settings.less(len(expansion.query.doubtful))
     levels = [answer]
     for level in reversed(list(_dips(expansion, answer, settings.min_size, answer.outcome.size))):

@@ -15,7 +15,7 @@ from lemon.request import limits
 class Rule:
     """What an option means and takes. `least` and `most` bound an integer; `most` also a list's length."""
 
-    kind: Literal["integer", "boolean", "choice", "labels"]
+    kind: Literal["integer", "boolean", "choice", "labels", "prefixes"]
     help: str
     least: int = 1
     most: int = 0
@@ -50,6 +50,15 @@ class Keywords(TypedDict, total=False):
         Iterable[Hashable] | None,
         Rule("labels", "Vertices known to be outside; they steer the search away.", most=limits.MAX_EXCLUDED),
     ]
+    only: Annotated[
+        Iterable[str] | None,
+        Rule(
+            "prefixes",
+            "Return and count only vertices whose labels start like this; the others still carry the walk.",
+            most=limits.MAX_PREFIXES,
+        ),
+    ]
+    explain: Annotated[bool | None, Rule("boolean", "Give a reason beside each member.")]
     preset: Annotated[
         Preset | None,
         Rule("choice", "Our best method (the default), or the published one.", choices=get_args(Preset)),
@@ -153,9 +162,21 @@ def checked_labels(name: str, labels: Any, most: int) -> tuple[Hashable, ...]:
     return distinct
 
 
+def _checked_prefixes(name: str, value: Any, most: int) -> tuple[str, ...]:
+    is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    prefixes = list(value) if is_list else []
+    if not is_list or not all(isinstance(prefix, str) for prefix in prefixes):
+        raise InvalidRequest(f'{name} must be a list of strings, such as ["acct:"], not {shown(value)}')
+    if len(distinct := set(prefixes)) > most:
+        raise LimitExceeded(f"{name} has {len(distinct)} prefixes; the limit is {most}")
+    return tuple(sorted(distinct))
+
+
 def _checked(name: str, rule: Rule, value: Any) -> Any:
     if rule.kind == "labels":
         return checked_labels(name, value, rule.most)
+    if rule.kind == "prefixes":
+        return _checked_prefixes(name, value, rule.most)
     if rule.kind == "choice":
         if not isinstance(value, str) or value not in rule.choices:
             raise InvalidRequest(f"{name} must be one of {', '.join(rule.choices)}, not {shown(value)}")

@@ -60,9 +60,10 @@ _HINT_ROOM = 3  # a typical size may be too low by half, and communities differ
 
 def settle(options: Options, profile: Fitted | None, seed_count: int) -> Settings:
     """Fill the gaps from the profile, then from the preset. Their sizes give way to those asked for."""
-    # The memo keeps its arguments, and `exclude` may be long.
-    small = Options.of(options.given() | {"exclude": None}) if options.exclude else options
-    return _settle(small, profile, seed_count)
+    # The memo keeps its arguments, and these two may be long.
+    if options.exclude or options.only:
+        options = Options.of(options.given() | {"exclude": None, "only": None})
+    return _settle(options, profile, seed_count)
 
 
 @functools.lru_cache(maxsize=256)

@@ -42,3 +42,14 @@ def examples(shape, count):
         chance = random.Random(f"{shape} {number}")
         graph = SHAPES[shape](chance)
         yield graph, chance.sample(list(graph), min(len(graph), chance.randint(1, 4))), chance
+
+
+def accounts_and_devices(rings=60):
+    """Rings of 10 accounts that share 15 devices. Two accounts of each also use a device of the next."""
+    chance, graph = random.Random(1), nx.Graph()
+    for ring in range(rings):
+        for number in range(10):
+            devices = [f"device:{ring}.{each}" for each in chance.sample(range(15), 6)]
+            devices += [f"device:{(ring + 1) % rings}.{number}"] * (number >= 8)
+            graph.add_edges_from((f"acct:{ring}.{number}", device) for device in devices)
+    return graph

@@ -60,8 +60,9 @@ def _flag(name: str, rule: Rule) -> Callable[[Command], Command]:
             return click.option(f"--{flag}/--no-{flag}", default=None, help=rule.help)
         case "choice":
             return click.option(f"--{flag}", type=click.Choice(rule.choices), help=rule.help)
-        case "labels":
-            return click.option(f"--{flag}", multiple=True, metavar="VERTEX", help=f"{rule.help} Repeatable.")
+        case "labels" | "prefixes":
+            metavar = "VERTEX" if rule.kind == "labels" else "PREFIX"
+            return click.option(f"--{flag}", multiple=True, metavar=metavar, help=f"{rule.help} Repeatable.")
 
 
 # The command gets `profile: Profile | None`.

@@ -50,8 +50,9 @@ def _values(rule: Rule) -> dict[str, Any]:
             return {"type": ["boolean", "null"]}
         case "choice":
             return {"enum": [*rule.choices, None]}
-        case "labels":
-            return {"type": ["array", "null"], "items": _LABEL, "maxItems": rule.most}
+        case "labels" | "prefixes":
+            items = _LABEL if rule.kind == "labels" else {"type": "string"}
+            return {"type": ["array", "null"], "items": items, "maxItems": rule.most}
 
 
 def result_schema() -> dict[str, Any]:

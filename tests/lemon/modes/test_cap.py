@@ -28,7 +28,7 @@ def graph():
 def caps(monkeypatch):
     """Each request's `Cap`, as it ended."""
     made = []
-    monkeypatch.setattr(finding, "Cap", lambda max_cost: made.append(Cap(max_cost)) or made[-1])
+    monkeypatch.setattr(finding, "Cap", lambda *given: made.append(Cap(*given)) or made[-1])
     return made
 
 
