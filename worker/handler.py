@@ -11,7 +11,8 @@ from graphstore.graph import Graph
 from lemon import Community, Profile, RequestError, modes
 from lemon.request.options import Options
 from lemon.request.version import method_version
-from worker.errors import ServiceError
+from worker.errors import Outage, ServiceError
+from worker.messages.envelopes import PLAIN, Reading
 from worker.messages.request import Echo, decode
 from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, Why, encode
 
@@ -25,6 +26,7 @@ class Answer(Struct, gc=False):
 
     result: Result
     data: bytes
+    started: float  # by `perf_counter`
     seconds: float
     stage_seconds: dict[str, float]
 
@@ -33,20 +35,28 @@ class Handler:
     """Answers on `graph`, which may be replaced between two requests."""
 
     def __init__(
-        self, graph: Graph, options: Options, profile: Profile | None, max_cost: int | None = None
+        self,
+        graph: Graph,
+        options: Options,
+        profile: Profile | None,
+        max_cost: int | None = None,
+        reading: Reading = PLAIN,
     ) -> None:
         self.graph = graph
-        self.method_version = method_version(options, profile, max_cost)
+        self.method_version = method_version(
+            options, profile, max_cost, reading.ignores_unknown_fields, bool(reading.avro)
+        )
         self._options = options
         self._profile = profile
         self._max_cost = max_cost
+        self._reading = reading
         self._last_good: bytes | None = None
 
     def answer(self, data: bytes, default_id: str | int, key: bytes | None = None) -> Answer:
         """The result, `ok` or `error`. A request without an id takes the key, or else `default_id`.
 
         Raises `StoreError` or `ServiceError` when the fault is not this request's, so that the caller
-        stops rather than turn good requests into errors.
+        stops, or waits out an `Outage`, rather than turn good requests into errors.
         """
         started = perf_counter()
         echo = Echo(default_id)
@@ -54,7 +64,7 @@ class Handler:
             answer = self._solve(self.graph, data, key, echo)
         except RequestError as error:
             return self.refuse(echo, Problem(error.code, str(error)), started)
-        except StoreError:
+        except (StoreError, Outage):
             raise
         except Exception as error:
             log.exception("a request made the code fail", extra={"request_id": echo.id})
@@ -69,7 +79,7 @@ class Handler:
         """An error for a request that is not to be run, with as much of its id and context as can be read."""
         started, echo = perf_counter(), Echo(default_id)
         with suppress(RequestError):
-            decode(data, key, echo)
+            decode(data, key, echo, self._reading)
         return self.refuse(echo, problem, started)
 
     def refuse(self, echo: Echo, problem: Problem, started: float) -> Answer:
@@ -82,14 +92,14 @@ class Handler:
             context=echo.context,
             error=problem,
         )
-        return Answer(result, encode(result), perf_counter() - started, {})
+        return Answer(result, encode(result), started, perf_counter() - started, {})
 
     def check(self, graph: Graph) -> None:
         """Raise unless known-good requests work: one for the graph's first vertex, and the last answered."""
         first_vertex = graph.adapter.labels(range(min(1, graph.totals.vertices)))
         for data in filter(None, (encode({"seeds": first_vertex}), self._last_good)):
             try:
-                with suppress(RequestError):  # a refusal is the code working
+                with suppress(RequestError, Outage):  # a refusal is the code working
                     self._solve(graph, data, None, Echo("self-check"))
             except StoreError:
                 raise
@@ -98,7 +108,7 @@ class Handler:
 
     def _solve(self, graph: Graph, data: bytes, key: bytes | None, echo: Echo) -> Answer:
         started = perf_counter()
-        seeds, options = decode(data, key, echo)
+        seeds, options = decode(data, key, echo, self._reading)
         options = options.over(self._options)
         stage_seconds = {"decode": perf_counter() - started}
         communities = modes.find(graph, seeds, options, self._profile, stage_seconds, self._max_cost)
@@ -115,7 +125,7 @@ class Handler:
         encoded = encode(result)
         finished = perf_counter()
         stage_seconds["encode"] = finished - found
-        return Answer(result, encoded, finished - started, stage_seconds)
+        return Answer(result, encoded, started, finished - started, stage_seconds)
 
 
 def _found(community: Community) -> Found:

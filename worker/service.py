@@ -3,25 +3,31 @@
 import gc
 import logging
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from confluent_kafka import KafkaException
 
-from graphstore import StoreError
+from graphstore import Graph, StoreError
 from lemon import Profile, modes
 from lemon.request.options import Options
 from worker.errors import ServiceError, SettingError
+from worker.handler import Handler
 from worker.kafka.admission import Admission
 from worker.kafka.connection import Connection
 from worker.kafka.inbox import Inbox, Stale
 from worker.kafka.loop import Loop
 from worker.kafka.monitor import Monitor
 from worker.kafka.outbox import Outbox
+from worker.kafka.replies import Replies
 from worker.kafka.responder import Responder
 from worker.kafka.rights import Denied
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import Topics
+from worker.messages.envelopes import Reading
+from worker.messages.formats import Writer
+from worker.observability import tracing
 from worker.observability.endpoints import serve_endpoints
 from worker.observability.health import Health
 from worker.shutdown import Shutdown
@@ -48,15 +54,23 @@ class Config:
     stuck_seconds: float
     max_cost: int | None
     max_age: float | None
+    reading: Reading
+    writer: Writer
+    reply_prefix: tuple[str, ...]
     options: Options
     profile: Profile | None
 
 
 def serve(config: Config, shutdown: Shutdown) -> int:
     """Run until stopped, and return the exit status. Raises `SettingError`; other failures are logged."""
+    with ExitStack() as closing:
+        return _serve(config, shutdown, closing)
+
+
+def _serve(config: Config, shutdown: Shutdown, closing: ExitStack) -> int:
     loop = None
     try:
-        for loop, admission in _loops(config, shutdown):
+        for loop, admission in _loops(config, shutdown, closing):
             try:
                 loop.run(lambda: shutdown.requested)
                 break
@@ -84,7 +98,7 @@ def serve(config: Config, shutdown: Shutdown) -> int:
     return status
 
 
-def _loops(config: Config, shutdown: Shutdown) -> Iterator[tuple[Loop, Admission]]:
+def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[tuple[Loop, Admission]]:
     """The loop, and a new one with new clients after a denial or a new input topic, which spoil the old."""
     connection = Connection(config.kafka)
     scout = Inbox(connection, config.input_topic, config.group)
@@ -93,9 +107,11 @@ def _loops(config: Config, shutdown: Shutdown) -> Iterator[tuple[Loop, Admission
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 
-    store = ServedStore(
-        config.store, config.cache_mb * 2**20, config.options, config.profile, config.max_cost
-    )
+    def handler_for(graph: Graph) -> Handler:
+        return Handler(graph, config.options, config.profile, config.max_cost, config.reading)
+
+    store = ServedStore(config.store, config.cache_mb * 2**20, handler_for)
+    tracer = tracing.from_environment(config.group)
     modes.warm_up()
     gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
 
@@ -105,9 +121,11 @@ def _loops(config: Config, shutdown: Shutdown) -> Iterator[tuple[Loop, Admission
     del scout
     partitions = config.partitions if config.create_topics else None
     admission = Admission(connection, topics, config.group, partitions, health)
+    replies = closing.enter_context(Replies(connection, topics, config.reply_prefix))
+    responder = Responder(store, topics, health, config.writer, replies, tracer, config.max_age)
     while admission.wait(shutdown):
         inbox, outbox = Inbox(connection, topics.input, config.group), Outbox(connection.producer(), health)
         monitor = Monitor(connection, inbox, store, health)
         monitor.look_around()
         log.info("ready: reading %s as the group %s", topics.input, config.group)
-        yield Loop(inbox, Responder(store, topics, config.max_age), outbox, monitor), admission
+        yield Loop(inbox, responder, outbox, monitor), admission

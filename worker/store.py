@@ -2,13 +2,12 @@
 
 import logging
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
 import graphstore
 from graphstore import StoreError
-from lemon import Profile
-from lemon.request.options import Options
 from worker.errors import ServiceError
 from worker.handler import Handler
 from worker.observability import metrics
@@ -22,12 +21,12 @@ class ServedStore:
     """Keeps `handler` on the newest usable graph at a path."""
 
     def __init__(
-        self, path: Path, cache_bytes: int, options: Options, profile: Profile | None, max_cost: int | None
+        self, path: Path, cache_bytes: int, handler_for: Callable[[graphstore.Graph], Handler]
     ) -> None:
         self._path = os.fspath(path)
         self._cache_bytes = cache_bytes
         self._served = self._seen = self._stamp()
-        self.handler = Handler(graphstore.open(path, cache_bytes=cache_bytes), options, profile, max_cost)
+        self.handler = handler_for(graphstore.open(path, cache_bytes=cache_bytes))
         self.handler.check(self.handler.graph)
         self._announce()
 

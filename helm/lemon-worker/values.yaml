@@ -36,6 +36,15 @@ kafka:
     keyKey: ""
     clientSecret: ""  # the Secret that holds those two; empty: existingSecret
 
+resultFormat: json  # json, connect, or avro, which needs schemaRegistry.url
+ignoreUnknownFields: false  # pass over a producer's own fields, rather than refuse its requests
+replyPrefixes: []  # reply topics may start with these, besides kafka.outputTopic and a dot
+schemaRegistry:
+  url: ""  # for Avro; empty: none
+  existingSecret: ""  # with a user name and a password; empty: no login
+  usernameKey: username
+  passwordKey: password
+
 # Set existingClaim or download.url. With neither, the workers serve the demo graph.
 graph:
   # A volume that holds a store. It is mounted read-only, on every node that runs a worker.
@@ -119,7 +128,7 @@ podDisruptionBudget:
   enabled: true
   maxUnavailable: 1
 
-# Lets in only httpPort, and lets out only DNS and the ports of the brokers, the token endpoint and the download.
+# Lets in only httpPort, and lets out only DNS and the ports in the addresses and URLs above.
 networkPolicy:
   enabled: false
   scrapeFrom: []  # NetworkPolicy peers; empty: anyone

@@ -28,8 +28,9 @@ HEALTHY = {
     "lemon_delivery_stalled": "0x60",
     "lemon_graph_stale": "0x60",
     'lemon_version_info{graph_version="old"}': "1x60",
+    'lemon_outage{service="schema_registry"}': "0x60",
 }
-OK, ERRORS, INTERNAL, PROMPT, OLD = (name for name in HEALTHY if "{" in name)
+OK, ERRORS, INTERNAL, PROMPT, OLD, REGISTRY = (name for name in HEALTHY if "{" in name)
 NEW = OLD.replace("old", "new")
 NO_ANSWERS = {OK: "0+6000x19 114000x40", ERRORS: "0x60"}
 QUIET = NO_ANSWERS | {"lemon_consumer_lag": "0x60"}
@@ -57,6 +58,7 @@ TROUBLE = {
     "a new worker finds a loss": ({"lemon_lost_requests_total": "_x20 70x40"}, {}, "LemonRequestsLost", 20),
     "deliveries fail": ({"lemon_delivery_failures_total": "0x19 9+9x40"}, {}, "LemonDeliveryFailing", 25),
     "deliveries hang": ({"lemon_delivery_stalled": "0x19 1x40"}, {}, "LemonDeliveryFailing", 25),
+    "no registry": ({REGISTRY: "0x19 1x40"}, {}, "LemonSchemaRegistryAway", 23),
     "a bad store": ({"lemon_graph_stale": "0x19 1x40"}, {}, "LemonReloadFailed", 22),
     "one worker switches alone": (SWITCHED, {}, "LemonMixedGraphVersions", 35),
 }

@@ -162,6 +162,25 @@ def test_the_caps_on_cost_and_age_are_off_until_set():
     assert caps(maxCost=2_000_000, maxAge=0.5) == ["--max-cost=2000000", "--max-age=0.5"]
 
 
+def test_a_schema_registry_and_the_formats_of_messages():
+    values = {"resultFormat": "avro", "ignoreUnknownFields": True, "replyPrefixes": ["replies."]}
+    registry = {"url": "https://registry:8081", "existingSecret": "login", "passwordKey": "secret"}
+    resources = render(example("demo", schemaRegistry=registry, networkPolicy={"enabled": True}, **values))
+    (worker,) = worker_pod(resources)["containers"]
+    assert worker["args"][-3:] == [
+        "--result-format=avro",
+        "--ignore-unknown-fields",
+        "--reply-prefix=replies.",
+    ]
+    variables = {
+        each["name"]: each.get("value") or each["valueFrom"]["secretKeyRef"] for each in worker["env"]
+    }
+    assert variables["LEMON_SCHEMA_REGISTRY"] == registry["url"]
+    assert variables["LEMON_SCHEMA_REGISTRY_USERNAME"] == {"name": "login", "key": "username"}
+    assert variables["LEMON_SCHEMA_REGISTRY_PASSWORD"] == {"name": "login", "key": "secret"}
+    assert {"port": 8081, "protocol": "TCP"} in resources["networkpolicy"]["spec"]["egress"][0]["ports"]
+
+
 def test_keda_needs_no_authentication_for_an_open_broker():
     resources = render(example("demo", autoscaling={"keda": {"enabled": True}}))
     assert "triggerauthentication" not in resources
@@ -280,6 +299,8 @@ def test_the_notes_warn_of_what_would_not_work():
         ("demo", {"strategy": {"rollingUpdate": {"maxSurge": 0}}}, "no pod could be replaced"),
         ("demo", {"strategy": {"rollingUpdate": {"maxSurge": "0%"}}}, "no pod could be replaced"),
         ("demo", {"strategy": {"rollingUpdate": {"maxUnavailable": "101%"}}}, "more than 100%"),
+        ("demo", {"resultFormat": "avro"}, "needs schemaRegistry.url"),
+        ("demo", {"schemaRegistry": {"url": "https://me:pw@registry"}}, "/schemaRegistry/url"),
         ("demo", {"maxCost": 0}, "/maxCost"),
         ("demo", {"maxCost": 1.5}, "/maxCost"),
         ("demo", {"maxAge": 0}, "/maxAge"),

@@ -75,6 +75,7 @@ def _values(rule):
         "integer": lambda: st.integers(rule.least, rule.most),
         "boolean": st.booleans,
         "choice": lambda: st.sampled_from(rule.choices),
+        "prefixes": lambda: st.lists(st.text(max_size=3), max_size=3),
         "labels": lambda: _labels,
     }[rule.kind]()
 
@@ -97,13 +98,17 @@ def check_decoding(data, key=None):
     except RequestError as error:
         assert encode([echo.id, echo.context or None, str(error)]).decode()
         return False
-    plain = json.loads(data.decode("utf-8-sig"), parse_int=_integer)
+    plain = {} if data[:1] == b"\0" else json.loads(data.decode("utf-8-sig"), parse_int=_integer)
+    if "seeds" not in plain:  # it came in an envelope, which has tests of its own
+        return True
     assert seeds == [str(seed) for seed in plain.pop("seeds")]
     given_id = plain.pop("id", None)
     assert echo.id == (given_id if given_id is not None else key.decode() if key else "default")
     assert json.loads(encode(echo.context or None), parse_int=_integer) == plain.pop("context", None)
     if plain.get("exclude") is not None:
         plain["exclude"] = tuple(dict.fromkeys(map(str, plain["exclude"])))
+    if plain.get("only") is not None:
+        plain["only"] = tuple(sorted(set(plain["only"])))
     assert options.given() == {name: value for name, value in plain.items() if value is not None}
     return True
 

@@ -2,9 +2,16 @@
 
 import json
 import secrets
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
-from confluent_kafka import Consumer, ConsumerGroupTopicPartitions, KafkaException, Producer, TopicPartition
+from confluent_kafka import (
+    Consumer,
+    ConsumerGroupTopicPartitions,
+    KafkaException,
+    Producer,
+    TopicPartition,
+    admin,
+)
 from confluent_kafka.admin import AdminClient, NewTopic, OffsetSpec
 
 from tests.support.waiting import wait_until
@@ -58,6 +65,17 @@ class Rig(ExitStack):
         """As retention does."""
         (future,) = self.admin.delete_records([TopicPartition(topic, partition, before)]).values()
         future.result()
+
+    @contextmanager
+    def writes_denied(self, topic):
+        resource = admin.ResourceType.TOPIC, topic, admin.ResourcePatternType.LITERAL, "User:*", "*"
+        allow = admin.AclBinding(*resource, admin.AclOperation.ALL, admin.AclPermissionType.ALLOW)
+        deny = (*resource, admin.AclOperation.WRITE, admin.AclPermissionType.DENY)
+        for future in self.admin.create_acls([allow, admin.AclBinding(*deny)]).values():
+            future.result()
+        yield
+        for future in self.admin.delete_acls([admin.AclBindingFilter(*deny)]).values():
+            future.result()
 
     def new_producer(self, settings=None):
         return Producer(

@@ -28,7 +28,8 @@ class Tally(NamedTuple):
 class Stream:
     """Publishes `request(0)`, `request(1)`... at `rate` a second, `most` in all. An id is its number."""
 
-    def __init__(self, rig, request=novel_request, rate=500, most=100_000):
+    def __init__(self, rig, request=novel_request, rate=500, most=100_000, as_json=bytes):
+        self._as_json = as_json
         self.sent = 0
         self.results = {}
         self._rig, self._request, self._rate, self._most = rig, request, rate, most
@@ -80,14 +81,15 @@ class Stream:
 
     def statuses(self):
         """For each id, `ok` or the error's code."""
-        decoded = map(json.loads, self.results.values())
+        decoded = map(json.loads, map(self._as_json, self.results.values()))
         return {result["id"]: result.get("error", {"code": "ok"})["code"] for result in decoded}
 
     def _publish(self):
         started = time.monotonic()
         while self.sent < self._most and not self._ending.wait(_TICK_SECONDS):
             for number in range(self.sent, min(int((time.monotonic() - started) * self._rate), self._most)):
-                request = json.dumps(self._request(number)).encode()
+                request = self._request(number)
+                request = request if isinstance(request, bytes) else json.dumps(request).encode()
                 self._rig.producer.produce(self._rig.input, request, key=str(number))
                 self.sent += 1
             self._rig.producer.poll(0)

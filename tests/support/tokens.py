@@ -1,16 +1,15 @@
 """An OAuth token endpoint on loopback, for the client credentials grant."""
 
 import base64
-import http.server
 import json
 import secrets
 import ssl
 import subprocess
-import threading
 import time
 from urllib.parse import parse_qsl
 
 from tests.support.tools import require_tool
+from tests.support.web import Handler, Server
 
 ISSUER, AUDIENCE = "lemon-tests", "kafka"
 
@@ -45,14 +44,14 @@ def _text(data):
     return base64.urlsafe_b64encode(data).rstrip(b"=").decode()
 
 
-class TokenEndpoint(http.server.ThreadingHTTPServer):
+class TokenEndpoint(Server):
     """Gives `client_id` tokens that `signer` signs, for `secret`. With `tls`, it presents that certificate.
 
     A test may set `lifetime_seconds`, `audience`, and `status` to have every request fail with it.
     """
 
     def __init__(self, signer, client_id, tls=False):
-        super().__init__(("127.0.0.1", 0), _Handler)
+        super().__init__(_Handler)
         self.signer, self.client_id, self.secret = signer, client_id, secrets.token_hex(12)
         self.lifetime_seconds, self.audience, self.status = 600, AUDIENCE, None
         self.granted = []  # the form of each request that got a token
@@ -61,7 +60,6 @@ class TokenEndpoint(http.server.ThreadingHTTPServer):
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             context.load_cert_chain(signer.certificate, signer.key)
             self.socket = context.wrap_socket(self.socket, server_side=True)
-        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
 
     def client_settings(self):
         return {
@@ -85,20 +83,7 @@ class TokenEndpoint(http.server.ThreadingHTTPServer):
         token = self.signer.token(claims | {"iat": now, "exp": now + self.lifetime_seconds})
         return 200, {"access_token": token, "token_type": "Bearer"}
 
-    def __exit__(self, *_):
-        self.shutdown()
-        self.server_close()
 
-
-class _Handler(http.server.BaseHTTPRequestHandler):
+class _Handler(Handler):
     def do_POST(self):
-        form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
-        status, answer = self.server.answer(self.headers["Authorization"], form)
-        self.send_response(status)
-        self.send_header("Content-Type", "application/json")
-        self.send_header("Content-Length", str(len(body := json.dumps(answer).encode())))
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
+        self.reply(*self.server.answer(self.headers["Authorization"], dict(parse_qsl(self.body().decode()))))

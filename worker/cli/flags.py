@@ -73,3 +73,9 @@ profile_option = click.option(
     callback=lambda _context, _parameter, path: None if path is None else Profile.load(path),
     help="A file written by `calibrate`.",
 )
+
+unknown_fields_option = click.option(
+    "--ignore-unknown-fields",
+    is_flag=True,
+    help="Pass over a producer's own fields, rather than refuse them.",
+)

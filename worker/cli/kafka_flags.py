@@ -2,7 +2,6 @@
 
 import functools
 import os
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +10,7 @@ import click
 from lemon.printable import printable
 from worker.cli.flags import Command
 from worker.errors import SettingError
-from worker.kafka.settings import KafkaSettings
+from worker.kafka.settings import TOPIC_NAME, KafkaSettings
 
 DEFAULT_TOPICS = {
     "input": "lemon.requests",
@@ -27,14 +26,14 @@ def _named(flag: str, default: str, description: str, **more: Any) -> Callable[[
     )
 
 
-def _topic_name(_context: click.Context, _parameter: click.Parameter, name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9._-]{1,249}", name):
+def topic_name(_context: click.Context, _parameter: click.Parameter, name: str) -> str:
+    if not TOPIC_NAME.fullmatch(name):
         raise click.BadParameter("a topic's name is up to 249 letters, digits, dots, dashes and underscores")
     return name
 
 
 def _topic(role: str, description: str) -> Callable[[Command], Command]:
-    return _named(f"{role}-topic", DEFAULT_TOPICS[role], description, metavar="TOPIC", callback=_topic_name)
+    return _named(f"{role}-topic", DEFAULT_TOPICS[role], description, metavar="TOPIC", callback=topic_name)
 
 
 input_topic_option = _topic("input", "Where requests arrive.")
@@ -64,3 +63,23 @@ def cluster_options(command: Command) -> Command:
             raise click.UsageError(printable(str(error))) from None
 
     return with_kafka
+
+
+def _registry(_context: click.Context, _parameter: click.Parameter, url: str | None) -> object:
+    from worker.registry import Registry
+
+    try:
+        return Registry(url, os.environ) if url else None
+    except SettingError as error:
+        raise click.BadParameter(printable(str(error))) from None
+
+
+# The command gets `registry: Registry | None`.
+registry_option = click.option(
+    "--schema-registry",
+    "registry",
+    envvar="LEMON_SCHEMA_REGISTRY",
+    metavar="URL",
+    callback=_registry,
+    help="Where Avro schemas are. A login goes in LEMON_SCHEMA_REGISTRY_USERNAME and _PASSWORD.",
+)

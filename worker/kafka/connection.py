@@ -54,6 +54,12 @@ class Connection:
     def producer(self) -> Producer:
         return self._create(Producer, "producer", {})
 
+    def reply_producer(self) -> Producer:
+        """One that makes no topic, and that a refusal by one topic does not hold up for the others."""
+        return self._create(
+            Producer, "producer", {"allow.auto.create.topics": "false", "enable.idempotence": "false"}
+        )
+
     def admin(self) -> AdminClient:
         return self._create(AdminClient, "admin", {})
 

@@ -1,5 +1,6 @@
 """The names of our Kafka headers, and the reading of a request's own."""
 
+import re
 from operator import methodcaller
 from typing import cast
 
@@ -10,6 +11,13 @@ Headers = list[tuple[str, str | bytes | None]]
 DURATION = "lemon-duration-ms"
 DEAD_LETTER_PREFIX = "lemon-dead-letter-"
 SUBMISSION = "lemon-submission"  # by this `submit` knows its results
+REPLY_TOPIC, REPLY_PARTITION = "kafka_replyTopic", "kafka_replyPartition"  # Spring's
+
+# Those that tell a reader what a message is: Spring's classes, a CloudEvent's attributes, a schema's id.
+_DESCRIBES_ITS_MESSAGE = re.compile(
+    r"__\w*TypeId__$|content[-_]?(type|encoding|length)$|ce[-_]|__(key|value)_schema_id$|apicurio\.",
+    re.IGNORECASE,
+).match
 
 # On a name that is not UTF-8, the binding returns with an exception pending. Python stops checking for
 # that once a direct call is hot, and the exception then surfaces anywhere. Called this way, it always checks.
@@ -27,6 +35,16 @@ def all_of(message: Message) -> Headers:
 def passed_on(message: Message) -> Headers:
     """A message's headers, less those that a worker wrote on an earlier pass."""
     return [header for header in all_of(message) if not header[0].startswith((DURATION, DEAD_LETTER_PREFIX))]
+
+
+def inherited(message: Message) -> Headers:
+    """Those of a request that are true of its result as well."""
+    return [header for header in passed_on(message) if not _DESCRIBES_ITS_MESSAGE(header[0])]
+
+
+def last(headers: Headers, name: str) -> bytes | None:
+    """The value of the last header of this name, which is the one that counts."""
+    return next((cast(bytes | None, value) for each, value in reversed(headers) if each == name), None)
 
 
 def dead_letter_facts(letter: Message) -> dict[str, str]:

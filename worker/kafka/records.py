@@ -8,7 +8,8 @@ from msgspec import Struct
 
 from worker.handler import Answer
 from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, passed_on
-from worker.messages.result import Problem, encode, too_large
+from worker.messages.formats import Writer
+from worker.messages.result import Problem, too_large
 
 _SHORT_HEADERS_BYTES = 512
 _HEADER_OVERHEAD_BYTES = 150
@@ -35,14 +36,15 @@ def origin(message: Message) -> str:
     return f"{message.topic()}:{message.partition()}:{message.offset()}"
 
 
-def result_record(topic: str, answer: Answer, headers: Headers) -> Record:
+def result_record(topic: str, answer: Answer, headers: Headers, writer: Writer) -> Record:
     """Keyed by the request's id, with the request's headers."""
     key = str(answer.result.id).encode()  # empty is not null, which a compacted topic would refuse
+    data = writer.write(answer.result, answer.data)
 
     def shorter() -> Record:
-        return Record(topic, key, encode(too_large(answer.result, len(answer.data))), _shortest(headers))
+        return Record(topic, key, writer.write(too_large(answer.result, len(data))), _shortest(headers))
 
-    return Record(topic, key, answer.data, [*headers, (DURATION, b"%.3f" % (1000 * answer.seconds))], shorter)
+    return Record(topic, key, data, [*headers, (DURATION, b"%.3f" % (1000 * answer.seconds))], shorter)
 
 
 def dead_letter(topic: str, message: Message, reason: Problem) -> Record:

@@ -3,16 +3,21 @@
 import logging
 from collections import deque
 from collections.abc import Iterator
-from time import perf_counter, time
+from time import perf_counter, sleep, time
 
 from confluent_kafka import Message
 
+from worker.errors import Outage
 from worker.handler import Answer
-from worker.kafka.headers import passed_on
+from worker.kafka.headers import all_of, inherited
 from worker.kafka.records import Record, dead_letter, origin, result_record
+from worker.kafka.replies import Replies
 from worker.kafka.topics import Topics
+from worker.messages.formats import Writer
 from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, Failure, Problem
 from worker.observability import metrics
+from worker.observability.health import Health
+from worker.observability.tracing import Tracer
 from worker.store import ServedStore
 
 log = logging.getLogger(__name__)
@@ -20,36 +25,58 @@ log = logging.getLogger(__name__)
 # Under a backlog, answering for a stretch and then publishing keeps each job's code in the processor's
 # caches, and fills Kafka's batches. This is the longest that a result waits for later ones to start.
 _STRETCH_SECONDS = 0.02
+_RETRY_SECONDS = 0.5
 
 
 class Responder:
-    def __init__(self, store: ServedStore, topics: Topics, max_age_seconds: float | None) -> None:
+    def __init__(
+        self,
+        store: ServedStore,
+        topics: Topics,
+        health: Health,
+        writer: Writer,
+        replies: Replies,
+        tracer: Tracer | None,
+        max_age_seconds: float | None,
+    ) -> None:
         self._store = store
         self._topics = topics
+        self._health = health
+        self._writer = writer
+        self._replies = replies
+        self._tracer = tracer
         self._max_age_seconds = max_age_seconds
 
     def answer_some(self, waiting: deque[Message]) -> Iterator[tuple[Message, list[Record]]]:
         """Take messages from the front, and yield each in turn with what is to be published for it.
 
-        If one cannot be answered through no fault of its own, the error follows the messages before it.
+        One that meets an outage stays at the front. If one cannot be answered for another reason that is
+        not its own, the error follows the messages before it.
         """
-        if not waiting:
-            return
         started = perf_counter()
-        self._store.refresh()
         answered: list[tuple[Message, Answer | None]] = []
         failure = None
+        self._replies.poll()
         try:
+            self._writer.prepare()
+            if waiting:
+                self._store.refresh()
             while waiting and (not answered or perf_counter() - started < _STRETCH_SECONDS):
-                message = waiting.popleft()
-                answered.append((message, self._answer(message)))
+                answered.append((waiting[0], self._answer(waiting[0])))
+                waiting.popleft()
         except Exception as error:
             failure = error
-        responses = [(message, self._records(message, answer)) for message, answer in answered]
-        metrics.BUSY.inc(perf_counter() - started)
-        yield from responses
-        if failure:
+        if answered:
+            responses = [(message, self._records(message, answer)) for message, answer in answered]
+            metrics.BUSY.inc(perf_counter() - started)
+            yield from responses
+        if isinstance(failure, Outage):
+            self._health.report_outage("schema_registry", str(failure))
+            sleep(_RETRY_SECONDS)
+        elif failure:
             raise failure
+        else:
+            self._health.report_outage("schema_registry", None)
 
     def _answer(self, message: Message) -> Answer | None:
         """None for a tombstone."""
@@ -70,7 +97,10 @@ class Responder:
         metrics.record(answer)
         if (age := _age_seconds(message)) is not None:
             metrics.AGE.observe(age)
-        records = [result_record(self._topics.output, answer, passed_on(message))]
+        records = [result_record(self._topics.output, answer, inherited(message), self._writer)]
+        self._replies.copy(records[0])
+        if self._tracer:
+            self._tracer.record(answer, message, all_of(message))
         if isinstance(answer.result, Failure) and (reason := answer.result.error).code in DEAD_LETTER_CODES:
             metrics.DEAD_LETTERS.inc()
             log.warning(

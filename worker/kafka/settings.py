@@ -1,5 +1,6 @@
 """librdkafka's settings: our defaults, the user's, and those that the delivery promise rests on."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import Literal
 from worker.errors import SettingError
 
 Client = Literal["consumer", "producer", "admin"]
+
+TOPIC_NAME = re.compile(r"[A-Za-z0-9._-]{1,249}")
 
 _PREFIX = "LEMON_KAFKA_"
 

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import UNSET, Meta, Struct, UnsetType
 
-from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds
+from lemon.errors import InvalidRequest, LimitExceeded, RequestError, UnknownSeeds
+from worker.messages.envelopes import ReadAvro, unframed
 
 INTERNAL = "internal"
 EXPIRED = "expired"
@@ -74,11 +75,36 @@ Result = Success | Failure
 encode = msgspec.json.Encoder().encode
 
 
-def decode(data: bytes) -> Result:
-    """A result without its context. Raises `msgspec.DecodeError` for anything else."""
-    fields = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
+def decode(data: bytes, avro: ReadAvro | None = None) -> Result:
+    """A result of any format, without its context. Raises `msgspec.DecodeError` for anything else."""
+    fields = msgspec.json.decode(as_json(data, avro), type=dict[str, msgspec.Raw])
     fields.pop("context", None)  # it may hold numbers that only its owner can read
     return msgspec.json.decode(encode(fields), type=Failure if "error" in fields else Success)
+
+
+def as_json(data: bytes, avro: ReadAvro | None) -> bytes:
+    """A result as `--result-format json` has it, but for the id and the context, which may now be text."""
+    if data.startswith(b'{"schema"'):
+        return bytes(msgspec.json.decode(data, type=dict[str, msgspec.Raw]).get("payload", b""))
+    if not data.startswith(b"\0"):
+        return data
+    try:
+        record = msgspec.json.decode(unframed(data, "result", avro), type=dict[str, Any])
+    except RequestError as error:
+        raise msgspec.DecodeError(str(error)) from None
+    record = _without_nulls(record)
+    if isinstance(record.get("communities"), list):
+        record["communities"] = list(map(_without_nulls, record["communities"]))
+    return encode(record)
+
+
+def _without_nulls(record: Any) -> Any:
+    """Avro has null for a field that is absent."""
+    return (
+        {name: value for name, value in record.items() if value is not None}
+        if type(record) is dict
+        else record
+    )
 
 
 def too_large(result: Result, size_bytes: int) -> Failure:

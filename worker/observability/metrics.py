@@ -85,6 +85,14 @@ DELIVERY_STALLED = Gauge("lemon_delivery_stalled", "1 while the worker is held u
 OVERSIZED = Counter(
     "lemon_oversized_messages_total", "Results and dead letters too large for their topic, sent in short."
 )
+REPLIES = _by(
+    ("ok", "refused", "failed"),
+    Counter("lemon_replies_total", "Results for a request's own reply topic.", ["status"]).labels,
+)
+OUTAGE = _by(
+    ("schema_registry",),
+    Gauge("lemon_outage", "1 while requests wait for a service that is away.", ["service"]).labels,
+)
 
 # The graph
 VERSIONS = Info("lemon_version", "The graph_version and method_version that results now carry.")

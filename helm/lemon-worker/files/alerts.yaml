@@ -113,6 +113,14 @@ groups:
           summary: Kafka is not taking what the worker {{ $labels.instance }} publishes.
           runbook: docs/monitoring.md#lemondeliveryfailing
 
+      - alert: LemonSchemaRegistryAway
+        expr: lemon_outage{job="lemon-worker", service="schema_registry"} == 1
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: The worker {{ $labels.instance }} is waiting for the schema registry.
+          runbook: docs/monitoring.md#lemonschemaregistryaway
+
       - alert: LemonReloadFailed
         expr: max by (namespace, job) (lemon_graph_stale{job="lemon-worker"}) == 1
         for: 2m

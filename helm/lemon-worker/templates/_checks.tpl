@@ -15,6 +15,10 @@
 {{- if ne (list $kafka.inputTopic $kafka.outputTopic $kafka.deadLetterTopic | uniq | len) 3 -}}
 {{- fail "kafka.inputTopic, kafka.outputTopic and kafka.deadLetterTopic must be three different topics" -}}
 {{- end -}}
+{{- $registry := .Values.schemaRegistry | default dict -}}
+{{- if and (not $registry.url) (or $registry.existingSecret (eq (.Values.resultFormat | default "") "avro")) -}}
+{{- fail "each of resultFormat: avro and schemaRegistry.existingSecret needs schemaRegistry.url" -}}
+{{- end -}}
 {{- if ne (empty $kafka.sasl.mechanism) (empty $kafka.sasl.existingSecret) -}}
 {{- fail "kafka.sasl.mechanism and kafka.sasl.existingSecret go together: set both or neither" -}}
 {{- end -}}

@@ -44,6 +44,20 @@
 - name: {{ .variable }}
   value: /etc/lemon/{{ .volume }}/{{ .key }}
 {{- end }}
+{{- $registry := .Values.schemaRegistry | default dict }}
+{{- if $registry.url }}
+- name: LEMON_SCHEMA_REGISTRY
+  value: {{ quote $registry.url }}
+{{- if $registry.existingSecret }}
+{{- range $part := list "username" "password" }}
+- name: LEMON_SCHEMA_REGISTRY_{{ upper $part }}
+  valueFrom:
+    secretKeyRef:
+      name: {{ quote $registry.existingSecret }}
+      key: {{ get $registry (print $part "Key") | default $part | quote }}
+{{- end }}
+{{- end }}
+{{- end }}
 {{- end }}
 
 {{- define "lemon.env" -}}

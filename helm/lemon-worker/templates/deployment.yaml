@@ -92,6 +92,15 @@ spec:
             {{- with .Values.maxAge }}
             - --max-age={{ include "lemon.text" . }}
             {{- end }}
+            {{- if ne (.Values.resultFormat | default "json") "json" }}
+            - --result-format={{ .Values.resultFormat }}
+            {{- end }}
+            {{- if .Values.ignoreUnknownFields }}
+            - --ignore-unknown-fields
+            {{- end }}
+            {{- range .Values.replyPrefixes }}
+            - --reply-prefix={{ . }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}
             {{- end }}

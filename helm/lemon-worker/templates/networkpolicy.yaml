@@ -3,7 +3,7 @@
 {{- range splitList "," .Values.kafka.brokers -}}
 {{- $ports = append $ports (regexFind `:\d+$` .) -}}
 {{- end -}}
-{{- range list .Values.graph.download.url (dig "oauth" "tokenUrl" "" .Values.kafka.sasl) | compact -}}
+{{- range list .Values.graph.download.url (dig "oauth" "tokenUrl" "" .Values.kafka.sasl) (.Values.schemaRegistry | default dict).url | compact -}}
 {{- $ports = append $ports ((urlParse .).host | regexFind `:\d+$` | default (ternary ":443" ":80" (hasPrefix "https" .))) -}}
 {{- end -}}
 apiVersion: networking.k8s.io/v1

@@ -1,10 +1,8 @@
 """Topics that will not take what the worker has to publish."""
 
 import json
-from contextlib import contextmanager
 
 import pytest
-from confluent_kafka import admin
 
 from tests.support import sabotage
 from tests.support.stream import Stream, novel_request
@@ -21,18 +19,6 @@ QUICK_METADATA = (
 
 def sometimes_invalid(number):
     return novel_request(number) | ({} if number % 20 else {"size": "large"})
-
-
-@contextmanager
-def writes_denied(rig, topic):
-    resource = admin.ResourceType.TOPIC, topic, admin.ResourcePatternType.LITERAL, "User:*", "*"
-    allow = admin.AclBinding(*resource, admin.AclOperation.ALL, admin.AclPermissionType.ALLOW)
-    deny = (*resource, admin.AclOperation.WRITE, admin.AclPermissionType.DENY)
-    for future in rig.admin.create_acls([allow, admin.AclBinding(*deny)]).values():
-        future.result()
-    yield
-    for future in rig.admin.delete_acls([admin.AclBindingFilter(*deny)]).values():
-        future.result()
 
 
 def assert_stalled_on(worker, topic):
@@ -68,7 +54,7 @@ def test_topic_missing(rig, role, nothing_lost):
 def test_topic_refusing_writes(rig, role, nothing_lost):
     worker = rig.create().worker(*QUICK_METADATA).wait_until_ready()
     stream = Stream(rig, sometimes_invalid).flow()
-    with writes_denied(rig, getattr(rig, role)):
+    with rig.writes_denied(getattr(rig, role)):
         assert_stalled_on(worker, getattr(rig, role))
         stream.build_up()
     stream.recover()
@@ -81,7 +67,7 @@ def test_topic_refusing_writes(rig, role, nothing_lost):
 def test_stalled_until_the_group_gives_up_on_the_worker(rig, nothing_lost):
     worker = rig.create().worker(*QUICK_METADATA, "-X", "max.poll.interval.ms=3000").wait_until_ready()
     stream = Stream(rig).flow()
-    with writes_denied(rig, rig.output):
+    with rig.writes_denied(rig.output):
         assert_stalled_on(worker, rig.output)
         wait_until(lambda: not rig.members(), "the worker to leave the group")
     stream.recover()
@@ -91,7 +77,7 @@ def test_stalled_until_the_group_gives_up_on_the_worker(rig, nothing_lost):
 def killed_with_results_refused(rig, command):
     worker = rig.create().worker("-X", "auto.commit.interval.ms=100", command=command).wait_until_ready()
     stream = Stream(rig).flow()
-    with writes_denied(rig, rig.output):
+    with rig.writes_denied(rig.output):
         assert_stalled_on(worker, rig.output)
         stream.build_up(500)  # time for several commits
         worker.kill()

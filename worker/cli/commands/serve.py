@@ -2,14 +2,19 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from graphstore.defaults import CACHE_BYTES
 from worker.cli import flags, kafka_flags
+from worker.messages.envelopes import Reading
+from worker.messages.formats import RESULT_FORMATS, ConnectWriter, Writer
 from worker.observability import logs
 from worker.shutdown import Shutdown
+
+if TYPE_CHECKING:
+    from worker.registry import Registry
 
 
 @click.command("serve", context_settings={"auto_envvar_prefix": "LEMON", "show_default": True})
@@ -26,6 +31,20 @@ from worker.shutdown import Shutdown
     default=12,
     metavar="N",
     help="Partitions of a topic so made.",
+)
+@kafka_flags.registry_option
+@click.option(
+    "--result-format", type=click.Choice(RESULT_FORMATS), default="json", help="How results are written."
+)
+@flags.unknown_fields_option
+@click.option(
+    "--reply-prefix",
+    multiple=True,
+    metavar="PREFIX",
+    callback=lambda context, flag, given: tuple(
+        kafka_flags.topic_name(context, flag, each) for each in given
+    ),
+    help="Also allow reply topics whose names start like this. Repeatable.",
 )
 @click.option("--http-host", default="127.0.0.1", metavar="HOST", help="Address of the metrics and probes.")
 @click.option(
@@ -78,7 +97,15 @@ from worker.shutdown import Shutdown
 )
 @flags.profile_option
 @flags.method_options()
-def command(grace_seconds: float, log_level: str, log_format: str, **values: Any) -> None:
+def command(
+    grace_seconds: float,
+    log_level: str,
+    log_format: str,
+    registry: "Registry | None",
+    result_format: str,
+    ignore_unknown_fields: bool,
+    **values: Any,
+) -> None:
     """Answer requests from Kafka until stopped.
 
     Each flag is also a variable: --input-topic is LEMON_INPUT_TOPIC, and STORE is LEMON_STORE.
@@ -92,6 +119,13 @@ def command(grace_seconds: float, log_level: str, log_format: str, **values: Any
         raise click.UsageError(
             "the input topic must differ from the others, or the worker would answer itself"
         )
+    values["reading"] = Reading(ignore_unknown_fields, registry.read if registry else None)
+    if result_format != "avro":
+        values["writer"] = ConnectWriter() if result_format == "connect" else Writer()
+    elif registry:
+        values["writer"] = registry.writer(values["output_topic"])
+    else:
+        raise click.UsageError("--result-format avro needs --schema-registry URL")
     logs.configure(log_level, log_format)
     shutdown = Shutdown(grace_seconds)  # before the slow imports, so that an early SIGTERM exits 0 too
 
