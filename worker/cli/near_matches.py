@@ -12,17 +12,44 @@ _LONGEST = 100
 _LEAST_LIKENESS = 0.7
 _MOST_MATCHES = 3
 
+# Ids that happen to have no digit: hexadecimal, or letters whose case keeps changing.
+_HEXADECIMAL = re.compile(r"(\w+:)?([a-f][:-]?){8,}", re.IGNORECASE)
+_CHANGE_OF_CASE = re.compile("[a-z][A-Z]")
+_WORD = re.compile(r"[^\W\d_]{4}")
+# The digits that a name may have, as in "Apollo 13", "5th Avenue", "Child2" or the slip "Enj0lras".
+_NUMBER_IN_A_NAME = re.compile(r"\(?\d{1,4}(st|nd|rd|th)?[),]?|[^\W\d_]{4,}\d{1,2}|[A-Z][a-z]*\d[a-z]+")
+
 
 def near_matches(adapter: Adapter, typed: str) -> list[str]:
     """The likeliest first. A large graph is searched only near a few respellings, so some are missed."""
     text = typed.strip()[:_LONGEST]
     if number := re.fullmatch(r"0*(\d+)(\.0*)?", text):  # one digit off is another vertex, not a near one
         return [number[1]] if adapter.locate(number[1]) else []
+    labels = sorted(_candidates(adapter, text))
+    if _is_id(text):  # one character off is another customer
+        folded = typed.strip().casefold()
+        return [label for label in labels if label.strip().casefold() == folded][:_MOST_MATCHES]
     spellings: dict[str, list[str]] = {}
-    for label in sorted(_candidates(adapter, text)):
-        spellings.setdefault(label[: 2 * _LONGEST].casefold(), []).append(label)
+    digits = _digits(text)
+    for label in labels:
+        start = label[: 2 * _LONGEST]
+        if _digits(start) in ("", digits) or not (digits or _is_id(start)):
+            spellings.setdefault(start.casefold(), []).append(label)
     nearest = difflib.get_close_matches(text.casefold(), spellings, _MOST_MATCHES, _LEAST_LIKENESS)
     return [label for folded in nearest for label in spellings[folded]][:_MOST_MATCHES]
+
+
+def _is_id(text: str) -> bool:
+    if not text.isprintable():  # a character that cannot be seen is a slip worth pointing out
+        return False
+    numbered = [word for word in text.split() if _digits(word)]
+    if not numbered:
+        return bool(_HEXADECIMAL.fullmatch(text)) or len(_CHANGE_OF_CASE.findall(text)) > 3
+    return text.isupper() or not _WORD.search(text) or not all(map(_NUMBER_IN_A_NAME.fullmatch, numbered))
+
+
+def _digits(text: str) -> str:
+    return re.sub(r"\D", "", text)
 
 
 def _candidates(adapter: Adapter, text: str) -> set[str]:

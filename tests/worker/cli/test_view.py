@@ -82,6 +82,50 @@ def test_near_matches_in_a_large_graph_read_few_labels():
     assert [near_matches(adapter, typed) for typed in ("042", "42.0", "421", "")] == [["42"], ["42"], [], []]
 
 
+@pytest.mark.parametrize(
+    ("typed", "label"),
+    [
+        ("acct:10234", "acct:10235"),
+        ("acct:7", "acct:8"),
+        ("user_8812", "user_881"),
+        ("user12", "user13"),
+        ("order 1234", "order 1235"),
+        ("ACC-00123", "ACD-00123"),
+        ("9f86d081884c7d65", "9f86d081884c7e65"),
+        ("deadbeefcafe", "deadbeefcaff"),
+        ("f" * 120 + "1", "f" * 120 + "2"),
+        ("cus_NffrFeUfNVbHib", "cus_NffrFeUfNVbHic"),
+        ("123e4567-e89b-12d3-a456-426614174000", "123e4567-e89c-12d3-a456-426614174000"),
+        ("10.0.0.17", "10.0.0.71"),
+        ("fe80::1ff:fe23", "fe80::1fe:fe23"),
+        ("+44 20 7946 0958", "+44 20 7946 0959"),
+        ("GB82 WEST 1234 5698 7654 32", "GB82 WAST 1234 5698 7654 32"),
+        ("jsmith84@example.com", "jsmith@example.com"),
+        ("B00X4WHP5E", "B00X4WHP5F"),
+    ],
+)
+def test_an_id_is_matched_only_in_another_case_or_without_blanks(typed, label):
+    adapter = graphstore.wrap(nx.empty_graph([label])).adapter
+    assert near_matches(adapter, typed) == []
+    assert near_matches(adapter, f" {label.swapcase()} ") == [label]
+
+
+@pytest.mark.parametrize(
+    ("typed", "label"),
+    [
+        ("Chlid1", "Child1"),
+        ("Child", "Child1"),
+        ("Enj0lras", "Enjolras"),
+        ("Apolo 13", "Apollo 13"),
+        ("MmeDeRr", "MmeDeR"),
+        ("user:alcie", "user:alice"),
+        ("Zoe Müler", "Zoë Müller"),
+    ],
+)
+def test_a_name_is_not_taken_for_an_id(typed, label):
+    assert near_matches(graphstore.wrap(nx.empty_graph([label, "Apollo 12"])).adapter, typed) == [label]
+
+
 def test_bounds_in_the_table_and_in_json(novel_store):
     bounds = conductance_bounds(NOVEL, ["Enjolras"], size=9)
     call = novel_store, "Enjolras", "--size", 9
