@@ -9,7 +9,7 @@ import re
 import statistics
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import graphstore
@@ -19,12 +19,11 @@ from benchmarks.support.processes import LEMON_WORKER, measure, scratch_folder
 from benchmarks.support.tables import print_table
 from lemon.evaluation.scores import score
 from tests.support.workers import Worker
-from worker.cli.kafka_flags import DEFAULT_TOPICS
 from worker.cli.requests import request_of
 from worker.errors import ServiceError
-from worker.kafka.client import Client
+from worker.kafka.client import Exchange
 from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
-from worker.kafka.settings import KafkaSettings
+from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
 
 Figures = dict[str, float]
 Cases = list[tuple[list[str], set[str]]]
@@ -123,14 +122,17 @@ def _serve(store: Path, cases: Cases) -> Figures:
     """Distinct requests, until the default cache has filled and been emptied three times."""
     broker = EmbeddedBroker(DEFAULT_TOPICS.values())
     settings = [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
-    with Worker("serve", store, "--brokers", broker.address, "--http-port", 0, *settings) as worker:
+    kafka = KafkaSettings(broker.address, CLIENT_SETTINGS)
+    with (
+        Worker("serve", store, "--brokers", broker.address, "--http-port", 0, *settings) as worker,
+        closing(Exchange(kafka, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as exchange,
+    ):
         worker.wait_until_ready()
-        client = Client(KafkaSettings(broker.address, CLIENT_SETTINGS), DEFAULT_TOPICS["input"], 20)
         cache_sizes, fills = [0.0], 0
         for start in range(0, len(cases), 100):
             requests = [request_of(seeds) for seeds, _ in cases[start : start + 100]]
             try:
-                list(client.ask(requests, DEFAULT_TOPICS["output"]))
+                list(exchange.ask_all(requests, 20))
             except ServiceError as error:
                 sys.exit(
                     f"{error}\nThe worker's exit status is {worker.process.poll()}:\n{worker.log_text()}"

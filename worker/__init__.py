@@ -1,1 +1,17 @@
-"""The service and the command line. Its commands and messages are public; its Python names are not."""
+"""The service and its command line, and a client for it. Only the names in `__all__` are public."""
+
+from typing import TYPE_CHECKING
+
+from graphstore import lazy
+from worker.errors import ServiceError
+
+if TYPE_CHECKING:
+    from worker.api import Client
+else:
+    __getattr__ = lazy.attributes(__name__, {"Client": "api"})
+
+__all__ = ["Client", "ServiceError"]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,7 +2,7 @@
 
 
 class ServiceError(Exception):
-    """The command cannot go on. The message names the cause and is shown without a traceback."""
+    """The command or the client cannot go on. The message names the cause, so it needs no traceback."""
 
 
 class Outage(ServiceError):
@@ -11,3 +11,7 @@ class Outage(ServiceError):
 
 class SettingError(ServiceError):
     """A setting of Kafka or of the schema registry is unknown, malformed or refused."""
+
+
+class TimedOut(ServiceError, TimeoutError):
+    """A result did not come in time. The message says what was being waited for."""

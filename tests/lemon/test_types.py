@@ -8,11 +8,12 @@ import pytest
 
 import graphstore
 import lemon
+import worker
 from tests.support.data import ROOT
 from tests.support.tools import require_module
 
 PROGRAM = """
-import graphstore, lemon
+import graphstore, lemon, worker
 from lemon.diagnostics import conductance_bounds
 graph = graphstore.open("graph.db")
 lemon.expand(graph, ["a"], max_size=5, exclude={"b"}, preset="paper", connect_seeds=None).members
@@ -22,6 +23,8 @@ lemon.hierarchy(graph, ["a"], preset="Paper")  # wrong
 lemon.memberships(graph, "a", mode="hierarchy")  # wrong
 conductance_bounds(graph, ["a"], size=2.5)  # wrong
 lemon.expand("graph.db", ["a"])  # wrong
+worker.Client("localhost:9092").expand(["a"], max_size=5, timeout=1).members
+worker.Client("localhost:9092").expand(["a"], maxsize=5)  # wrong
 """
 
 
@@ -34,6 +37,6 @@ def test_mypy_catches_a_wrong_option_or_graph(tmp_path):
     assert list(map(int, re.findall(r"program.py:(\d+): error", report))) == wrong, report
 
 
-@pytest.mark.parametrize("package", [graphstore, lemon])
+@pytest.mark.parametrize("package", [graphstore, lemon, worker])
 def test_dir_lists_the_public_names(package):
     assert dir(package) == sorted(package.__all__)

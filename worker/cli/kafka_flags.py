@@ -10,13 +10,7 @@ import click
 from lemon.printable import printable
 from worker.cli.flags import Command
 from worker.errors import SettingError
-from worker.kafka.settings import TOPIC_NAME, KafkaSettings
-
-DEFAULT_TOPICS = {
-    "input": "lemon.requests",
-    "output": "lemon.communities",
-    "dead-letter": "lemon.dead-letters",
-}
+from worker.kafka.settings import DEFAULT_TOPICS, TOPIC_NAME, KafkaSettings
 
 
 def _named(flag: str, default: str, description: str, **more: Any) -> Callable[[Command], Command]:

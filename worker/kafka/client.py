@@ -1,78 +1,120 @@
 """The other end of the topics: publish requests and wait for their results."""
 
-import uuid
+import itertools
+import os
+import threading
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
 from time import monotonic
+from typing import NamedTuple
 
-from confluent_kafka import Message, TopicPartition
+import msgspec
 
-from worker.errors import ServiceError
+from worker.errors import ServiceError, TimedOut
 from worker.kafka import headers
+from worker.kafka.calls import Calls, tokens
 from worker.kafka.connection import Connection
+from worker.kafka.courier import Courier
 from worker.kafka.publisher import Publisher
-from worker.kafka.rights import Right
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.topics import bounds
+from worker.messages.result import Result, decode
 
-# Requests that may await their result at once. It also keeps within what the embedded broker retains.
+# Requests of one batch that may await their result at once. The embedded broker retains that many.
 _WINDOW = 1_000
+_CLOSE_SECONDS = 1
 
 
-class Client:
-    """Each method raises `ServiceError` once it has made no progress for `timeout_seconds`."""
+class Reply(NamedTuple):
+    """A result, and the bytes that it came as."""
 
-    def __init__(self, settings: KafkaSettings, input_topic: str, timeout_seconds: float) -> None:
-        self._connection = Connection(settings)
-        self._timeout_seconds = timeout_seconds
-        self._run = uuid.uuid4().hex
-        # It never joins this group or commits: it only reads from where the output topic now ends.
-        self._consumer = self._connection.consumer(f"lemon-submit-{self._run}", commits=False)
-        self._connection.insist(self._consumer, input_topic, timeout_seconds)
-        self._publisher = Publisher(self._connection, input_topic, timeout_seconds)
+    result: Result
+    data: bytes
 
-    def publish(self, requests: Sequence[bytes]) -> None:
-        for number, request in enumerate(requests):
-            self._send(number, request)
-        self._publisher.flush()
 
-    def ask(self, requests: Sequence[bytes], output_topic: str) -> Iterator[bytes]:
-        """The results, in the order of the requests."""
-        self._connection.require(Right("Read", "topic", output_topic))
-        ranges = bounds(self._consumer, output_topic, self._timeout_seconds)
-        self._consumer.assign(
-            [TopicPartition(output_topic, number, end) for number, (_, end) in ranges.items()]
-        )
-        arrived: dict[int, bytes] = {}
-        sent = 0
-        for wanted in range(len(requests)):
-            while sent < min(wanted + _WINDOW, len(requests)):
-                self._send(sent, requests[sent])
-                sent += 1
-            deadline = monotonic() + self._timeout_seconds
-            while wanted not in arrived:
-                self._publisher.check()
-                message = self._consumer.poll(0.1)
-                if message is not None and (number := self._number_of(message)) >= wanted:
-                    arrived[number] = message.value() or b""
-                    deadline = monotonic() + self._timeout_seconds
-                elif monotonic() > deadline:
-                    raise ServiceError(
-                        f"no result on {output_topic} within {self._timeout_seconds:g} s, with "
-                        f"{len(requests) - wanted - len(arrived)} of {len(requests)} unanswered; "
-                        "is a worker serving these topics?"
-                    )
-            yield arrived.pop(wanted)
+class Exchange:
+    """Any thread may ask. Raises `TimedOut`, or `ServiceError` if Kafka refuses or this is closed."""
 
-    def _send(self, number: int, request: bytes) -> None:
-        # The key is the id of a request that has none. Results are told by the header: ids may repeat.
-        token = f"{self._run}-{number}".encode()
-        self._publisher.send(token, request, [(headers.SUBMISSION, token)])
+    def __init__(self, settings: KafkaSettings, input_topic: str, output_topic: str) -> None:
+        self._output_topic = output_topic
+        self._process = os.getpid()
+        self._calls = Calls()
+        self._courier = Courier(settings, input_topic, output_topic, self._calls)
+        self._thread = threading.Thread(target=self._courier.run, name="lemon-client", daemon=True)
+        self._thread.start()
 
-    def _number_of(self, message: Message) -> int:
-        """Which of our requests a message answers, or -1."""
-        if error := message.error():
-            self._connection.on_consumer_error(error)
-            return -1
-        token = dict(headers.all_of(message)).get(headers.SUBMISSION)
-        run, _, number = (token if isinstance(token, bytes) else b"").partition(b"-")
-        return int(number) if run == self._run.encode() and number.isdigit() else -1
+    def ask(self, request: bytes, timeout_seconds: float) -> Reply:
+        """The timeout is for the whole call."""
+        token, future = self._add(request)
+        try:
+            return self._reply(future.result(timeout_seconds))
+        except TimeoutError:
+            raise self._timed_out(token, f"within {timeout_seconds:g} s") from None
+        finally:
+            self._give_up(token)
+
+    def ask_all(self, requests: Sequence[bytes], patience_seconds: float) -> Iterator[Reply]:
+        """The replies, in the order of the requests. It times out after that long without progress."""
+        unasked = iter(requests)
+        window: deque[tuple[bytes, Future[bytes]]] = deque()
+        try:
+            for given in range(len(requests)):
+                window.extend(map(self._add, itertools.islice(unasked, _WINDOW - len(window))))
+                token, future = window[0]
+                if (data := self._wait(future, patience_seconds)) is None:
+                    left = len(requests) - given - sum(each.done() for _, each in window)
+                    when = f"within {patience_seconds:g} s, with {left} of {len(requests)} unanswered"
+                    raise self._timed_out(token, when)
+                window.popleft()
+                yield self._reply(data)
+        finally:
+            for token, _ in window:
+                self._give_up(token)
+
+    def close(self) -> None:
+        """If the courier is in the middle of a question to a silent broker, it ends by itself after that."""
+        if os.getpid() == self._process:
+            self._calls.close()
+            if threading.current_thread() is not self._thread:  # the garbage collector runs on any
+                self._thread.join(_CLOSE_SECONDS)
+
+    def _add(self, request: bytes) -> tuple[bytes, Future[bytes]]:
+        if os.getpid() != self._process:  # before any lock, which a thread of the parent may have held
+            raise ServiceError("this client was made before a fork: make one in each process")
+        return self._calls.add(request)
+
+    def _wait(self, future: Future[bytes], patience_seconds: float) -> bytes | None:
+        started = monotonic()
+        while (left := max(started, self._courier.progressed_at) + patience_seconds - monotonic()) > 0:
+            with suppress(TimeoutError):
+                return future.result(left)
+        return None
+
+    def _reply(self, data: bytes) -> Reply:
+        """Every result is decoded here, on its caller's thread."""
+        try:
+            return Reply(decode(data), data)
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+            raise ServiceError(f"a message on the output topic is not a result: {error}") from None
+
+    def _give_up(self, token: bytes) -> None:
+        if self._calls.remove(token):
+            self._courier.skip_backlog()
+
+    def _timed_out(self, token: bytes, when: str) -> TimedOut:
+        if outage := self._courier.outage():
+            return TimedOut(outage)
+        is_unsent = self._calls.is_unsent(token)
+        cause = "Kafka was not ready for the request" if is_unsent else "is a worker serving these topics?"
+        return TimedOut(f"no result on {self._output_topic} {when}; {cause}")
+
+
+def publish(settings: KafkaSettings, topic: str, requests: Sequence[bytes], timeout_seconds: float) -> None:
+    """Return once the broker has the requests. This needs no right to the output topic."""
+    connection = Connection(settings)
+    connection.insist(connection.consumer("lemon-client", commits=False), topic, timeout_seconds)
+    publisher = Publisher(connection, topic, timeout_seconds)
+    for request, token in zip(requests, tokens(), strict=False):
+        publisher.send(token, request, [(headers.SUBMISSION, token)])
+    publisher.flush()

@@ -84,18 +84,18 @@ class Connection:
             return self.denial
         return self._refusal.cause if self._refusal else "no broker can be reached"
 
-    def probe(self, consumer: Consumer, topic: str) -> bool:
+    def probe(self, consumer: Consumer, topic: str, seconds: float = _PROBE_SECONDS) -> bool:
         """Whether a broker answers a question about the topic, which need not exist."""
         try:
-            consumer.list_topics(topic, timeout=_PROBE_SECONDS)
+            consumer.list_topics(topic, timeout=seconds)
         except KafkaException:
             return False
         self.up, self._refusal = True, None
         return True
 
-    def first_contact(self, consumer: Consumer, topic: str) -> bool:
+    def first_contact(self, consumer: Consumer, topic: str, seconds: float = _PROBE_SECONDS) -> bool:
         """As `probe`, but raises `ServiceError` for a refusal, which at the start is a wrong setting."""
-        reached = self.probe(consumer, topic)
+        reached = self.probe(consumer, topic, seconds)
         consumer.poll(0)  # runs the error callback; nothing is subscribed yet
         if not reached:
             self._raise_refusal("consumer")

@@ -1,5 +1,7 @@
-"""Publishing for a person at a terminal, who wants a failure reported rather than retried for ever."""
+"""Publishing for someone who waits, and wants a failure reported rather than retried for ever."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from time import monotonic
 
 from confluent_kafka import KafkaError, KafkaException, Message
@@ -12,40 +14,63 @@ from worker.kafka.topics import explained
 
 
 class Publisher:
-    """Each method raises `ServiceError` once any message has been refused."""
+    """Each method raises `ServiceError` once any message given to `send` has been refused."""
 
-    def __init__(self, connection: Connection, topic: str, timeout_seconds: float) -> None:
+    def __init__(self, connection: Connection, topic: str, timeout_seconds: float = 30) -> None:
         self._right = Right("Write", "topic", topic)
         connection.require(self._right)
         self._producer = connection.producer()
         self._topic = topic
         self._timeout_seconds = timeout_seconds
-        self._failure: str | None = None
+        self._failure: ServiceError | None = None
 
     def send(self, key: bytes | None, value: bytes, headers: Headers) -> None:
-        try:
-            try:
-                self._producer.produce(self._topic, value, key, headers=headers, on_delivery=self._on_report)
-            except BufferError:
-                self.flush()
-                self._producer.produce(self._topic, value, key, headers=headers, on_delivery=self._on_report)
-        except (KafkaException, BufferError) as error:
-            self._failure = str(error.args[0])
+        """Blocks while the producer's queue is full."""
+        if not self.offer(key, value, headers, self._remember):
+            self.flush()
+            if not self.offer(key, value, headers, self._remember):
+                self._remember(self._error("the message is larger than the producer's queue"))
         self.check()
+
+    def offer(
+        self, key: bytes | None, value: bytes, headers: Headers, on_failure: Callable[[ServiceError], None]
+    ) -> bool:
+        """Whether the queue had room. A refusal goes to `on_failure`, now or in a later `check`."""
+
+        def on_report(error: KafkaError | None, _: Message) -> None:
+            if error:
+                on_failure(self._error(explained(error, self._right)))
+
+        try:
+            self._producer.produce(self._topic, value, key, headers=headers, on_delivery=on_report)
+        except BufferError:
+            return False
+        except KafkaException as error:
+            reports_of(self._producer.poll, 0)  # a producer that has failed for good says why
+            on_failure(self._error(explained(error.args[0], self._right)))
+        return True
 
     def check(self) -> None:
         reports_of(self._producer.poll, 0)
         if self._failure:
-            raise ServiceError(f"cannot publish to {self._topic}: {self._failure}")
+            raise self._failure
 
     def flush(self) -> None:
         """Wait until the broker has everything."""
         deadline = monotonic() + self._timeout_seconds
         while reports_of(self._producer.flush, 0.1) and not self._failure:
             if monotonic() > deadline:
-                self._failure = f"no acknowledgement within {self._timeout_seconds:g} s"
+                self._remember(self._error(f"no acknowledgement within {self._timeout_seconds:g} s"))
         self.check()
 
-    def _on_report(self, error: KafkaError | None, _: Message) -> None:
-        if error:
-            self._failure = explained(error, self._right)
+    def discard(self) -> None:
+        """Drop what the broker does not have yet. Its reports would otherwise keep the producer alive."""
+        with suppress(KafkaException, ServiceError):
+            self._producer.purge()
+            reports_of(self._producer.flush, 0.1)
+
+    def _remember(self, failure: ServiceError) -> None:
+        self._failure = failure
+
+    def _error(self, reason: str) -> ServiceError:
+        return ServiceError(f"cannot publish to {self._topic}: {reason}")

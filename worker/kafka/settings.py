@@ -11,6 +11,11 @@ from worker.errors import SettingError
 Client = Literal["consumer", "producer", "admin"]
 
 TOPIC_NAME = re.compile(r"[A-Za-z0-9._-]{1,249}")
+DEFAULT_TOPICS = {
+    "input": "lemon.requests",
+    "output": "lemon.communities",
+    "dead-letter": "lemon.dead-letters",
+}
 
 _PREFIX = "LEMON_KAFKA_"
 

@@ -6,14 +6,15 @@ import sys
 import tempfile
 import textwrap
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import click
 
 from lemon.printable import printable
 from worker.cli import requests
-from worker.cli.kafka_flags import DEFAULT_TOPICS
+from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
+from worker.messages.result import Failure, Result
 
 _METRICS = ("lemon_requests_total", "lemon_request_duration_seconds_sum", "lemon_community_size_sum")
 _MEMBERS_SHOWN = 40
@@ -59,17 +60,17 @@ def command(source: str | None, keep: bool, write_store: Path | None) -> None:
 
 def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> None:
     from worker.demo.process import metric_lines, running_worker
-    from worker.kafka.client import Client
+    from worker.kafka.client import Exchange
     from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
-    from worker.kafka.settings import KafkaSettings
 
     broker = EmbeddedBroker(DEFAULT_TOPICS.values())
     _tell(f"Starting a worker, with an embedded Kafka broker on {broker.address}")
     with running_worker(store, broker.address, _tell) as port:
-        client = Client(KafkaSettings(broker.address, CLIENT_SETTINGS), DEFAULT_TOPICS["input"], 60)
+        settings = KafkaSettings(broker.address, CLIENT_SETTINGS)
         batch = [requests.request_of(seeds) for seeds in all_seeds]
-        for request, result in zip(batch, client.ask(batch, DEFAULT_TOPICS["output"]), strict=True):
-            _print_exchange(request, result)
+        with closing(Exchange(settings, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as exchange:
+            for request, reply in zip(batch, exchange.ask_all(batch, 60), strict=True):
+                _print_exchange(request, reply.result)
         click.echo(f"\nFrom http://127.0.0.1:{port}/metrics:")
         for line in metric_lines(port, _METRICS):
             click.echo(f"  {line}")
@@ -77,10 +78,7 @@ def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> Non
             _stay(store, all_seeds[0], broker.address, port)
 
 
-def _print_exchange(request: bytes, data: bytes) -> None:
-    from worker.messages.result import Failure, decode
-
-    result = decode(data)
+def _print_exchange(request: bytes, result: Result) -> None:
     if isinstance(result, Failure):
         raise click.ClickException(printable(result.error.message))
     (community,) = result.communities

@@ -2,9 +2,9 @@
 
 import sys
 from collections.abc import Iterable
+from contextlib import closing
 
 import click
-import msgspec
 
 from graphstore import InputError
 from lemon.printable import printable
@@ -12,7 +12,7 @@ from lemon.request.options import Options
 from worker.cli import flags, kafka_flags, requests
 from worker.kafka.settings import KafkaSettings
 from worker.messages.request import with_defaults
-from worker.messages.result import Failure, decode
+from worker.messages.result import Failure, Result
 
 
 @click.command("submit")
@@ -54,17 +54,19 @@ def command(
       lemon-worker submit --requests requests.jsonl --no-wait
     """
     requests.check_one_source(seeds, requests_file)
-    from worker.kafka.client import Client
+    from worker.kafka.client import Exchange, publish
 
     batch = [requests.request_of(seeds)] if requests_file is None else _read_all(requests_file, encoding)
     if options.given():
         batch = [with_defaults(request, options) for request in batch]
-    client = Client(kafka, input_topic, timeout)
     if no_wait:
-        client.publish(batch)
+        publish(kafka, input_topic, batch, timeout)
         click.echo(f"published {len(batch)} to {input_topic}", err=True)
     else:
-        _print(client.ask(batch, output_topic), as_table=bool(seeds) and not as_json and sys.stdout.isatty())
+        with closing(Exchange(kafka, input_topic, output_topic)) as exchange:
+            _print(
+                exchange.ask_all(batch, timeout), as_table=bool(seeds) and not as_json and sys.stdout.isatty()
+            )
 
 
 def _read_all(requests_file: str, encoding: str | None) -> list[bytes]:
@@ -77,15 +79,11 @@ def _read_all(requests_file: str, encoding: str | None) -> list[bytes]:
     return batch
 
 
-def _print(results: Iterable[bytes], as_table: bool) -> None:
+def _print(replies: Iterable[tuple[Result, bytes]], as_table: bool) -> None:
     from worker.cli import view
 
     errors = []
-    for data in results:
-        try:
-            result = decode(data)
-        except msgspec.DecodeError as error:
-            raise click.ClickException(f"a message on the output topic is not a result: {error}") from None
+    for result, data in replies:
         if not as_table:
             requests.print_json(data)
         if isinstance(result, Failure):
