@@ -105,8 +105,9 @@ class Exchange:
     def _timed_out(self, token: bytes, when: str) -> TimedOut:
         if outage := self._courier.outage():
             return TimedOut(outage)
-        is_unsent = self._calls.is_unsent(token)
-        cause = "Kafka was not ready for the request" if is_unsent else "is a worker serving these topics?"
+        cause = "is a worker serving these topics?"
+        if self._calls.is_unsent(token):
+            cause = "Kafka did not answer in time for the request to be published"
         return TimedOut(f"no result on {self._output_topic} {when}; {cause}")
 
 
