@@ -76,6 +76,7 @@ def test_it_answers_as_the_library_does_from_many_threads(rig):
             (pd.Series(["Fantine", "Tholomyes"]), {"exclude": {"Dahlia", 7}, "max_size": np.int64(6)}),
             ({"Javert", 7, np.int64(8)}, {"preset": "paper"}),
             (np.array(["Marius"]), {}),
+            (["Marius"], {"explain": True, "only": np.array(["M", "C"])}),
         ):
             assert client.expand(seeds, **options) == lemon.expand(graph, seeds, **{"max_size": 12} | options)
         assert client.memberships("Valjean") == lemon.memberships(graph, "Valjean", max_size=12)

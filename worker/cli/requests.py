@@ -9,7 +9,10 @@ import click
 import msgspec
 
 from graphstore import InputError
+from lemon.errors import RequestError
+from lemon.request.options import Options
 from worker.cli.flags import Command
+from worker.messages.request import Echo, decode
 
 Numbered = tuple[int, bytes | InputError]
 
@@ -36,6 +39,15 @@ def check_one_source(seeds: Sequence[str], requests_file: str | None) -> None:
 
 def request_of(seeds: Sequence[str]) -> bytes:
     return json.dumps({"seeds": seeds}).encode()
+
+
+def asked_by(request: bytes, defaults: Options) -> tuple[list[str], Options]:
+    """A request's seeds, and its options over the defaults. One that is malformed asks for nothing."""
+    try:
+        seeds, options = decode(request, None, Echo(0))
+        return seeds, options.over(defaults)
+    except RequestError:
+        return [], defaults
 
 
 def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[Numbered]:

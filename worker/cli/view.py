@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 import click
 from msgspec import UNSET
+from rich.cells import cell_len
 
 from lemon.printable import printable
 from worker.cli.near_matches import near_matches
-from worker.messages.result import Found, Success
+from worker.messages.result import Found, Success, Why
 
 if TYPE_CHECKING:
     from graphstore import Graph
@@ -23,15 +24,20 @@ WHY_IT_STOPPED = {
 }
 
 _MOST_SEEDS_MATCHED = 5
+_WIDEST_PADDING = 44  # a longer label pushes only its own reason to the right
 
 
 def show(
     result: Success,
     graph: "Graph | None" = None,
     seeds: Collection[str] = (),
-    bounds: "ConductanceBounds | None" = None,
+    *,
+    has_carriers: bool = False,
 ) -> None:
-    """With the graph at hand, each member's links and near matches for unknown seeds are shown too."""
+    """With the graph at hand, each member's links and near matches for unknown seeds are shown too.
+
+    `has_carriers` is for `only`: links then end in vertices that are not listed, so only reasons know them.
+    """
     if result.unknown_seeds:
         click.echo(f"Not in the graph, so left out: {printable(', '.join(result.unknown_seeds))}")
         for line in suggestions(graph, result.unknown_seeds) if graph else ():
@@ -40,7 +46,7 @@ def show(
     for number, community in enumerate(result.communities, 1):
         if len(result.communities) > 1:
             click.secho("\n" * (number > 1) + f"Community {number} of {len(result.communities)}", bold=True)
-        for line in _member_table(community, graph, set(seeds)):
+        for line in _member_table(community, None if has_carriers else graph, set(seeds)):
             click.echo(line)
         click.secho(f"\n{summary(community)}", bold=True)
         if community.doubtful_seeds:
@@ -49,8 +55,6 @@ def show(
         # A newer worker may give a reason that this release does not know.
         why = WHY_IT_STOPPED.get(community.stop_reason) or printable(community.stop_reason)
         click.echo(f"Stopped after round {community.rounds}: {why}.")
-    if bounds:
-        _show_bounds(bounds)
 
 
 def warn_of_unknown_outsiders(graph: "Graph", excluded: Iterable[Hashable]) -> None:
@@ -72,7 +76,7 @@ def suggestions(graph: "Graph", unknown_seeds: Sequence[str]) -> Iterator[str]:
             yield printable(f"  For {seed!r}, did you mean {' or '.join(map(repr, matches))}?")
 
 
-def _show_bounds(bounds: "ConductanceBounds") -> None:
+def show_bounds(bounds: "ConductanceBounds") -> None:
     click.echo(
         f"Inside the sample, cut / volume is {bounds.sample_conductance:.3f}, between the bounds "
         f"{bounds.lower:.3f} and {bounds.upper:.3f}\n"
@@ -81,18 +85,39 @@ def _show_bounds(bounds: "ConductanceBounds") -> None:
 
 
 def _member_table(community: Found, graph: "Graph | None", seeds: Collection[str]) -> Iterable[str]:
-    """Labels come last, so that no width of theirs can put a column out of line."""
+    """Labels come after the numbers, so that no width of theirs can put those out of line."""
     columns = [["score", *(f"{score:.3f}" for score in community.scores)]]
-    if graph:
-        from lemon.diagnostics.subgraph import induced
-
-        subgraph = induced(graph, community.members)
-        width = len(str(subgraph.degrees.max()))
-        pairs = zip(subgraph.links, subgraph.degrees, strict=True)
+    if pairs := _links_and_degrees(community, graph):
+        width = len(str(max(degree for _, degree in pairs)))
         columns.append(["links inside", *(f"{links} of {degree:>{width}}" for links, degree in pairs)])
     if marks := dict.fromkeys(seeds, "seed") | dict.fromkeys(community.doubtful_seeds or (), "doubtful"):
         columns.append(["", *(marks.get(member, "") for member in community.members)])
     widths = [max(map(len, column)) for column in columns]
-    for at, label in enumerate(["member", *map(printable, community.members)]):
+    labels = ["member", *map(printable, community.members)]
+    if community.reasons:
+        width = min(max(map(cell_len, labels)), _WIDEST_PADDING)
+        reasons = zip(labels, ["reason", *map(_in_words, community.reasons)], strict=True)
+        labels = [f"{label}{' ' * (width - cell_len(label))}  {reason}" for label, reason in reasons]
+    for at, label in enumerate(labels):
         cells = (column[at].rjust(width) for column, width in zip(columns, widths, strict=True))
         yield click.style("  ".join([*cells, label]), dim=True) if at == 0 else "  ".join([*cells, label])
+
+
+def _links_and_degrees(community: Found, graph: "Graph | None") -> list[tuple[int, int]]:
+    if community.reasons:
+        return [(why.links, why.degree) for why in community.reasons]
+    if not graph:
+        return []
+    from lemon.diagnostics.subgraph import induced
+
+    subgraph = induced(graph, community.members)
+    return list(zip(subgraph.links, subgraph.degrees, strict=True))
+
+
+def _in_words(why: Why) -> str:
+    if why.hops is None:
+        return "no path to a seed was found"
+    if why.via is None:
+        return "a seed"
+    via = printable(why.via)
+    return f"linked to the seed {via}" if why.hops == 1 else f"{why.hops} hops from a seed, via {via}"

@@ -20,6 +20,16 @@ def test_results_come_in_order_whatever_their_ids(rig):
     assert len({json.loads(single.stdout)["id"], own_size["id"], flag_size["id"]}) == 3
     assert (bad["error"]["code"], many.returncode) == ("invalid_request", 1)
 
+    text = (
+        '{"id": "a", "seeds": ["Javert"]}\n{"id": "b", "seeds": [7]}\n{"seeds": ["Javert"], "explain": true}'
+    )
+    sheet = run("submit", "--requests", "-", "--size", 1, "--format", "csv", env=rig.env, input=text)
+    header, plain, explained = (line.split(",") for line in sheet.stdout.splitlines())
+    assert (header[-1], plain[:4], plain[6:]) == ("via", ["a", "1", "1", "Javert"], [""] * 4)
+    assert explained[6:] == ["0", "0", "17", ""]
+    assert sheet.stderr == "request b: unknown_seeds: none of the seeds is in the graph: '7'\n"
+    assert sheet.returncode == 1
+
 
 def test_without_a_worker_it_times_out_unless_told_not_to_wait(rig):
     rig.create()

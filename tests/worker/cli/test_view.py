@@ -46,6 +46,27 @@ def test_the_confidence_and_a_doubtful_seed(tmp_path):
     assert "confidence" not in expand(tmp_path / "ring.db", 2, "--preset", "paper").stdout
 
 
+def test_reasons_stand_beside_the_members_and_give_the_links_under_only(tmp_path):
+    edges = [("a:1", "d\x1b[2J"), ("a:日本", "d\x1b[2J"), ("a:1", "a:2")]
+    call = make_store(tmp_path / "graph.db", nx.Graph(edges)), "a:1", "--only", "a:", "--size", 3
+    lines = [line[7:] for line in expand(*call, "--explain").stdout.splitlines()[1:4]]
+    assert sorted(lines) == [
+        "      1 of 1        a:2     linked to the seed a:1",
+        r"      1 of 1        a:日本  2 hops from a seed, via d\x1b[2J",
+        "      2 of 2  seed  a:1     a seed",
+    ]
+    assert "links inside" not in expand(*call).stdout
+
+
+def test_each_request_of_a_file_can_have_a_table(novel_store, tmp_path):
+    lines = ['{"id": "x", "seeds": ["Javert"], "only": ["M"]}', "oops", '{"seeds": ["Javert"]}']
+    (file := tmp_path / "requests.jsonl").write_text("\n".join(lines))
+    outcome = expand(novel_store, "--requests", file, "--format", "table")
+    _, first, last = re.split("Request [x3]", outcome.stdout)
+    assert "links inside" not in first and "links inside" in last and "seed  Javert" in first
+    assert outcome.stderr.startswith("request 2: invalid_request: ")
+
+
 def test_each_stop_reason_has_its_words():
     assert set(WHY_IT_STOPPED) == set(STOP_REASONS)
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -10,10 +11,11 @@ import click
 
 import graphstore
 from lemon import InvalidRequest, Profile, UnknownSeeds
-from lemon.printable import printable
 from lemon.request.options import Options
-from worker.cli import flags, requests
+from worker.cli import flags, output, requests, view
 from worker.cli.plot_flag import plot_option
+from worker.messages.request import Echo
+from worker.messages.result import Failure, Problem
 
 if TYPE_CHECKING:
     from worker.handler import Handler
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 @click.command("expand")
 @click.argument("store", type=click.Path(path_type=Path))
 @requests.request_arguments
-@click.option("--json", "as_json", is_flag=True, help="Print the result message rather than a table.")
+@output.format_options
 @plot_option("the community and its sweep")
 @click.option("--bounds", is_flag=True, help="Add the spectral bounds on the conductance.")
 @flags.profile_option
@@ -32,7 +34,7 @@ def command(
     seeds: tuple[str, ...],
     requests_file: str | None,
     encoding: str | None,
-    as_json: bool,
+    form: output.Format | None,
     plot: Path | None,
     bounds: bool,
     profile: Profile | None,
@@ -40,24 +42,27 @@ def command(
 ) -> None:
     """Find the community of some seeds, without Kafka.
 
-    With --requests, each line gets one line of JSON, ok or error, and the method's flags are defaults.
+    With --requests, each line gets a result, by default a line of JSON, and the method's flags are defaults.
 
     \b
     Examples:
       lemon-worker expand graph.db Enjolras Combeferre --max-size 20 --plot community.png
       lemon-worker expand graph.db --requests requests.jsonl
+      lemon-worker expand graph.db acct:7 --only acct: --explain --format csv > ring.csv
     """
     requests.check_one_source(seeds, requests_file)
     if (plot or bounds) and (requests_file is not None or options.mode not in (None, "community")):
         raise click.UsageError("--plot and --bounds describe one community: not with --requests or --mode")
+    if bounds and form == "csv":
+        raise click.UsageError("--bounds has no column in --format csv")
     from worker.handler import Handler
 
     with graphstore.open(store) as graph:
         handler = Handler(graph, options, profile)
         if requests_file is None:
-            _answer_seeds(handler, seeds, options, profile, as_json, plot, bounds)
+            _answer_seeds(handler, seeds, options, profile, form or "table", plot, bounds)
         else:
-            _answer_file(handler, requests_file, encoding)
+            _answer_file(handler, requests_file, encoding, options, form or "json")
 
 
 def _answer_seeds(
@@ -65,31 +70,29 @@ def _answer_seeds(
     seeds: tuple[str, ...],
     options: Options,
     profile: Profile | None,
-    as_json: bool,
+    form: output.Format,
     plot: Path | None,
     with_bounds: bool,
 ) -> None:
     from lemon.diagnostics import conductance_bounds
     from lemon.diagnostics.trace import trace
-    from worker.cli import view
-    from worker.messages.result import Failure
 
     graph = handler.graph
     view.warn_of_unknown_outsiders(graph, options.exclude or ())
-    answer = handler.answer(requests.request_of(seeds), 1)
-    result, data = answer.result, answer.data
+    request = requests.request_of(seeds)
+    answer = handler.answer(request, 1)
+    result, data, bounds = answer.result, answer.data, None
+    if with_bounds and not isinstance(result, Failure):
+        bounds = conductance_bounds(graph, seeds, profile=profile, **options.given())
+        data = json.dumps(json.loads(data) | {"conductance_bounds": dataclasses.asdict(bounds)}).encode()
+    printer = output.Printer(form, [request], options, is_batch=False, graph=graph)
+    printer.add(request, result, data)
+    printer.finish()
     if isinstance(result, Failure):
-        if as_json:
-            requests.print_json(data)
         hints = view.suggestions(graph, seeds) if result.error.code == UnknownSeeds.code else ()
-        raise click.ClickException("\n".join([printable(result.error.message), *hints]))
-    bounds = conductance_bounds(graph, seeds, profile=profile, **options.given()) if with_bounds else None
-    if not as_json:
-        view.show(result, graph, seeds, bounds)
-    elif bounds:
-        click.echo(json.dumps(json.loads(data) | {"conductance_bounds": dataclasses.asdict(bounds)}))
-    else:
-        requests.print_json(data)
+        raise click.ClickException("\n".join([printer.first_error, *hints]))
+    if bounds and form == "table":
+        view.show_bounds(bounds)
     if plot:
         from lemon.plots.community import draw
 
@@ -97,18 +100,21 @@ def _answer_seeds(
         draw(plot, view.summary(found), graph, found.members, trace(graph, seeds, options, profile))
 
 
-def _answer_file(handler: "Handler", requests_file: str, encoding: str | None) -> None:
-    from worker.messages.request import Echo
-    from worker.messages.result import Problem
-
-    total = errors = 0
-    for number, request in requests.numbered_requests(requests_file, encoding):
+def _answer_file(
+    handler: "Handler", requests_file: str, encoding: str | None, options: Options, form: output.Format
+) -> None:
+    numbered: Iterable[requests.Numbered] = requests.numbered_requests(requests_file, encoding)
+    ahead = []
+    if form == "csv" and requests_file != "-" and Path(requests_file).is_file():  # a pipe is not waited for
+        numbered = list(numbered)
+        ahead = [request for _, request in numbered if isinstance(request, bytes)]
+    printer = output.Printer(form, ahead, options, is_batch=True, graph=handler.graph)
+    for number, request in numbered:
         if isinstance(request, bytes):
             answer = handler.answer(request, number)
         else:
             answer = handler.refuse(Echo(number), Problem(InvalidRequest.code, str(request)), perf_counter())
-        requests.print_json(answer.data)
-        total += 1
-        errors += answer.result.status == "error"
-    if errors:
-        click.echo(f"{errors} of {total} results are errors", err=True)
+        printer.add(request if isinstance(request, bytes) else b"", answer.result, answer.data)
+    printer.finish()
+    if printer.errors and form == "json":
+        click.echo(f"{printer.errors} of {printer.total} results are errors", err=True)

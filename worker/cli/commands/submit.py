@@ -1,18 +1,15 @@
 """`submit`: publish requests and print their results."""
 
 import sys
-from collections.abc import Iterable
 from contextlib import closing
 
 import click
 
 from graphstore import InputError
-from lemon.printable import printable
 from lemon.request.options import Options
-from worker.cli import flags, kafka_flags, requests
+from worker.cli import flags, kafka_flags, output, requests
 from worker.kafka.settings import KafkaSettings
 from worker.messages.request import with_defaults
-from worker.messages.result import Failure, Result
 
 
 @click.command("submit")
@@ -30,7 +27,7 @@ from worker.messages.result import Failure, Result
     metavar="S",
     help="Give up after this many seconds without progress.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print the result message, even on a terminal.")
+@output.format_options
 @flags.method_options()
 def command(
     seeds: tuple[str, ...],
@@ -41,7 +38,7 @@ def command(
     output_topic: str,
     no_wait: bool,
     timeout: float,
-    as_json: bool,
+    form: output.Format | None,
     options: Options,
 ) -> None:
     """Publish requests to Kafka and print their results.
@@ -52,6 +49,7 @@ def command(
     Examples:
       lemon-worker submit Enjolras Combeferre --brokers localhost:9092
       lemon-worker submit --requests requests.jsonl --no-wait
+      lemon-worker submit --requests requests.jsonl --format csv > members.csv
     """
     requests.check_one_source(seeds, requests_file)
     from worker.kafka.client import Exchange, publish
@@ -62,11 +60,18 @@ def command(
     if no_wait:
         publish(kafka, input_topic, batch, timeout)
         click.echo(f"published {len(batch)} to {input_topic}", err=True)
-    else:
-        with closing(Exchange(kafka, input_topic, output_topic)) as exchange:
-            _print(
-                exchange.ask_all(batch, timeout), as_table=bool(seeds) and not as_json and sys.stdout.isatty()
-            )
+        return
+    form = form or ("table" if seeds and sys.stdout.isatty() else "json")
+    printer = output.Printer(form, batch, options, is_batch=not seeds)
+    with closing(Exchange(kafka, input_topic, output_topic)) as exchange:
+        for request, reply in zip(batch, exchange.ask_all(batch, timeout), strict=True):
+            printer.add(request, reply.result, reply.data)
+    printer.finish()
+    if printer.errors and (seeds or form == "json"):
+        count = f"{printer.errors} results are errors; the first: " if printer.errors > 1 else ""
+        raise click.ClickException(count + printer.first_error)
+    if printer.errors:  # each has had its line
+        sys.exit(1)
 
 
 def _read_all(requests_file: str, encoding: str | None) -> list[bytes]:
@@ -77,19 +82,3 @@ def _read_all(requests_file: str, encoding: str | None) -> list[bytes]:
             raise request
         batch.append(request)
     return batch
-
-
-def _print(replies: Iterable[tuple[Result, bytes]], as_table: bool) -> None:
-    from worker.cli import view
-
-    errors = []
-    for result, data in replies:
-        if not as_table:
-            requests.print_json(data)
-        if isinstance(result, Failure):
-            errors.append(result.error.message)
-        elif as_table:
-            view.show(result)
-    if errors:
-        count = f"{len(errors)} results are errors; the first: " if len(errors) > 1 else ""
-        raise click.ClickException(printable(count + errors[0]))
