@@ -20,6 +20,7 @@ from click.testing import CliRunner
 import graphstore
 import lemon
 import lemon.diagnostics
+import worker
 from lemon.guided.boundary_terms import WEIGHTS
 from lemon.guided.constants import RANKING, ROWS
 from tests.support.data import ROOT
@@ -65,6 +66,8 @@ def test_every_flag_is_documented(name):
 def test_every_public_name_and_every_term_is_documented():
     public = [*lemon.__all__, *graphstore.__all__, *lemon.diagnostics.__all__]
     assert [name for name in public if not re.search(rf"[`.]{name}\b", page("library"))] == []
+    public = [*worker.__all__, *(name for name in vars(worker.Client) if not name.startswith("_"))]
+    assert [name for name in public if not re.search(rf"[`.]{name}\b", page("client"))] == []
     terms = {factor for name in [*WEIGHTS, *RANKING, *ROWS] for factor in name.split("*")}
     assert [name for name in terms if f"`{name}`" not in page("method")] == []
 
@@ -105,6 +108,30 @@ def test_the_readmes_commands_on_a_graph_of_ones_own(rig):
     rig.worker(*flags).wait_until_ready()
     variables = "".join(f"export {name}={value}\n" for name, value in rig.env.items())
     assert json.loads(shell(variables + submit).stdout)["communities"][0]["members"] == ["Ann", "Bo", "Cy"]
+
+
+def test_the_walk_through(rig, monkeypatch):
+    def rows():
+        return Path("ring.csv").read_text("utf-8-sig")
+
+    *by_hand, serve, submit = blocks("walkthrough", "sh")
+    (table,), (sheet,) = blocks("walkthrough", "text"), blocks("walkthrough", "csv")
+    assert shell("".join(by_hand)).stdout.endswith(table)
+    assert rows() == sheet
+
+    _, _, rig.store, *flags = shlex.split(serve.replace("localhost:9092", rig.broker.address()))
+    rig.worker(*flags).wait_until_ready()
+    client = worker.Client
+    topics = {"input_topic": rig.input, "output_topic": rig.output}
+    monkeypatch.setattr(worker, "Client", lambda _: client(rig.broker.address(), **topics))
+    outcome = doctest.testfile(str(ROOT / "docs/walkthrough.md"), module_relative=False)
+    assert outcome.attempted and not outcome.failed
+    exec(*blocks("client", "python"), names := {})
+    assert names["members"] == []  # its seeds are of another graph
+
+    variables = "".join(f"export {name}={value}\n" for name, value in rig.env.items())
+    shell(variables + submit.replace("localhost:9092", rig.broker.address()))
+    assert re.sub(r"(?m)^\w+-0,", "1,", rows()) == sheet
 
 
 def test_the_loading_example_prints_what_it_shows():
