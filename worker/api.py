@@ -19,6 +19,7 @@ from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
 from worker.messages.answers import communities_of, error_of
 from worker.messages.limits import MAX_REQUEST_BYTES
 from worker.messages.result import Failure
+from worker.registry import Registry
 
 _TIMEOUT_SECONDS = 30
 _LONGEST_TIMEOUT_SECONDS = 86_400
@@ -27,7 +28,8 @@ _LONGEST_TIMEOUT_SECONDS = 86_400
 class Client:
     """Publishes requests and waits for their results. Threads may share one, but processes may not.
 
-    `brokers` are parted by commas, and `settings` are librdkafka's. It connects on the first call.
+    `brokers` are parted by commas, and `settings` are librdkafka's. `schema_registry` is a URL, for
+    results in Avro. It connects on the first call.
     """
 
     def __init__(
@@ -37,6 +39,7 @@ class Client:
         input_topic: str = DEFAULT_TOPICS["input"],
         output_topic: str = DEFAULT_TOPICS["output"],
         settings: Mapping[str, str | int | float | bool | os.PathLike[str]] | None = None,
+        schema_registry: str | None = None,
     ) -> None:
         for name, text in (
             ("brokers", brokers),
@@ -46,7 +49,8 @@ class Client:
             if not isinstance(text, str) or not text.strip():
                 raise SettingError(f"{name} must be a string that is not empty, not {shown(text)}")
         kafka = KafkaSettings.read(brokers, _pairs(settings or {}), {})
-        self._exchange = Exchange(kafka, input_topic, output_topic)
+        avro = Registry(schema_registry, {}).read if schema_registry else None
+        self._exchange = Exchange(kafka, input_topic, output_topic, avro)
         weakref.finalize(self, self._exchange.close)  # also when the interpreter exits
 
     def expand(

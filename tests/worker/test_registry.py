@@ -148,7 +148,9 @@ def test_each_format_holds_the_same_result(server, registry, handler, request_):
     as_connect, as_avro = ConnectWriter().write(answer.result), avro.write(answer.result)
     expected = result.decode(answer.data)
     expected.id = str(expected.id)
-    assert result.decode(as_connect) == result.decode(as_avro, registry.read) == expected
+    assert [result.decode(result.as_json(data, registry.read)) for data in (as_connect, as_avro)] == [
+        expected
+    ] * 2
     envelope, datum = json.loads(as_connect), server.deserializer("out")(as_avro)
     check_connect_value(envelope["schema"], envelope["payload"])
     context = '{"ticket": [1, 2.50]}' if b"context" in request_ else None

@@ -11,6 +11,7 @@ from lemon.printable import printable
 from worker.cli.flags import Command
 from worker.errors import SettingError
 from worker.kafka.settings import DEFAULT_TOPICS, TOPIC_NAME, KafkaSettings
+from worker.registry import Registry
 
 
 def _named(flag: str, default: str, description: str, **more: Any) -> Callable[[Command], Command]:
@@ -59,9 +60,7 @@ def cluster_options(command: Command) -> Command:
     return with_kafka
 
 
-def _registry(_context: click.Context, _parameter: click.Parameter, url: str | None) -> object:
-    from worker.registry import Registry
-
+def _registry(_context: click.Context, _parameter: click.Parameter, url: str | None) -> Registry | None:
     try:
         return Registry(url, os.environ) if url else None
     except SettingError as error:

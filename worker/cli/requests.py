@@ -12,6 +12,7 @@ from graphstore import InputError
 from lemon.errors import RequestError
 from lemon.request.options import Options
 from worker.cli.flags import Command
+from worker.messages.envelopes import Reading
 from worker.messages.request import Echo, decode
 
 Numbered = tuple[int, bytes | InputError]
@@ -44,7 +45,7 @@ def request_of(seeds: Sequence[str]) -> bytes:
 def asked_by(request: bytes, defaults: Options) -> tuple[list[str], Options]:
     """A request's seeds, and its options over the defaults. One that is malformed asks for nothing."""
     try:
-        seeds, options = decode(request, None, Echo(0))
+        seeds, options = decode(request, None, Echo(0), Reading(ignores_unknown_fields=True))
         return seeds, options.over(defaults)
     except RequestError:
         return [], defaults

@@ -19,7 +19,8 @@ from worker.kafka.connection import Connection
 from worker.kafka.courier import Courier
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
-from worker.messages.result import Result, decode
+from worker.messages.envelopes import ReadAvro
+from worker.messages.result import Result, as_json, decode
 
 # Requests of one batch that may await their result at once. The embedded broker retains that many.
 _WINDOW = 1_000
@@ -27,7 +28,7 @@ _CLOSE_SECONDS = 1
 
 
 class Reply(NamedTuple):
-    """A result, and the bytes that it came as."""
+    """A result, and its JSON."""
 
     result: Result
     data: bytes
@@ -36,7 +37,10 @@ class Reply(NamedTuple):
 class Exchange:
     """Any thread may ask. Raises `TimedOut`, or `ServiceError` if Kafka refuses or this is closed."""
 
-    def __init__(self, settings: KafkaSettings, input_topic: str, output_topic: str) -> None:
+    def __init__(
+        self, settings: KafkaSettings, input_topic: str, output_topic: str, avro: ReadAvro | None = None
+    ) -> None:
+        self._avro = avro
         self._output_topic = output_topic
         self._process = os.getpid()
         self._calls = Calls()
@@ -94,6 +98,7 @@ class Exchange:
     def _reply(self, data: bytes) -> Reply:
         """Every result is decoded here, on its caller's thread."""
         try:
+            data = as_json(data, self._avro)
             return Reply(decode(data), data)
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
             raise ServiceError(f"a message on the output topic is not a result: {error}") from None

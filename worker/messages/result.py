@@ -75,15 +75,15 @@ Result = Success | Failure
 encode = msgspec.json.Encoder().encode
 
 
-def decode(data: bytes, avro: ReadAvro | None = None) -> Result:
-    """A result of any format, without its context. Raises `msgspec.DecodeError` for anything else."""
-    fields = msgspec.json.decode(as_json(data, avro), type=dict[str, msgspec.Raw])
+def decode(data: bytes) -> Result:
+    """A result's JSON, without its context. Raises `msgspec.DecodeError` for anything else."""
+    fields = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
     fields.pop("context", None)  # it may hold numbers that only its owner can read
     return msgspec.json.decode(encode(fields), type=Failure if "error" in fields else Success)
 
 
 def as_json(data: bytes, avro: ReadAvro | None) -> bytes:
-    """A result as `--result-format json` has it, but for the id and the context, which may now be text."""
+    """A result of any format as JSON. Its id and context stay text if the format made them so."""
     if data.startswith(b'{"schema"'):
         return bytes(msgspec.json.decode(data, type=dict[str, msgspec.Raw]).get("payload", b""))
     if not data.startswith(b"\0"):

@@ -1,5 +1,12 @@
+import json
+
+import networkx as nx
+
+import lemon
 from tests.support.registry import REQUEST, SchemaRegistry
 from tests.support.stream import Stream, novel_request
+from tests.support.workers import run
+from worker import Client
 from worker.messages.result import as_json
 from worker.registry import Registry
 
@@ -35,4 +42,11 @@ def test_avro_both_ways_with_the_registry_away_at_the_start_and_in_mid_stream(ri
         writers.reverse()
         assert_waiting(2)
         nothing_lost("Avro, with the schema registry away twice", stream.flow())
+        printed = run("submit", "Fantine", "--explain", "--schema-registry", url, env=rig.env).stdout
+        with Client(
+            rig.broker.address(), input_topic=rig.input, output_topic=rig.output, schema_registry=url
+        ) as client:
+            found = client.expand(["Fantine"], preset="paper", explain=True)
+    assert found == lemon.expand(nx.les_miserables_graph(), ["Fantine"], preset="paper", explain=True)
+    assert json.loads(printed)["communities"][0]["reasons"][0]["via"] is None
     assert rig.size(rig.dead_letters) == 0 and "secret" not in worker.log_text()

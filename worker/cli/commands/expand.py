@@ -14,6 +14,7 @@ from lemon import InvalidRequest, Profile, UnknownSeeds
 from lemon.request.options import Options
 from worker.cli import flags, output, requests, view
 from worker.cli.plot_flag import plot_option
+from worker.messages.envelopes import Reading
 from worker.messages.request import Echo
 from worker.messages.result import Failure, Problem
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 @output.format_options
 @plot_option("the community and its sweep")
 @click.option("--bounds", is_flag=True, help="Add the spectral bounds on the conductance.")
+@flags.unknown_fields_option
 @flags.profile_option
 @flags.method_options()
 def command(
@@ -37,6 +39,7 @@ def command(
     form: output.Format | None,
     plot: Path | None,
     bounds: bool,
+    ignore_unknown_fields: bool,
     profile: Profile | None,
     options: Options,
 ) -> None:
@@ -58,7 +61,7 @@ def command(
     from worker.handler import Handler
 
     with graphstore.open(store) as graph:
-        handler = Handler(graph, options, profile)
+        handler = Handler(graph, options, profile, reading=Reading(ignore_unknown_fields))
         if requests_file is None:
             _answer_seeds(handler, seeds, options, profile, form or "table", plot, bounds)
         else:

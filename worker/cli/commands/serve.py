@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,10 +11,8 @@ from worker.cli import flags, kafka_flags
 from worker.messages.envelopes import Reading
 from worker.messages.formats import RESULT_FORMATS, ConnectWriter, Writer
 from worker.observability import logs
+from worker.registry import Registry
 from worker.shutdown import Shutdown
-
-if TYPE_CHECKING:
-    from worker.registry import Registry
 
 
 @click.command("serve", context_settings={"auto_envvar_prefix": "LEMON", "show_default": True})
@@ -101,7 +99,7 @@ def command(
     grace_seconds: float,
     log_level: str,
     log_format: str,
-    registry: "Registry | None",
+    registry: Registry | None,
     result_format: str,
     ignore_unknown_fields: bool,
     **values: Any,

@@ -10,6 +10,7 @@ from lemon.request.options import Options
 from worker.cli import flags, kafka_flags, output, requests
 from worker.kafka.settings import KafkaSettings
 from worker.messages.request import with_defaults
+from worker.registry import Registry
 
 
 @click.command("submit")
@@ -17,6 +18,7 @@ from worker.messages.request import with_defaults
 @kafka_flags.cluster_options
 @kafka_flags.input_topic_option
 @kafka_flags.output_topic_option
+@kafka_flags.registry_option
 @click.option("--no-wait", is_flag=True, help="Only publish.")
 @click.option(
     "--timeout",
@@ -36,6 +38,7 @@ def command(
     kafka: KafkaSettings,
     input_topic: str,
     output_topic: str,
+    registry: Registry | None,
     no_wait: bool,
     timeout: float,
     form: output.Format | None,
@@ -63,7 +66,7 @@ def command(
         return
     form = form or ("table" if seeds and sys.stdout.isatty() else "json")
     printer = output.Printer(form, batch, options, is_batch=not seeds)
-    with closing(Exchange(kafka, input_topic, output_topic)) as exchange:
+    with closing(Exchange(kafka, input_topic, output_topic, registry.read if registry else None)) as exchange:
         for request, reply in zip(batch, exchange.ask_all(batch, timeout), strict=True):
             printer.add(request, reply.result, reply.data)
     printer.finish()
