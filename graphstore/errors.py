@@ -11,3 +11,7 @@ class StoreError(GraphError):
 
 class InputError(GraphError, ValueError):
     """A file or an object cannot be taken for a graph as it stands."""
+
+
+class WrongKind(InputError, TypeError):
+    """An object is not of a kind that can hold a graph."""

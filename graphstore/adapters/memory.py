@@ -1,4 +1,4 @@
-"""The adapter for a graph that is in memory already: a networkx graph or a SciPy matrix."""
+"""The adapter for a graph that is in memory already, such as a networkx graph or a SciPy matrix."""
 
 import functools
 import math
@@ -36,18 +36,27 @@ class MemoryAdapter:
         self.totals = Totals(len(nodes), ends // 2, weighted, volume)
 
     @classmethod
-    def from_networkx(cls, graph: Any, weight: str | None = "weight") -> "MemoryAdapter":
+    def from_networkx(cls, graph: Any, weight: Hashable | None = "weight") -> "MemoryAdapter":
         nodes = list(graph)
         position = {node: at for at, node in enumerate(nodes)}
-        edges = [(u, v, data.get(weight)) for u, v, data in graph.edges(data=True)]
-        tails = np.array([position[u] for u, _, _ in edges], np.int64)
-        heads = np.array([position[v] for _, v, _ in edges], np.int64)
+        edges = [(position[u], position[v], data.get(weight)) for u, v, data in graph.edges(data=True)]
+        return cls.from_edges(nodes, edges, weight)
+
+    @classmethod
+    def from_edges(
+        cls, nodes: Sequence[Hashable], edges: Sequence[tuple[int, int, Any]], weight: Hashable | None
+    ) -> "MemoryAdapter":
+        """An edge is two places in `nodes`, and its value of the attribute `weight` or None."""
+        tails = np.array([u for u, _, _ in edges], np.int64)
+        heads = np.array([v for _, v, _ in edges], np.int64)
         given = [edge for edge in edges if edge[2] is not None]
         if edges and not given and weight not in (None, "weight"):
             raise InputError(f"no edge has the attribute {weight!r}")
         for u, v, value in given:
             if not (isinstance(value, numbers.Number) and _is_weight(value)):
-                raise InputError(f"the edge {u!r} - {v!r} has the weight {value!r}; {_WEIGHT_RULE}")
+                raise InputError(
+                    f"the edge {nodes[u]!r} - {nodes[v]!r} has the weight {value!r}; {WEIGHT_RULE}"
+                )
         weights = (
             np.array([1.0 if value is None else value for _, _, value in edges], float) if given else None
         )
@@ -66,7 +75,7 @@ class MemoryAdapter:
         if len(wrong):
             at = wrong[0]
             raise InputError(
-                f"entry ({entries.row[at]}, {entries.col[at]}) is {entries.data[at]}; {_WEIGHT_RULE}"
+                f"entry ({entries.row[at]}, {entries.col[at]}) is {entries.data[at]}; {WEIGHT_RULE}"
             )
         keep = entries.data > 0
         if (matrix != matrix.T).nnz == 0:  # a symmetric matrix lists each edge twice
@@ -103,7 +112,7 @@ class MemoryAdapter:
         """Nothing to release."""
 
 
-_WEIGHT_RULE = "a weight is a finite number, zero or more"
+WEIGHT_RULE = "a weight is a finite number, zero or more"
 
 
 def _is_weight(value: Any) -> bool:

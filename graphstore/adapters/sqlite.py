@@ -20,16 +20,21 @@ _PAGE_CACHE_KIB = 16 * 1024  # enough to keep the inner pages of a store of 100 
 
 
 class SqliteAdapter:
-    """A read-only snapshot: it goes on reading the file it opened, even once another has its name."""
+    """A read-only snapshot: it goes on reading the file it opened, even once another has its name.
+
+    It is pickled as its absolute path. If that no longer holds the same graph, the copy's reads fail.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._failure: str | None = None
         self.format_version = schema.check_store(path)
+        self._absolute_path = path.resolve()
         try:
             # Immutable, which spares each statement a lock: a store is never changed, and never has a WAL.
             # Not memory-mapped: a file cut short under a mapping kills the process with SIGBUS.
             self._db = sqlite3.connect(
-                f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True, check_same_thread=False
+                f"{self._absolute_path.as_uri()}?mode=ro&immutable=1", uri=True, check_same_thread=False
             )
         except sqlite3.Error as error:
             raise StoreError(f"cannot open {path}: {error}") from None
@@ -39,6 +44,21 @@ class SqliteAdapter:
         except StoreError:
             self._db.close()
             raise
+
+    def __getstate__(self) -> tuple[Path, Totals, str]:
+        return self._absolute_path, self.totals, self.graph_version
+
+    def __setstate__(self, state: tuple[Path, Totals, str]) -> None:
+        """A failure waits for the first read: raised here, it would hang a `multiprocessing.Pool`."""
+        path, _, graph_version = state
+        try:
+            SqliteAdapter.__init__(self, path)
+            if self.graph_version != graph_version:
+                self.close()
+                self._failure = f"{path} was replaced by another graph after it was opened; open it again"
+        except StoreError as error:
+            self._failure = str(error)
+        self._absolute_path, self.totals, self.graph_version = state
 
     def _read_meta(self) -> tuple[Totals, str]:
         meta = dict(self._query("SELECT key, value FROM meta"))
@@ -82,9 +102,12 @@ class SqliteAdapter:
             raise StoreError(f"{self.path}: {error}") from None
 
     def close(self) -> None:
-        self._db.close()
+        if not self._failure:
+            self._db.close()
 
     def _query(self, statement: str, *values: object) -> list[Any]:
+        if self._failure:
+            raise StoreError(self._failure)
         try:
             return self._db.execute(statement, values).fetchall()
         except sqlite3.Error as error:
