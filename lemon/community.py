@@ -1,6 +1,7 @@
 """An answer."""
 
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 STOP_REASONS = (
@@ -46,3 +47,7 @@ class Community:
     confidence: float | None = None
     doubtful_seeds: list[Any] = field(default_factory=list)
     reasons: list[Reason] | None = None
+
+    def _repr_html_(self) -> str:
+        # By name, which keeps the markup out of the digest that keys the kernels and `method_version`.
+        return str(import_module("lemon.notebook").as_html(self))
