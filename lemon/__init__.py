@@ -9,9 +9,11 @@ from lemon.profile import Profile
 from lemon.table import to_table
 
 if TYPE_CHECKING:
-    from lemon.api import expand, hierarchy, memberships
+    from lemon.api import expand, expand_many, hierarchy, memberships, plot
 else:
-    __getattr__ = lazy.attributes(__name__, {"expand": "api", "hierarchy": "api", "memberships": "api"})
+    __getattr__ = lazy.attributes(
+        __name__, dict.fromkeys(("expand", "expand_many", "hierarchy", "memberships", "plot"), "api")
+    )
 
 __all__ = [
     "Community",
@@ -23,8 +25,10 @@ __all__ = [
     "RequestError",
     "UnknownSeeds",
     "expand",
+    "expand_many",
     "hierarchy",
     "memberships",
+    "plot",
     "to_table",
 ]
 

@@ -1,14 +1,19 @@
-"""The library's three questions."""
+"""The library's questions, and the picture of an answer."""
 
+import copy
+import importlib.util
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from graphstore.graph import GraphLike, as_graph
 from lemon.community import Community
-from lemon.errors import InvalidRequest
+from lemon.errors import InvalidRequest, RequestError
 from lemon.modes import find
 from lemon.profile import Profile
 from lemon.request.options import Keywords, Mode, Options
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def expand(
@@ -20,8 +25,8 @@ def expand(
 ) -> Community:
     """The community around the seeds.
 
-    `graph` is an open store, a networkx graph or a SciPy sparse matrix. The last two are copied on each
-    call; `graphstore.wrap` does it once. `options` are those of a request, such as `max_size`.
+    `graph` is an open store or anything that `graphstore.wrap` takes, which is then copied on each call.
+    `options` are those of a request, such as `max_size`.
     Raises `RequestError` if there is no answer, and `graphstore.StoreError` if the store fails.
 
     >>> import networkx as nx
@@ -29,6 +34,35 @@ def expand(
     [0, 1, 2, 3, 4]
     """
     return _ask("community", graph, seeds, profile, options)[0]
+
+
+def expand_many(
+    graph: GraphLike,
+    seed_sets: Iterable[Iterable[Hashable]],
+    *,
+    profile: Profile | None = None,
+    **options: Unpack[Keywords],
+) -> list[Community | RequestError]:
+    """What `expand` gives for each set of seeds, with a `RequestError` in place of an answer that fails.
+
+    The graph is copied at most once. Options that are wrong whatever the seeds raise at once.
+
+    >>> import networkx as nx
+    >>> found, failed = expand_many(nx.barbell_graph(5, 0), [[0], [99]])
+    >>> sorted(found.members), failed.code
+    ([0, 1, 2, 3, 4], 'unknown_seeds')
+    """
+    checked = _checked("community", profile, options)
+    if isinstance(seed_sets, str | bytes | Mapping) or not isinstance(seed_sets, Iterable):
+        raise InvalidRequest(f"seed_sets must be a list of lists of vertices, not {type(seed_sets).__name__}")
+    wrapped = as_graph(graph)
+    answers: list[Community | RequestError] = []
+    for seeds in seed_sets:
+        try:
+            answers += find(wrapped, seeds, checked, profile)
+        except RequestError as error:
+            answers.append(copy.copy(error))  # a copy has no traceback, which would keep the graph alive
+    return answers
 
 
 def memberships(
@@ -56,6 +90,20 @@ def hierarchy(
     return _ask("hierarchy", graph, seeds, profile, options)
 
 
+def plot(graph: GraphLike, community: Community) -> "Figure":
+    """A matplotlib figure of a community among its closest outsiders. pyplot does not know of it.
+
+    Raises `ImportError` without the extra `plot`, and `InvalidRequest` if the graph lacks a member.
+    """
+    if importlib.util.find_spec("matplotlib") is None:
+        raise ImportError("lemon.plot needs matplotlib: pip install 'lemon-worker[plot]'", name="matplotlib")
+    if not isinstance(community, Community):
+        raise TypeError(f"plot takes one Community, not {type(community).__name__}")
+    from lemon.plots.community import picture
+
+    return picture(as_graph(graph), community)
+
+
 def _ask(
     mode: Mode,
     graph: GraphLike,
@@ -63,9 +111,13 @@ def _ask(
     profile: Profile | None,
     options: Mapping[str, Any],
 ) -> list[Community]:
+    checked = _checked(mode, profile, options)
+    return find(as_graph(graph), seeds, checked, profile)
+
+
+def _checked(mode: Mode, profile: Profile | None, options: Mapping[str, Any]) -> Options:
     if options.get("mode") not in (None, mode):
         raise InvalidRequest("each mode is a function of its own: expand, memberships and hierarchy")
     if not (profile is None or isinstance(profile, Profile)):
         raise TypeError("profile must be a lemon.Profile; read one with lemon.Profile.load(path)")
-    checked = Options.of(options if mode == "community" else {**options, "mode": mode})
-    return find(as_graph(graph), seeds, checked, profile)
+    return Options.of(options if mode == "community" else {**options, "mode": mode})

@@ -1,5 +1,6 @@
 """Communities as a table with a row for each member."""
 
+import numbers
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -27,7 +28,7 @@ def to_table(found: Community | Iterable[Community | Sequence[Community] | Reque
     import pyarrow as pa
 
     rows: list[tuple[Any, ...]] = []
-    for index, answer in enumerate([found] if isinstance(found, Community) else found):
+    for index, answer in enumerate([found] if isinstance(found, Community | RequestError) else found):
         if isinstance(answer, RequestError):
             continue
         communities: Sequence[Any] = answer if isinstance(answer, list | tuple) else [answer]
@@ -36,11 +37,26 @@ def to_table(found: Community | Iterable[Community | Sequence[Community] | Reque
         rows += member_rows(index, communities)
     cells = {name: [row[at] for row in rows] for at, name in enumerate((*COLUMNS, *REASON_COLUMNS))}
     labels = [label for label in cells["member"] + cells["via"] if label is not None]
-    are_numbers = bool(labels) and all(type(label) is int and label.bit_length() < 64 for label in labels)
+    are_numbers = bool(labels) and all(map(_is_int64, labels))
     kinds = dict.fromkeys(cells, pa.int64()) | dict.fromkeys(("score", "confidence"), pa.float64())
     for name in () if are_numbers else ("member", "via"):
-        kinds[name], cells[name] = pa.string(), [None if each is None else str(each) for each in cells[name]]
+        kinds[name], cells[name] = (
+            pa.string(),
+            [None if each is None else _text(each) for each in cells[name]],
+        )
     is_explained = any(degree is not None for degree in cells["degree"])
     return pa.table(
         {name: pa.array(cells[name], kinds[name]) for name in (cells if is_explained else COLUMNS)}
     )
+
+
+def _is_int64(label: object) -> bool:
+    """NumPy's integers count, and booleans do not."""
+    return (
+        isinstance(label, numbers.Integral) and not isinstance(label, bool) and int(label).bit_length() < 64
+    )
+
+
+def _text(label: object) -> str:
+    """Arrow refuses a lone surrogate, so that is written as its escape."""
+    return str(label).encode(errors="backslashreplace").decode()

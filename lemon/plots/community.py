@@ -1,5 +1,6 @@
-"""An answer: the community in its surroundings, beside the sweep of each round."""
+"""An answer: the community in its surroundings, alone or beside the sweep of each round."""
 
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
@@ -14,11 +16,14 @@ from scipy import sparse
 
 from graphstore import Graph
 from graphstore.adapter import Floats, Int64s
+from lemon.community import Community
 from lemon.diagnostics.subgraph import induced
 from lemon.diagnostics.trace import Trace
-from lemon.plots.figure import BLUE, GREY, INK, ORANGE, saved_figure
+from lemon.notebook import headline
+from lemon.plots.figure import BLUE, GREY, INK, ORANGE, new_figure, saved_figure
 from lemon.plots.labels import Labeller
 from lemon.plots.layout import DISC, RING, positions
+from lemon.plots.outsiders import closest_outsiders
 
 _MOST_MEMBERS = 450
 _MOST_OUTSIDERS = 120
@@ -30,15 +35,30 @@ _SHADES = LinearSegmentedColormap.from_list("members", ["#b9d8ef", BLUE])
 def draw(path: Path, title: str, graph: Graph, community: list[str], traced: Trace) -> None:
     with saved_figure(path, 12, 6.6) as figure:
         figure.text(0.02, 0.95, title, fontsize=14, fontweight="bold", color=INK)
-        _draw_network(figure.add_axes((0.01, 0.06, 0.62, 0.87)), graph, community, traced)
+        seeds = traced.sample.seed_count + len(traced.doubtful_seeds)
+        _draw_network(figure.add_axes((0.01, 0.06, 0.62, 0.87)), graph, community, seeds, "seed")
         _draw_sweeps(figure.add_axes((0.69, 0.14, 0.29, 0.72)), traced)
 
 
-def _draw_network(axes: Axes, graph: Graph, community: list[str], traced: Trace) -> None:
-    members = community[:_MOST_MEMBERS]
-    count, seeds = len(members), min(traced.sample.seed_count + len(traced.doubtful_seeds), len(members))
-    labels = members + _closest_outsiders(graph, traced, community)
-    subgraph = induced(graph, labels)
+def picture(graph: Graph, community: Community) -> Figure:
+    """Only `reasons` tell the seeds from other members whose score is 1."""
+    if community.reasons:
+        is_marked, mark = [reason.hops == 0 for reason in community.reasons], "seed"
+    else:
+        is_marked, mark = [score == 1 for score in community.scores], "seed, or tied at score 1"
+    members = [community.members[at] for at in np.argsort(np.logical_not(is_marked), kind="stable")]
+    with new_figure(7.6, 6.6) as figure:
+        figure.text(0.03, 0.95, headline(community), fontsize=14, fontweight="bold", color=INK)
+        _draw_network(figure.add_axes((0.01, 0.06, 0.98, 0.87)), graph, members, sum(is_marked), mark)
+    return figure
+
+
+def _draw_network(axes: Axes, graph: Graph, community: Sequence[Hashable], seeds: int, mark: str) -> None:
+    """The first `seeds` members stand out, and `mark` is what the key calls them."""
+    count = min(len(community), _MOST_MEMBERS)
+    seeds, room = min(seeds, count), int(np.clip(count, 20, _MOST_OUTSIDERS))
+    vertices = [*community[:count], *closest_outsiders(graph, community, count, room)]
+    labels, subgraph = list(map(str, vertices)), induced(graph, vertices)
     points = positions(subgraph.adjacency, count)
     axes.set(xlim=(-1.33 * RING, 1.33 * RING), ylim=(-1.1 * RING, 1.1 * RING), aspect="equal")
     axes.apply_aspect()
@@ -77,31 +97,22 @@ def _draw_network(axes: Axes, graph: Graph, community: list[str], traced: Trace)
         labeller.add(at, labels[at], INK, 9.5 if count <= 20 else 8)
     for at in range(count, len(labels)) if few else ():
         labeller.add(at, labels[at], "#6b7075", 8)
-    _draw_key(axes, count, len(community))
+    _draw_key(axes, mark, count, len(community))
 
 
 def _landmarks(points: Floats, links: Int64s, seeds: int) -> list[int]:
     """The best connected member in each part of the disc that has no seed."""
     named = list(range(seeds))
     for at in np.argsort(-links, kind="stable").tolist():
-        if np.hypot(*(points[named] - points[at]).T).min() > 0.33:
+        if np.hypot(*(points[named] - points[at]).T).min(initial=DISC) > 0.33:
             named.append(at)
     return named[seeds:]
 
 
-def _closest_outsiders(graph: Graph, traced: Trace, community: list[str]) -> list[str]:
-    """The sampled vertices outside the community that have most links to the members drawn."""
-    drawn, members = community[:_MOST_MEMBERS], set(community)
-    others = [str(label) for label in traced.labels if label not in members]
-    links = np.diff(induced(graph, drawn + others).adjacency[len(drawn) :, : len(drawn)].indptr)
-    room = int(np.clip(len(drawn), 20, _MOST_OUTSIDERS))
-    return [others[at] for at in np.argsort(-links, kind="stable")[:room] if links[at]]
-
-
-def _draw_key(axes: Axes, drawn: int, size: int) -> None:
+def _draw_key(axes: Axes, mark: str, drawn: int, size: int) -> None:
     member = "member" if drawn == size else f"the best {drawn} members"
     entries = (
-        ("seed", "D", ORANGE, "white"),
+        (mark, "D", ORANGE, "white"),
         (f"{member} (darker ranks higher)", "o", BLUE, "white"),
         ("closest outsiders", "o", "white", GREY),
     )

@@ -1,5 +1,6 @@
 """The look that all pictures share, and saving them."""
 
+import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,13 +30,36 @@ _STYLE = {
 }
 
 
+class Picture(Figure):
+    """A notebook shows a plain figure only once pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        with _own_style():
+            self.savefig(file, format="png")
+        return file.getvalue()
+
+
+@contextmanager
+def new_figure(width_inches: float, height_inches: float) -> Iterator[Figure]:
+    """A figure to draw on within the block, where the user's matplotlibrc has no say."""
+    with _own_style():
+        figure = Picture((width_inches, height_inches), dpi=120)
+        FigureCanvasAgg(figure)
+        yield figure
+
+
 @contextmanager
 def saved_figure(path: Path, width_inches: float, height_inches: float) -> Iterator[Figure]:
-    """A figure to draw on, written when the block ends. The user's matplotlibrc has no say."""
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure((width_inches, height_inches), dpi=120)
-        FigureCanvasAgg(figure)
+    """A new figure that is written when the block ends."""
+    with new_figure(width_inches, height_inches) as figure:
         yield figure
         kind = path.suffix[1:].lower()
         figure.savefig(path, format=kind, metadata={"Date": None} if kind == "svg" else None)
+
+
+@contextmanager
+def _own_style() -> Iterator[None]:
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield

@@ -16,16 +16,24 @@ def positions(adjacency: Any, member_count: int) -> Floats:
     """A point for each row of a symmetric matrix, in which the members come first."""
     linked = (adjacency != 0).astype(float)
     margin = 0.04 + 0.4 / np.sqrt(member_count)  # few members get large marks, and names
-    members = (DISC - margin) * _in_disc(linked[:member_count, :member_count])
+    members = (DISC - margin) * _in_disc(_ties(linked, member_count))
     return np.vstack([members, _on_ring(linked[member_count:, :member_count] @ members)])
 
 
-def _in_disc(linked: Any) -> Floats:
-    count = linked.shape[0]
+def _ties(linked: Any, member_count: int) -> Floats:
+    """The members' edges. One that has none is tied to those with which it shares outside neighbours."""
+    inner, outer = np.hsplit(linked[:member_count].toarray(), [member_count])
+    shared = (outer / np.maximum(outer.sum(axis=0) - 1, 1)) @ outer.T * (1 - np.eye(member_count))
+    is_alone = ~inner.any(axis=1)
+    return np.asarray(inner + shared * np.logical_or.outer(is_alone, is_alone))
+
+
+def _in_disc(ties: Floats) -> Floats:
+    count = len(ties)
     if count == 1:
         return np.zeros((1, 2))
     # A faint tie between all pairs keeps pieces that share no edge from flying apart.
-    graph = nx.from_numpy_array(linked.toarray() + 0.2 / count * (1 - np.eye(count)))
+    graph = nx.from_numpy_array(ties + 0.2 / count * (1 - np.eye(count)))
     points = np.array(list(nx.spring_layout(graph, iterations=150, seed=0).values()))
     points -= points.mean(axis=0)
     # Springs crowd the core and fling out the leaves: move each radius towards that of an even disc.
