@@ -24,7 +24,7 @@ def as_html(community: Community) -> str:
     ]
     if more := len(community.members) - len(rows):
         rows.append(f'<td colspan="{len(names)}">and {more:,} more</td>')
-    facts = [headline(community)]
+    facts = [headline(len(community.members), community.conductance, community.confidence)]
     for kind, seeds in (("doubtful", community.doubtful_seeds), ("unknown", community.unknown_seeds)):
         if seeds:
             listed = ", ".join(map(_text, seeds[:_MOST_SEEDS])) + ", …" * (len(seeds) > _MOST_SEEDS)
@@ -37,10 +37,9 @@ def as_html(community: Community) -> str:
     )
 
 
-def headline(community: Community) -> str:
-    size = len(community.members)
-    confidence = "" if community.confidence is None else f", confidence {community.confidence:.2f}"
-    return f"{size:,} member{'s' * (size != 1)}, conductance {community.conductance:.3f}{confidence}"
+def headline(size: int, conductance: float, confidence: float | None) -> str:
+    expected = "" if confidence is None else f", confidence {confidence:.2f}"
+    return f"{size:,} member{'s' * (size != 1)}, conductance {conductance:.3f}{expected}"
 
 
 def _text(value: object) -> str:

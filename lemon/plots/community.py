@@ -48,7 +48,14 @@ def picture(graph: Graph, community: Community) -> Figure:
         is_marked, mark = [score == 1 for score in community.scores], "seed, or tied at score 1"
     members = [community.members[at] for at in np.argsort(np.logical_not(is_marked), kind="stable")]
     with new_figure(7.6, 6.6) as figure:
-        figure.text(0.03, 0.95, headline(community), fontsize=14, fontweight="bold", color=INK)
+        figure.text(
+            0.03,
+            0.95,
+            headline(len(community.members), community.conductance, community.confidence),
+            fontsize=14,
+            fontweight="bold",
+            color=INK,
+        )
         _draw_network(figure.add_axes((0.01, 0.06, 0.98, 0.87)), graph, members, sum(is_marked), mark)
     return figure
 

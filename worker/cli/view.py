@@ -7,6 +7,7 @@ import click
 from msgspec import UNSET
 from rich.cells import cell_len
 
+from lemon.notebook import headline
 from lemon.printable import printable
 from worker.cli.near_matches import near_matches
 from worker.messages.result import Found, Success, Why
@@ -65,9 +66,8 @@ def warn_of_unknown_outsiders(graph: "Graph", excluded: Iterable[Hashable]) -> N
 
 
 def summary(community: Found) -> str:
-    size = len(community.members)
-    confidence = "" if community.confidence is UNSET else f", confidence {community.confidence:.2f}"
-    return f"{size:,} member{'s' * (size != 1)}, conductance {community.conductance:.3f}{confidence}"
+    confidence = None if community.confidence is UNSET else community.confidence
+    return headline(len(community.members), community.conductance, confidence)
 
 
 def suggestions(graph: "Graph", unknown_seeds: Sequence[str]) -> Iterator[str]:
