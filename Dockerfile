@@ -23,6 +23,7 @@ RUN python3 -m venv /opt/lemon/venv \
 # Away from the source, since a kernel is cached under the path of the file that it came from.
 WORKDIR /scratch
 RUN python -c "import lemon.modes; lemon.modes.warm_up()" \
+    && python -c "import graphstore.live.graph as live; live.warm_up()" \
     && lemon-worker demo --write-store /opt/lemon/demo.db \
     && printf 'a b\nb c\n' > edges.txt \
     && lemon-worker load edges.txt edges.db \

@@ -1,5 +1,6 @@
 """What a source of graph data has to provide."""
 
+import bisect
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -41,6 +42,10 @@ class Adapter(Protocol):
     """An undirected graph that does not change, with ids from 0 in the order of the labels' text.
 
     Any method may block, and raises `StoreError` when the data cannot be read.
+
+    Three more methods are optional. `locate_all` and `ranks` do what the functions of those names do, only
+    faster. An adapter whose ids are in another order has `sort_keys(ids)`, which gives integers that sort
+    them as their labels; its rows are then sorted by those.
     """
 
     @property
@@ -60,3 +65,16 @@ class Adapter(Protocol):
         """The row of each id, in order."""
 
     def close(self) -> None: ...
+
+
+def locate_all(adapter: Adapter, labels: Sequence[Hashable]) -> Sequence[tuple[int, int] | None]:
+    at_once = getattr(adapter, "locate_all", None)
+    return at_once(labels) if at_once else list(map(adapter.locate, labels))
+
+
+def ranks(adapter: Adapter, labels: Sequence[str]) -> Sequence[int]:
+    """For each label, how many of the graph's come before it."""
+    if at_once := getattr(adapter, "ranks", None):
+        return list(at_once(labels))
+    ids = range(adapter.totals.vertices)
+    return [bisect.bisect_left(ids, label, key=lambda at: str(adapter.labels([at])[0])) for label in labels]

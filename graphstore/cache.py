@@ -6,7 +6,7 @@ So nothing that shapes an answer may order by them, or keep them.
 """
 
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +29,8 @@ _LOCATED_OVERHEAD_BYTES = 160  # a dictionary entry, and a pair of integers
 _ENTRY_BYTES = 60  # the most that a row's entry adds: itself, a new slot, and that slot's part of the table
 _SLACK_BYTES = 32 * 2**20  # how far ordinary requests may pass the limit
 _BATCH_ENTRIES = 2**18  # a batch is held several times over on its way here
+_SMALL_ROW = 256
+_FEW_CHANGES = 512
 
 
 class CacheArrays(NamedTuple):
@@ -144,6 +146,29 @@ class NeighbourhoodCache:
         weights = weights[picks] if self._weighted else weights
         return Neighbourhoods(offsets, slots["vertex"][met], slots["degree"][met], weights, weights[:0])
 
+    def revise(
+        self, labels: Iterable[str], vertices: Vertices, strengths: Callable[[Int32s], Floats]
+    ) -> None:
+        """The edges of these distinct vertices have changed, and they now have these degrees.
+
+        Rows list slots, so a neighbour's degree and strength are mended in one place for all of them.
+        """
+        self.trim()
+        for label in labels if self._located else ():
+            self._located.pop(label, None)
+        found = _slots_held(self._table, vertices)
+        if not len(held := found[is_held := found != ABSENT]):
+            return
+        slots, degrees = self.lend().slots, vertices[is_held, 1]
+        # Requests would fetch these again one at a time. A hub's row, or a backlog's rows, wait until needed.
+        at_once = (slots["start"][held] != ABSENT) & (degrees <= _SMALL_ROW) & (len(vertices) <= _FEW_CHANGES)
+        slots["start"][held], slots["degree"][held], slots["strength"][held] = ABSENT, degrees, degrees
+        if self._weighted:
+            slots["strength"][held[~at_once]] = strengths(slots["vertex"][held[~at_once]])
+        if at_once.any():
+            self.fetch(held[at_once])
+        self.take_back()
+
     def labels(self, ids: Sequence[int]) -> list[Hashable]:
         """The labels of these vertex ids (not slots)."""
         known = self._labels
@@ -196,6 +221,14 @@ def _probe(table: Int32s, vertex: int) -> int:
     while table[place, 0] != vertex and table[place, 0] != ABSENT:
         place = (place + 1) & mask
     return place
+
+
+@kernel
+def _slots_held(table: Int32s, vertices: Vertices) -> Int32s:
+    found = np.empty(len(vertices), np.int32)
+    for i in range(len(vertices)):
+        found[i] = table[_probe(table, vertices[i, 0]), 1]
+    return found
 
 
 @kernel

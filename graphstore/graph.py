@@ -23,6 +23,7 @@ class Graph:
         self.totals = adapter.totals
         self.cache = NeighbourhoodCache(adapter, cache_bytes)
         self.lock = threading.RLock()
+        self.sort_keys = getattr(adapter, "sort_keys", None)
 
     @property
     def graph_version(self) -> str:

@@ -18,6 +18,18 @@ CREATE TABLE label (label TEXT PRIMARY KEY, id INTEGER NOT NULL, degree INTEGER 
 _SQLITE_MAGIC = b"SQLite format 3\0"
 
 
+Stamp = tuple[int, ...]
+
+
+def stamp(path: str | Path) -> Stamp:
+    """What changes when a file is replaced or written to: device and inode first. Empty if it is absent."""
+    try:
+        status = os.stat(path)  # noqa: PTH116 (a worker calls this before every request)
+    except OSError:
+        return ()
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_mode
+
+
 def is_store(path: Path) -> bool:
     """Whether a file says that it is a store, whatever its version or state."""
     return _is_store_header(_read_header(path)[0])

@@ -1,13 +1,15 @@
 """Writing a store: under a temporary name, renamed only once it is complete."""
 
 import dataclasses
+import fcntl
+import glob
 import itertools
 import os
 import secrets
 import shutil
 import sqlite3
-from collections.abc import Iterable, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,7 @@ from graphstore import rows, schema
 from graphstore.adapter import Neighbourhoods, Totals
 from graphstore.digest import ContentDigest
 from graphstore.errors import InputError, StoreError
+from graphstore.position import Position
 
 Batch = tuple[Sequence[str], Neighbourhoods]
 
@@ -28,35 +31,64 @@ def check_target(path: Path) -> None:
         raise StoreError(f"{path} exists and is not a graph store; it is left as it is")
 
 
-def write_store(path: Path, batches: Iterable[Batch]) -> tuple[Totals, str]:
-    """Write the labels and rows of all vertices, given in id order. Returns totals and `graph_version`."""
+def write_store(
+    path: Path,
+    batches: Iterable[Batch],
+    position: Position | None = None,
+    weighted: bool = False,
+    replaces: schema.Stamp | None = None,
+) -> tuple[Totals, str]:
+    """Write the labels and rows of all vertices, given in id order. Returns totals and `graph_version`.
+
+    `weighted` is for a graph that may have no edge to show it. With `replaces`, only that file is replaced.
+    """
     check_target(path)
-    draft = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.tmp")
     try:
-        # Absolute, so that SQLite cannot take a folder's name for the start of a URI.
-        with closing(sqlite3.connect(draft.absolute())) as db:
-            written = _fill(db, batches)
-        with draft.open("rb") as file:
-            os.fsync(file.fileno())
-        check_target(path)
-        if path.exists():
-            shutil.copymode(path, draft)  # whoever could read the old store can read the new one
-        draft.replace(path)
+        with _draft_beside(path) as (draft, descriptor):
+            # SQLite's own locks would clash with ours where the file system has only one kind.
+            with closing(sqlite3.connect(f"{draft.absolute().as_uri()}?nolock=1", uri=True)) as db:
+                written = _fill(db, batches, position, weighted)
+            os.fsync(descriptor)
+            check_target(path)
+            if replaces not in (None, schema.stamp(path)):
+                raise StoreError(f"{path} was replaced meanwhile, and is left as it is now; run this again")
+            if path.exists():
+                shutil.copymode(path, draft)  # whoever could read the old store can read the new one
+            draft.replace(path)
     except (OSError, sqlite3.Error) as error:
         raise StoreError(f"cannot write {path}: {error}") from None
-    finally:
-        draft.unlink(missing_ok=True)
     return written
 
 
-def _fill(db: sqlite3.Connection, batches: Iterable[Batch]) -> tuple[Totals, str]:
+@contextmanager
+def _draft_beside(path: Path) -> Iterator[tuple[Path, int]]:
+    """A new file, which is locked while in use. So a draft that is not locked was left by a killed writer."""
+    start = f".{path.name[:50]}."
+    for old in path.parent.glob(f"{glob.escape(start)}{'[0-9a-f]' * 8}.tmp"):
+        with suppress(OSError), old.open("r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if old.stat().st_size:  # an empty one may be about to be locked
+                old.unlink()
+    draft = path.with_name(f"{start}{secrets.token_hex(4)}.tmp")
+    with draft.open("xb") as created:
+        try:
+            with suppress(OSError):  # a file system without locks keeps its drafts
+                fcntl.flock(created, fcntl.LOCK_EX)
+            yield draft, created.fileno()
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _fill(
+    db: sqlite3.Connection, batches: Iterable[Batch], position: Position | None, weighted: bool
+) -> tuple[Totals, str]:
     # A failed draft is thrown away, so it needs no journal. WAL would not open on a read-only volume.
     db.executescript(
         f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {schema.TABLES}"
         f"PRAGMA application_id = {schema.APPLICATION_ID}; PRAGMA user_version = {schema.FORMAT_VERSION};"
     )
     digest = ContentDigest()
-    vertices, ends, volume, weighted = 0, 0, 0.0, False
+    vertices, ends, volume = 0, 0, 0.0
     for labels, batch in batches:
         data, bounds = rows.pack(vertices, batch)
         ids = range(vertices, vertices + len(labels))
@@ -73,6 +105,8 @@ def _fill(db: sqlite3.Connection, batches: Iterable[Batch]) -> tuple[Totals, str
         raise InputError("the weights add up to more than a float can hold")
     totals = Totals(vertices, ends // 2, weighted, volume if weighted else float(ends))
     meta = {**dataclasses.asdict(totals), "graph_version": digest.hexdigest()}
+    if position:
+        meta["position"] = position.as_text()
     db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
     db.commit()
     return totals, digest.hexdigest()

@@ -36,6 +36,7 @@ class Community:
     `confidence` is the F1 to expect, from 0 to 1, or None with `preset="paper"`.
     `doubtful_seeds` do not seem to belong with the others. They are members, but brought in nobody.
     `reasons` run beside the members with `explain=True`, and are None without it.
+    `edge_offsets` are those of a worker's live graph, and otherwise None.
     """
 
     members: list[Any]
@@ -47,6 +48,7 @@ class Community:
     confidence: float | None = None
     doubtful_seeds: list[Any] = field(default_factory=list)
     reasons: list[Reason] | None = None
+    edge_offsets: dict[str, int] | None = field(default=None, compare=False)
 
     def _repr_html_(self) -> str:
         # By name, which keeps the markup out of the digest that keys the kernels and `method_version`.

@@ -30,7 +30,13 @@ from worker.cli import cli
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 COMMANDS = {name: cli.get_command(None, name) for name in cli.list_commands(None)}
-HOME_PAGES = {"load": "loading", "info": "loading", "evaluate": "evaluating", "calibrate": "calibration"}
+HOME_PAGES = {
+    "load": "loading",
+    "update": "loading",
+    "info": "loading",
+    "evaluate": "evaluating",
+    "calibrate": "calibration",
+}
 
 
 def page(name):

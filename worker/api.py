@@ -18,8 +18,11 @@ from worker.kafka.client import Exchange
 from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
 from worker.messages.answers import communities_of, error_of
 from worker.messages.limits import MAX_REQUEST_BYTES
+from worker.messages.request import checked_after
 from worker.messages.result import Failure
 from worker.registry import Registry
+
+After = Mapping[str, int] | Mapping[int, int] | None
 
 _TIMEOUT_SECONDS = 30
 _LONGEST_TIMEOUT_SECONDS = 86_400
@@ -54,26 +57,42 @@ class Client:
         weakref.finalize(self, self._exchange.close)  # also when the interpreter exits
 
     def expand(
-        self, seeds: Iterable[Hashable], *, timeout: float = _TIMEOUT_SECONDS, **options: Unpack[Keywords]
+        self,
+        seeds: Iterable[Hashable],
+        *,
+        timeout: float = _TIMEOUT_SECONDS,
+        after: After = None,
+        **options: Unpack[Keywords],
     ) -> Community:
         """The community around the seeds, as `lemon.expand` finds it in the workers' store.
 
+        `after` has offsets of the edge topic that a live graph must have applied first.
         Blocks for at most `timeout` seconds, and then raises `TimeoutError`. Raises `lemon.RequestError`
         if the request has no answer, and `worker.ServiceError` if Kafka refuses or the client is closed.
         """
-        return self._ask("community", seeds, timeout, options)[0]
+        return self._ask("community", seeds, timeout, after, options)[0]
 
     def memberships(
-        self, vertex: Hashable, *, timeout: float = _TIMEOUT_SECONDS, **options: Unpack[Keywords]
+        self,
+        vertex: Hashable,
+        *,
+        timeout: float = _TIMEOUT_SECONDS,
+        after: After = None,
+        **options: Unpack[Keywords],
     ) -> list[Community]:
         """Each community of one vertex, as from `lemon.memberships`. The rest is as for `expand`."""
-        return self._ask("memberships", [vertex], timeout, options)
+        return self._ask("memberships", [vertex], timeout, after, options)
 
     def hierarchy(
-        self, seeds: Iterable[Hashable], *, timeout: float = _TIMEOUT_SECONDS, **options: Unpack[Keywords]
+        self,
+        seeds: Iterable[Hashable],
+        *,
+        timeout: float = _TIMEOUT_SECONDS,
+        after: After = None,
+        **options: Unpack[Keywords],
     ) -> list[Community]:
         """Nested communities, as from `lemon.hierarchy`. The rest is as for `expand`."""
-        return self._ask("hierarchy", seeds, timeout, options)
+        return self._ask("hierarchy", seeds, timeout, after, options)
 
     def close(self) -> None:
         """Calls that are waiting, and any later ones, raise `worker.ServiceError`. It may be repeated."""
@@ -89,7 +108,7 @@ class Client:
         raise TypeError("a worker.Client cannot be pickled or copied: make one in each process")
 
     def _ask(
-        self, mode: Mode, seeds: Iterable[Hashable], timeout: float, options: Mapping[str, Any]
+        self, mode: Mode, seeds: Iterable[Hashable], timeout: float, after: After, options: Mapping[str, Any]
     ) -> list[Community]:
         if not (isinstance(timeout, numbers.Real) and 0 < float(timeout) <= _LONGEST_TIMEOUT_SECONDS):
             allowed = f"a number of seconds above 0 and at most {_LONGEST_TIMEOUT_SECONDS}"
@@ -99,21 +118,23 @@ class Client:
         # The mode is always sent, since a worker may have been given another as its default.
         checked = Options.of({**options, "mode": mode})
         labels = {str(label): label for label in checked_labels("seeds", seeds, MAX_SEEDS)}
-        result = self._exchange.ask(_request(list(labels), checked), float(timeout)).result
+        result = self._exchange.ask(_request(list(labels), checked, after), float(timeout)).result
         if isinstance(result, Failure):
             raise error_of(result.error)
         unknown = [labels.get(text, text) for text in result.unknown_seeds]
         return [replace(community, unknown_seeds=unknown) for community in communities_of(result)]
 
 
-def _request(seeds: list[str], options: Options) -> bytes:
+def _request(seeds: list[str], options: Options, after: After) -> bytes:
     """Options that were not given are left out, so that the worker's defaults hold."""
     if not seeds:
         raise InvalidRequest("seeds is empty: give at least one vertex")
-    fields = {
+    fields: dict[str, Any] = {
         name: list(map(str, value)) if RULES[name].kind == "labels" else value
         for name, value in options.given().items()
     }
+    if after is not None:
+        fields["after"] = checked_after(after)
     try:
         request = msgspec.json.encode({"seeds": seeds} | fields, enc_hook=str)  # numpy has its own strings
     except UnicodeEncodeError as error:

@@ -8,6 +8,8 @@ class ServiceError(Exception):
 class Outage(ServiceError):
     """A service that a request needs is away. The request is not at fault, and is to be tried again."""
 
+    service = "schema_registry"  # as the metric names it
+
 
 class SettingError(ServiceError):
     """A setting of Kafka or of the schema registry is unknown, malformed or refused."""

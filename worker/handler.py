@@ -4,11 +4,12 @@ import logging
 from contextlib import suppress
 from time import perf_counter
 
-from msgspec import Struct
+from msgspec import UNSET, Struct
 
 from graphstore import StoreError
 from graphstore.graph import Graph
-from lemon import Community, Profile, RequestError, modes
+from graphstore.position import Position
+from lemon import Community, InvalidRequest, Profile, RequestError, modes
 from lemon.request.options import Options
 from lemon.request.version import method_version
 from worker.errors import Outage, ServiceError
@@ -31,8 +32,12 @@ class Answer(Struct, gc=False):
     stage_seconds: dict[str, float]
 
 
+class NotYet(Exception):
+    """The request's `after` names an event that has not been applied: its partition and offset."""
+
+
 class Handler:
-    """Answers on `graph`, which may be replaced between two requests."""
+    """Answers on `graph`, which may be replaced between two requests. A live one has a `position`."""
 
     def __init__(
         self,
@@ -43,20 +48,21 @@ class Handler:
         reading: Reading = PLAIN,
     ) -> None:
         self.graph = graph
+        self.position: Position | None = None
         self.method_version = method_version(
             options, profile, max_cost, reading.ignores_unknown_fields, bool(reading.avro)
         )
         self._options = options
         self._profile = profile
         self._max_cost = max_cost
-        self._reading = reading
+        self.reading = reading
         self._last_good: bytes | None = None
 
     def answer(self, data: bytes, default_id: str | int, key: bytes | None = None) -> Answer:
         """The result, `ok` or `error`. A request without an id takes the key, or else `default_id`.
 
-        Raises `StoreError` or `ServiceError` when the fault is not this request's, so that the caller
-        stops, or waits out an `Outage`, rather than turn good requests into errors.
+        Raises `StoreError` or `ServiceError` when the fault is not this request's, so that the caller stops,
+        or waits out an `Outage`, rather than turn good requests into errors. `NotYet` is for one that waits.
         """
         started = perf_counter()
         echo = Echo(default_id)
@@ -64,7 +70,7 @@ class Handler:
             answer = self._solve(self.graph, data, key, echo)
         except RequestError as error:
             return self.refuse(echo, Problem(error.code, str(error)), started)
-        except (StoreError, Outage):
+        except (StoreError, Outage, NotYet):
             raise
         except Exception as error:
             log.exception("a request made the code fail", extra={"request_id": echo.id})
@@ -79,7 +85,7 @@ class Handler:
         """An error for a request that is not to be run, with as much of its id and context as can be read."""
         started, echo = perf_counter(), Echo(default_id)
         with suppress(RequestError):
-            decode(data, key, echo, self._reading)
+            decode(data, key, echo, self.reading)
         return self.refuse(echo, problem, started)
 
     def refuse(self, echo: Echo, problem: Problem, started: float) -> Answer:
@@ -89,6 +95,7 @@ class Handler:
             status="error",
             graph_version=self.graph.graph_version,
             method_version=self.method_version,
+            edge_offsets=self.position.last if self.position else UNSET,
             context=echo.context,
             error=problem,
         )
@@ -100,16 +107,23 @@ class Handler:
         for data in filter(None, (encode({"seeds": first_vertex}), self._last_good)):
             try:
                 with suppress(RequestError, Outage):  # a refusal is the code working
-                    self._solve(graph, data, None, Echo("self-check"))
+                    self._solve(graph, data, None, Echo("self-check"), is_check=True)
             except StoreError:
                 raise
             except Exception as error:
                 raise ServiceError(f"the self-check on a known-good request failed: {error!r}") from error
 
-    def _solve(self, graph: Graph, data: bytes, key: bytes | None, echo: Echo) -> Answer:
+    def _solve(
+        self, graph: Graph, data: bytes, key: bytes | None, echo: Echo, is_check: bool = False
+    ) -> Answer:
         started = perf_counter()
-        seeds, options = decode(data, key, echo, self._reading)
-        options = options.over(self._options)
+        request = decode(data, key, echo, self.reading)
+        if request.after and not is_check:
+            if self.position is None:
+                raise InvalidRequest("after needs a live graph, which is `serve --edge-topic`")
+            if unmet := self.position.first_unmet(request.after):
+                raise NotYet(*unmet)
+        seeds, options = request.seeds, request.options.over(self._options)
         stage_seconds = {"decode": perf_counter() - started}
         communities = modes.find(graph, seeds, options, self._profile, stage_seconds, self._max_cost)
         found = perf_counter()
@@ -118,6 +132,7 @@ class Handler:
             status="ok",
             graph_version=graph.graph_version,
             method_version=self.method_version,
+            edge_offsets=self.position.last if self.position else UNSET,
             context=echo.context,
             unknown_seeds=communities[0].unknown_seeds,
             communities=list(map(_found, communities)),

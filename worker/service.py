@@ -25,6 +25,7 @@ from worker.kafka.responder import Responder
 from worker.kafka.rights import Denied
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import Topics
+from worker.kafka.waiting_room import WaitingRoom
 from worker.messages.envelopes import Reading
 from worker.messages.formats import Writer
 from worker.observability import tracing
@@ -45,6 +46,9 @@ class Config:
     input_topic: str
     output_topic: str
     dead_letter_topic: str
+    edge_topic: str | None
+    overlay_mb: int
+    after_timeout: float
     group: str
     create_topics: bool
     partitions: int
@@ -110,21 +114,33 @@ def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[t
     def handler_for(graph: Graph) -> Handler:
         return Handler(graph, config.options, config.profile, config.max_cost, config.reading)
 
-    store = ServedStore(config.store, config.cache_mb * 2**20, handler_for)
+    opening = config.store, config.cache_mb * 2**20, handler_for
+    if config.edge_topic:
+        from graphstore.live.graph import warm_up  # a worker on a snapshot is spared these kernels
+        from worker.live.store import LiveStore
+
+        store: ServedStore = LiveStore(*opening, connection, config.edge_topic, config.overlay_mb * 2**20)
+        warm_up()
+    else:
+        store = ServedStore(*opening)
     tracer = tracing.from_environment(config.group)
     modes.warm_up()
     gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
 
-    topics = Topics(config.input_topic, config.output_topic, config.dead_letter_topic)
+    topics = Topics(config.input_topic, config.output_topic, config.dead_letter_topic, config.edge_topic)
     Monitor(connection, scout, store, health).wait_for_broker(shutdown)
     scout.close()  # it may hold a denial that is out of date by the time we are admitted
     del scout
     partitions = config.partitions if config.create_topics else None
     admission = Admission(connection, topics, config.group, partitions, health)
     replies = closing.enter_context(Replies(connection, topics, config.reply_prefix))
-    responder = Responder(store, topics, health, config.writer, replies, tracer, config.max_age)
     while admission.wait(shutdown):
+        store.catch_up(shutdown, health)
+        if shutdown.requested:
+            return
         inbox, outbox = Inbox(connection, topics.input, config.group), Outbox(connection.producer(), health)
+        room = WaitingRoom(inbox.bookmarks, config.after_timeout)
+        responder = Responder(store, topics, health, config.writer, replies, tracer, room, config.max_age)
         monitor = Monitor(connection, inbox, store, health)
         monitor.look_around()
         log.info("ready: reading %s as the group %s", topics.input, config.group)

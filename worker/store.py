@@ -7,32 +7,35 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import graphstore
-from graphstore import StoreError
+from graphstore import Graph, StoreError, schema
 from worker.errors import ServiceError
 from worker.handler import Handler
 from worker.observability import metrics
+from worker.observability.health import Health
+from worker.shutdown import Shutdown
 
 log = logging.getLogger(__name__)
-
-Stamp = tuple[int, ...]  # device and inode first; empty for a file that is not there
 
 
 class ServedStore:
     """Keeps `handler` on the newest usable graph at a path."""
 
-    def __init__(
-        self, path: Path, cache_bytes: int, handler_for: Callable[[graphstore.Graph], Handler]
-    ) -> None:
+    patience_seconds = 0.25  # the longest wait between two calls of `refresh`
+
+    def __init__(self, path: Path, cache_bytes: int, handler_for: Callable[[Graph], Handler]) -> None:
         self._path = os.fspath(path)
         self._cache_bytes = cache_bytes
-        self._served = self._seen = self._stamp()
+        self._served = self._opened = self._seen = schema.stamp(path)
         self.handler = handler_for(graphstore.open(path, cache_bytes=cache_bytes))
         self.handler.check(self.handler.graph)
         self._announce()
 
-    def refresh(self) -> None:
+    def catch_up(self, shutdown: Shutdown, health: Health) -> None:
+        """Return once the graph is fit to serve. A snapshot is from the start."""
+
+    def refresh(self, has_requests: bool) -> None:
         """Switch if the file has changed. Raises `StoreError` if that leaves no graph to serve."""
-        stamp = self._stamp()
+        stamp = schema.stamp(self._path)
         if stamp == self._seen:
             return
         self._seen = stamp  # taken before opening, so that a change in between is seen next time
@@ -41,15 +44,10 @@ class ServedStore:
         except (StoreError, ServiceError) as error:
             if stamp[:2] == self._served[:2]:
                 raise StoreError(f"the store was changed in place, not replaced: {error}") from None
-            metrics.RELOADS["error"].inc()
-            metrics.GRAPH_STALE.set(1)
-            log.error("cannot switch to the new store, so the old graph goes on serving: %s", error)
-            return
-        self.report()
-        self.handler.graph.close()
-        self.handler.graph, self._served = graph, stamp
-        metrics.RELOADS["ok"].inc()
-        self._announce()
+            self._refuse(error)
+        else:
+            self._opened = stamp
+            self._on_new_graph(graph)
 
     def report(self) -> None:
         """Move the cache's counts into the metrics."""
@@ -59,19 +57,27 @@ class ServedStore:
         metrics.CACHE_BYTES.set(cache.size_bytes)
         cache.rows_used = cache.rows_fetched = 0
 
-    def _open_checked(self) -> graphstore.Graph:
+    def _on_new_graph(self, graph: Graph) -> None:
+        self._switch_to(graph)
+
+    def _switch_to(self, graph: Graph) -> None:
+        self.report()
+        self.handler.graph.close()
+        self.handler.graph, self._served = graph, self._opened
+        metrics.RELOADS["ok"].inc()
+        self._announce()
+
+    def _refuse(self, error: Exception) -> None:
+        metrics.RELOADS["error"].inc()
+        metrics.GRAPH_STALE.set(1)
+        log.error("cannot switch to the new store, so the old graph goes on serving: %s", error)
+
+    def _open_checked(self) -> Graph:
         with ExitStack() as on_failure:
             graph = on_failure.enter_context(graphstore.open(self._path, cache_bytes=self._cache_bytes))
             self.handler.check(graph)
             on_failure.pop_all()
         return graph
-
-    def _stamp(self) -> Stamp:
-        try:
-            status = os.stat(self._path)  # noqa: PTH116 (it runs before every request)
-        except OSError:
-            return ()
-        return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_mode
 
     def _announce(self) -> None:
         graph = self.handler.graph

@@ -1,5 +1,6 @@
 """The adapter for a store file."""
 
+import json
 import math
 import sqlite3
 from collections.abc import Hashable, Sequence
@@ -9,12 +10,17 @@ from typing import Any
 from graphstore import rows, schema
 from graphstore.adapter import Int32s, Neighbourhoods, Totals
 from graphstore.errors import StoreError
+from graphstore.position import Position
 
 # CROSS JOIN keeps json_each as the outer loop, so rows come back in the order asked for.
 _EACH_VERTEX = "FROM json_each(?) AS wanted CROSS JOIN vertex ON vertex.id = wanted.value"
 # One blob instead of a Python object a row. Each row's checksum covers its id, so the order is checked too.
 _ROWS_END_TO_END = f"SELECT CAST(ifnull(group_concat(row, ''), '') AS BLOB) {_EACH_VERTEX}"
 _ROWS_APART = f"SELECT CAST(ifnull(row, '') AS BLOB) {_EACH_VERTEX}"
+_LOCATE_ALL = (
+    "SELECT wanted.key, label.id, degree FROM json_each(?) AS wanted CROSS JOIN label ON label = wanted.value"
+)
+_NEXT_IDS = "SELECT (SELECT id FROM label WHERE label >= value ORDER BY label LIMIT 1) FROM json_each(?)"
 _JOINS_BLOBS = sqlite3.sqlite_version_info >= (3, 37)  # before that, group_concat ends at the first NUL
 _PAGE_CACHE_KIB = 16 * 1024  # enough to keep the inner pages of a store of 100 million edges
 
@@ -40,7 +46,7 @@ class SqliteAdapter:
             raise StoreError(f"cannot open {path}: {error}") from None
         try:
             self._query(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
-            self.totals, self.graph_version = self._read_meta()
+            self.totals, self.graph_version, self.position = self._read_meta()
         except StoreError:
             self._db.close()
             raise
@@ -60,13 +66,13 @@ class SqliteAdapter:
             self._failure = str(error)
         self._absolute_path, self.totals, self.graph_version = state
 
-    def _read_meta(self) -> tuple[Totals, str]:
+    def _read_meta(self) -> tuple[Totals, str, Position | None]:
         meta = dict(self._query("SELECT key, value FROM meta"))
         try:
             counts = int(meta["vertices"]), int(meta["edges"])
             totals = Totals(*counts, bool(meta["weighted"]), float(meta["volume"]))
             if min(counts) >= 0 and 0 <= totals.volume < math.inf:
-                return totals, str(meta["graph_version"])
+                return totals, str(meta["graph_version"]), Position.of_text(meta.get("position"))
         except (KeyError, ValueError, TypeError, OverflowError):
             pass
         raise StoreError(f"{self.path} is damaged: its totals are missing or impossible")
@@ -76,13 +82,23 @@ class SqliteAdapter:
             found = self._query("SELECT id, degree FROM label WHERE label = ?", str(label))
         except UnicodeEncodeError:  # a lone surrogate, which no stored label has
             return None
-        if not found:
-            return None
-        vertex, degree = found[0]
-        if not (
-            type(vertex) is type(degree) is int
-            and 0 <= min(vertex, degree) <= max(vertex, degree) < self.totals.vertices
+        return self._checked(label, *found[0]) if found else None
+
+    def locate_all(self, labels: Sequence[Hashable]) -> list[tuple[int, int] | None]:
+        """For labels that are valid Unicode without NUL."""
+        located: list[tuple[int, int] | None] = [None] * len(labels)
+        for at, vertex, degree in self._query(
+            _LOCATE_ALL, json.dumps(list(map(str, labels)), ensure_ascii=False)
         ):
+            located[at] = self._checked(labels[at], vertex, degree)
+        return located
+
+    def ranks(self, labels: Sequence[str]) -> list[int]:
+        found = self._query(_NEXT_IDS, json.dumps(labels, ensure_ascii=False))
+        return [self.totals.vertices if vertex is None else vertex for (vertex,) in found]
+
+    def _checked(self, label: Hashable, vertex: int, degree: int) -> tuple[int, int]:
+        if not (type(vertex) is type(degree) is int and 0 <= vertex < self.totals.vertices > degree >= 0):
             raise StoreError(f"{self.path}: the entry of the label {label!r} is damaged")
         return vertex, degree
 

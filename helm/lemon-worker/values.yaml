@@ -11,6 +11,7 @@ kafka:
   inputTopic: lemon.requests
   outputTopic: lemon.communities
   deadLetterTopic: lemon.dead-letters
+  edgeTopic: ""  # edge events that keep the graph current; empty: the graph is a snapshot
   group: lemon-worker
   createTopics: false  # with 12 partitions, or extraArgs: [--partitions=N]
   # Any librdkafka setting that is no secret, such as {consumer.group.protocol: consumer}.
@@ -56,6 +57,15 @@ graph:
     sha256: ""  # of the file, as `sha256sum` prints it
     load: false  # true: the file is not a store yet, so run `lemon-worker load` on it
     sizeLimit: 10Gi  # of the pod's copy
+
+# With kafka.edgeTopic.
+live:
+  overlayMb: null  # the cap on events that the store lacks, in MiB; null: 256. Add it to resources.limits.memory.
+  afterTimeout: null  # how many seconds a request may wait for the events in its `after`; null: 5
+  # A CronJob that folds the events into the store. It needs a graph.existingClaim that user 10001 may write.
+  compact:
+    enabled: false
+    schedule: "17 * * * *"
 
 # What `lemon-worker calibrate` wrote: --set-file profile=profile.json, or the same as a map.
 profile: null

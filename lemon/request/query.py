@@ -15,7 +15,7 @@ NO_VERTICES = np.empty((0, 2), np.int32)
 
 
 class Query(NamedTuple):
-    """The seeds are in the order of their ids."""
+    """The seeds are in the order of their labels."""
 
     seeds: Vertices
     excluded: Vertices
@@ -46,8 +46,11 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
     entries = sum(degree for _, degree in known)
     if entries > limits.MAX_ROW_ENTRIES:
         raise LimitExceeded(f"the seeds have {entries} neighbours; the limit is {limits.MAX_ROW_ENTRIES}")
+    ordered = np.array(sorted(known), np.int32)
+    if graph.sort_keys and len(ordered) > 1:
+        ordered = ordered[graph.sort_keys(ordered[:, 0]).argsort()]
     return Query(
-        np.array(sorted(known), np.int32),
+        ordered,
         np.array(list(outsiders), np.int32) if outsiders else NO_VERTICES,
         [unknown[text] for text in missing],
     )

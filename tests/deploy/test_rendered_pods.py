@@ -14,6 +14,7 @@ from tests.support.pods import Pod
 from tests.support.secured import User
 from tests.support.tokens import TokenEndpoint
 from tests.support.waiting import free_port
+from tests.support.workers import run
 
 EDGES = gzip.compress(b"from,to\n0,1\n1,2\n2,0\n7,8\n8,9\n9,7\n")
 
@@ -185,3 +186,32 @@ def test_a_bad_download_stops_the_pod_says_why_and_leaves_nothing(tmp_path, file
     assert message in line
     assert "hush" not in line
     assert not list((tmp_path / "pod" / "graph").iterdir())
+
+
+def test_a_live_graph_and_its_cronjob_with_the_least_acls(rig, tmp_path, novel_store):
+    edges, user = f"{rig.group}.edges", User(rig)
+    rig.create().create(edges, partitions=1)
+    variables = [
+        {"name": name, "value": value} for name, value in user.env.items() if name != "LEMON_BROKERS"
+    ]
+    kafka = {"brokers": user.env["LEMON_BROKERS"], "edgeTopic": edges, "createTopics": False}
+    resources = install("live", rig, "PLAINTEXT", kafka, extraEnv=variables)
+    claims = {"graphs": {"graph.db": novel_store.read_bytes()}}
+    job = Pod(
+        resources["cronjob"]["spec"]["jobTemplate"]["spec"]["template"]["spec"], tmp_path / "job", claims
+    )
+    (compact,) = job.spec["containers"]
+    user.grant(("Read", "topic", rig.input), ("Read", "group", rig.group), ("Write", "topic", rig.output))
+
+    def update():
+        return run("update", "-", "--edge-topic", edges, input="Javert Seine\n", env=rig.env | user.env)
+
+    with Pod(worker_pod(resources), tmp_path / "worker", claims).start() as worker:
+        worker.wait_for_log(f"Read the topic {edges}")
+        assert f"Write the topic {edges}" in update().stderr
+        assert f"Read the topic {edges}" in job.run(compact).stderr
+        user.grant(("Read", "topic", edges), ("Write", "topic", edges))
+        rig.publish({"id": 1, "seeds": ["Seine"], "after": json.loads(update().stdout)})
+        assert rig.results(1)[1]["edge_offsets"] == {"0": 0}
+        assert worker.metric("lemon_overlay_limit_bytes") == 512 * 2**20
+    assert "78 vertices" in job.run(compact).stdout

@@ -13,6 +13,7 @@ PRINT_LATE_KERNELS = """
 import gc, sys
 from numba.core.dispatcher import Dispatcher
 import graphstore
+from graphstore.live import graph as live
 from lemon import modes
 from lemon.request.options import RULES, Options
 
@@ -21,12 +22,18 @@ def loaded():
     return {(kernel.py_func.__qualname__, types) for kernel in kernels for types in kernel.signatures}
 
 modes.warm_up()
+live.warm_up()
 warm = loaded()
 variants = [{"exclude": ["2"]}, {"size": 30}, {"typical_size": 200}]
 variants += [{name: choice} for name, rule in RULES.items() for choice in rule.choices]
 variants += [{name: True} for name, rule in RULES.items() if rule.kind == "boolean"]
 for path in sys.argv[1:]:
     with graphstore.open(path) as graph:
+        changed = live.LiveGraph(graph.adapter)
+        for step in (2000, 3):
+            modes.find(changed, ["5", "6"], Options())
+            changed.apply([(str(n), str(3 * n), 0.1, 0, 0) for n in range(5, 8000, step)])
+        assert modes.find(changed, ["5", "9003"], Options())
         for options in variants:
             for seed in range(5, 8000, 800):
                 seeds = [seed] if options.get("mode") == "memberships" else [seed, seed + 1, seed + 2, 7999]

@@ -127,6 +127,7 @@ class Broker:
             "num.network.threads": 1,
             "num.io.threads": 2,
             "log.cleaner.dedupe.buffer.size": 2**23,
+            "log.cleaner.backoff.ms": 500,
             "log.index.size.max.bytes": 2**18,
             # Short timers, since most of a fault test is waiting for them.
             "broker.session.timeout.ms": 3000,

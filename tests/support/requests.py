@@ -84,6 +84,7 @@ valid_requests = st.fixed_dictionaries(
     {"seeds": _labels},
     optional={
         "id": st.text(max_size=20) | st.integers(),
+        "after": st.dictionaries(st.integers(0, 99).map(str), st.integers(-1, 2**63 - 1)),
         "context": st.dictionaries(st.text(), st.text() | st.integers()),
         **{name: _values(rule) for name, rule in RULES.items() if name not in ("min_size", "size")},
     },
@@ -94,14 +95,14 @@ def check_decoding(data, key=None):
     """Whether the request was accepted. Either way its result can be written, and says what was sent."""
     echo = Echo("default")
     try:
-        seeds, options = decode(data, key, echo)
+        request = decode(data, key, echo)
     except RequestError as error:
         assert encode([echo.id, echo.context or None, str(error)]).decode()
         return False
     plain = {} if data[:1] == b"\0" else json.loads(data.decode("utf-8-sig"), parse_int=_integer)
     if "seeds" not in plain:  # it came in an envelope, which has tests of its own
         return True
-    assert seeds == [str(seed) for seed in plain.pop("seeds")]
+    assert request.seeds == [str(seed) for seed in plain.pop("seeds")]
     given_id = plain.pop("id", None)
     assert echo.id == (given_id if given_id is not None else key.decode() if key else "default")
     assert json.loads(encode(echo.context or None), parse_int=_integer) == plain.pop("context", None)
@@ -109,7 +110,9 @@ def check_decoding(data, key=None):
         plain["exclude"] = tuple(dict.fromkeys(map(str, plain["exclude"])))
     if plain.get("only") is not None:
         plain["only"] = tuple(sorted(set(plain["only"])))
-    assert options.given() == {name: value for name, value in plain.items() if value is not None}
+    after = plain.pop("after", None)
+    assert request.after == (after and {int(name): offset for name, offset in after.items()})
+    assert request.options.given() == {name: value for name, value in plain.items() if value is not None}
     return True
 
 

@@ -1,6 +1,7 @@
 """`python -m tests.support.sabotage DEFECT ARGUMENT...` is `lemon-worker ARGUMENT...` with that defect."""
 
 import os
+import signal
 import sys
 import time
 from pathlib import Path
@@ -52,6 +53,10 @@ def slow_method():
         return find(*arguments)
 
     modes.find = slow
+
+
+def killed_before_renaming():
+    Path.replace = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 
 
 if __name__ == "__main__":

@@ -54,5 +54,7 @@ def test_every_field_code_and_stop_reason_is_described():
 def test_every_limit_is_stated():
     values = {name: value for name, value in (vars(limits) | vars(message_limits)).items() if name.isupper()}
     assert [
-        name for name, value in values.items() if not re.search(rf" {value:,}(?![\d,])", GUARANTEES)
+        name
+        for name, value in values.items()
+        if not re.search(rf" {value:,}(?![\d,])".replace("+", ""), GUARANTEES)
     ] == []

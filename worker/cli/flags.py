@@ -74,7 +74,8 @@ profile_option = click.option(
     help="A file written by `calibrate`.",
 )
 
-unknown_fields_option = click.option(
+unknown_fields_option = functools.partial(
+    click.option,
     "--ignore-unknown-fields",
     is_flag=True,
     help="Pass over a producer's own fields, rather than refuse them.",

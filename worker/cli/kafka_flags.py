@@ -21,8 +21,8 @@ def _named(flag: str, default: str, description: str, **more: Any) -> Callable[[
     )
 
 
-def topic_name(_context: click.Context, _parameter: click.Parameter, name: str) -> str:
-    if not TOPIC_NAME.fullmatch(name):
+def topic_name(_context: click.Context, _parameter: click.Parameter, name: str | None) -> str | None:
+    if name is not None and not TOPIC_NAME.fullmatch(name):
         raise click.BadParameter("a topic's name is up to 249 letters, digits, dots, dashes and underscores")
     return name
 
@@ -34,6 +34,14 @@ def _topic(role: str, description: str) -> Callable[[Command], Command]:
 input_topic_option = _topic("input", "Where requests arrive.")
 output_topic_option = _topic("output", "Where results go.")
 dead_letter_topic_option = _topic("dead-letter", "Where bad requests are kept.")
+edge_topic_option = functools.partial(
+    click.option,
+    "--edge-topic",
+    envvar="LEMON_EDGE_TOPIC",
+    metavar="TOPIC",
+    callback=topic_name,
+    help="Where edge events are, which keep the graph current.",
+)
 group_option = _named("group", "lemon-worker", "The workers' consumer group.", metavar="NAME")
 
 

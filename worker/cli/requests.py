@@ -45,8 +45,8 @@ def request_of(seeds: Sequence[str]) -> bytes:
 def asked_by(request: bytes, defaults: Options) -> tuple[list[str], Options]:
     """A request's seeds, and its options over the defaults. One that is malformed asks for nothing."""
     try:
-        seeds, options = decode(request, None, Echo(0), Reading(ignores_unknown_fields=True))
-        return seeds, options.over(defaults)
+        asked = decode(request, None, Echo(0), Reading(ignores_unknown_fields=True))
+        return asked.seeds, asked.options.over(defaults)
     except RequestError:
         return [], defaults
 

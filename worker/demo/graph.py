@@ -50,3 +50,11 @@ def some_seeds(store: Path, count: int) -> list[list[str]]:
             neighbours = graph.adapter.neighbourhoods(np.array([vertex], np.int32)).neighbours
             seeds.append([str(label) for label in graph.adapter.labels([vertex, *neighbours[:1].tolist()])])
         return seeds
+
+
+def usual_weight(store: Path, label: str) -> float | None:
+    """The median weight of a vertex's edges, or None if they have none."""
+    with graphstore.open(store) as graph:
+        ids = np.array((graph.adapter.locate(label) or ())[:1], np.int32)
+        weights = graph.adapter.neighbourhoods(ids).weights
+    return float(np.median(weights)) if len(weights) else None

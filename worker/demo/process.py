@@ -19,10 +19,19 @@ from worker.kafka.embedded import CLIENT_SETTINGS
 
 
 @contextmanager
-def running_worker(store: Path, brokers: str, tell: Callable[[str], None]) -> Iterator[int]:
+def running_worker(store: Path, brokers: str, edge_topic: str, tell: Callable[[str], None]) -> Iterator[int]:
     """Yields its HTTP port. Its warnings and errors go to `tell`."""
     command = [sys.executable, "-P", "-m", "worker", "serve", str(store.absolute()), "--brokers", brokers]
-    command += ["--http-port", "0", "--grace-seconds", "3", "--log-format", "json"]
+    command += [
+        "--edge-topic",
+        edge_topic,
+        "--http-port",
+        "0",
+        "--grace-seconds",
+        "3",
+        "--log-format",
+        "json",
+    ]
     command += [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
     # The user's LEMON_* variables are for their real cluster.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("LEMON_")}

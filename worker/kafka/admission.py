@@ -29,6 +29,7 @@ class Admission:
             Right("Read", "topic", topics.input),
             Right("Read", "group", group),
             Right("Write", "topic", topics.output),
+            *([Right("Read", "topic", topics.edges)] if topics.edges else ()),
         )
 
     def wait(self, shutdown: Shutdown) -> bool:

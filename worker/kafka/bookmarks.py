@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from confluent_kafka import Consumer, KafkaError, KafkaException, Message, TopicPartition
 
@@ -23,6 +23,7 @@ class _Mark:
     leader_epoch: int | None  # with it, the next owner can tell if the log was cut short meanwhile
     went_back: bool = False
     is_checked: bool = False
+    held: dict[int, int | None] = field(default_factory=dict)  # requests that wait, with their epochs
 
 
 class Bookmarks:
@@ -81,9 +82,20 @@ class Bookmarks:
         mark.read = offset + is_request
         return True
 
+    def hold(self, request: Message) -> None:
+        """It will be answered after later ones. Until then, no offset past it is stored."""
+        self._marks[request.partition() or 0].held[request.offset() or 0] = request.leader_epoch()
+
+    def holds(self, request: Message) -> bool:
+        mark = self._marks.get(request.partition() or 0)
+        return mark is not None and request.offset() in mark.held
+
     def answered(self, request: Message) -> None:
-        mark = self._marks[request.partition() or 0]
-        mark.answered, mark.leader_epoch = (request.offset() or 0) + 1, request.leader_epoch()
+        mark, offset = self._marks[request.partition() or 0], request.offset() or 0
+        if offset in mark.held:
+            del mark.held[offset]
+        else:
+            mark.answered, mark.leader_epoch = offset + 1, request.leader_epoch()
 
     def all_answered(self) -> None:
         """This also passes offsets that bring no request: a transaction's markers, and what was deleted."""
@@ -94,13 +106,14 @@ class Bookmarks:
     def store(self) -> None:
         """Let the consumer commit all that has been answered."""
         for partition, mark in self._marks.items():
-            if mark.answered == mark.stored and not mark.went_back:
+            offset = min([mark.answered, *mark.held])
+            if offset == mark.stored and not mark.went_back:
                 continue
-            mark.went_back |= mark.answered < mark.stored
-            place = self._place(partition, mark.answered, mark.leader_epoch)
+            mark.went_back |= offset < mark.stored
+            place = self._place(partition, offset, mark.held.get(offset, mark.leader_epoch))
             try:
                 self._consumer.store_offsets(offsets=[place])
-                mark.stored = mark.answered
+                mark.stored = offset
                 if mark.went_back:  # by itself, the consumer commits only forwards
                     self._commit(place)
                     mark.went_back = False

@@ -51,6 +51,9 @@ class Connection:
         """`commits` is whether it commits stored offsets by itself."""
         return self._create(Consumer, "consumer", {"group.id": group, "enable.auto.commit": str(commits)})
 
+    def edge_consumer(self) -> Consumer:
+        return self._create(Consumer, "consumer", self._settings.for_edges())
+
     def producer(self) -> Producer:
         return self._create(Producer, "producer", {})
 

@@ -2,7 +2,8 @@
 
 Kafka commits only offsets that we store. We store them in one place, `_checkpoint`, and only after the
 broker has acknowledged all that was published so far. So whenever and however this process ends, each
-request either has its result on the output topic or will be read again.
+request either has its result on the output topic or will be read again. One that waits for edge events
+holds its partition's offset back.
 """
 
 from collections import deque
@@ -33,7 +34,7 @@ class Loop:
         due = 0.0
         while not stopping():
             if not waiting:  # partitions change hands only in here, so never under a waiting message
-                waiting.extend(self._inbox.fetch(_CHECKPOINT_SECONDS))
+                waiting.extend(self._responder.due() or self._inbox.fetch(self._responder.patience_seconds))
             for message, records in self._responder.answer_some(waiting):
                 for record in records:
                     self._outbox.send(record)

@@ -35,7 +35,6 @@ class Monitor:
             self._connection.probe(self._inbox.consumer, self._inbox.topic)
         self._report_broker()
         self._report_partitions()
-        self._store.refresh()
         self._store.report()
 
     def _report_broker(self) -> None:

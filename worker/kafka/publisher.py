@@ -20,6 +20,7 @@ class Publisher:
         self._right = Right("Write", "topic", topic)
         connection.require(self._right)
         self._producer = connection.producer()
+        self.last_offsets: dict[int, int] = {}  # by partition, of what has been delivered
         self._topic = topic
         self._timeout_seconds = timeout_seconds
         self._failure: ServiceError | None = None
@@ -37,9 +38,11 @@ class Publisher:
     ) -> bool:
         """Whether the queue had room. A refusal goes to `on_failure`, now or in a later `check`."""
 
-        def on_report(error: KafkaError | None, _: Message) -> None:
+        def on_report(error: KafkaError | None, message: Message) -> None:
             if error:
                 on_failure(self._error(explained(error, self._right)))
+            else:
+                self.last_offsets[message.partition() or 0] = message.offset() or 0
 
         try:
             self._producer.produce(self._topic, value, key, headers=headers, on_delivery=on_report)

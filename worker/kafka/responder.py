@@ -3,18 +3,19 @@
 import logging
 from collections import deque
 from collections.abc import Iterator
-from time import perf_counter, sleep, time
+from time import perf_counter, time
 
 from confluent_kafka import Message
 
 from worker.errors import Outage
-from worker.handler import Answer
+from worker.handler import Answer, NotYet
 from worker.kafka.headers import all_of, inherited
 from worker.kafka.records import Record, dead_letter, origin, result_record
 from worker.kafka.replies import Replies
 from worker.kafka.topics import Topics
+from worker.kafka.waiting_room import WaitingRoom
 from worker.messages.formats import Writer
-from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, Failure, Problem
+from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, NOT_CAUGHT_UP, Failure, Problem
 from worker.observability import metrics
 from worker.observability.health import Health
 from worker.observability.tracing import Tracer
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 # Under a backlog, answering for a stretch and then publishing keeps each job's code in the processor's
 # caches, and fills Kafka's batches. This is the longest that a result waits for later ones to start.
 _STRETCH_SECONDS = 0.02
-_RETRY_SECONDS = 0.5
+_AWAITING_SECONDS = 0.005
 
 
 class Responder:
@@ -37,6 +38,7 @@ class Responder:
         writer: Writer,
         replies: Replies,
         tracer: Tracer | None,
+        room: WaitingRoom,
         max_age_seconds: float | None,
     ) -> None:
         self._store = store
@@ -45,7 +47,21 @@ class Responder:
         self._writer = writer
         self._replies = replies
         self._tracer = tracer
+        self._room = room
         self._max_age_seconds = max_age_seconds
+
+    @property
+    def patience_seconds(self) -> float:
+        """How long the loop may wait for a new request before there is other work."""
+        return (
+            min(self._store.patience_seconds, _AWAITING_SECONDS)
+            if self._room
+            else self._store.patience_seconds
+        )
+
+    def due(self) -> list[Message]:
+        """Requests that have waited for edge events, and are now to be answered."""
+        return self._room.due(self._store.handler.position)
 
     def answer_some(self, waiting: deque[Message]) -> Iterator[tuple[Message, list[Record]]]:
         """Take messages from the front, and yield each in turn with what is to be published for it.
@@ -53,16 +69,20 @@ class Responder:
         One that meets an outage stays at the front. If one cannot be answered for another reason that is
         not its own, the error follows the messages before it.
         """
-        started = perf_counter()
+        started = 0.0
         answered: list[tuple[Message, Answer | None]] = []
         failure = None
         self._replies.poll()
         try:
             self._writer.prepare()
-            if waiting:
-                self._store.refresh()
+            self._store.refresh(has_requests=bool(waiting))
+            started = perf_counter()
             while waiting and (not answered or perf_counter() - started < _STRETCH_SECONDS):
-                answered.append((waiting[0], self._answer(waiting[0])))
+                try:
+                    answered.append((waiting[0], self._answer(waiting[0])))
+                except NotYet as unmet:
+                    if not self._room.admit(waiting[0], *unmet.args):
+                        answered.append((waiting[0], self._not_caught_up(waiting[0], *unmet.args)))
                 waiting.popleft()
         except Exception as error:
             failure = error
@@ -71,12 +91,11 @@ class Responder:
             metrics.BUSY.inc(perf_counter() - started)
             yield from responses
         if isinstance(failure, Outage):
-            self._health.report_outage("schema_registry", str(failure))
-            sleep(_RETRY_SECONDS)
+            self._health.wait_out(failure)
         elif failure:
             raise failure
         else:
-            self._health.report_outage("schema_registry", None)
+            self._health.report_outage(None)
 
     def _answer(self, message: Message) -> Answer | None:
         """None for a tombstone."""
@@ -90,6 +109,11 @@ class Responder:
             return handler.decline(request, origin(message), message.key(), problem)
         return handler.answer(request, origin(message), message.key())
 
+    def _not_caught_up(self, message: Message, partition: int, offset: int) -> Answer:
+        text = f"offset {offset} of partition {partition} of the edge topic was not applied in time"
+        problem = Problem(NOT_CAUGHT_UP, text)
+        return self._store.handler.decline(message.value() or b"", origin(message), message.key(), problem)
+
     def _records(self, message: Message, answer: Answer | None) -> list[Record]:
         if answer is None:
             metrics.TOMBSTONES.inc()
@@ -97,10 +121,12 @@ class Responder:
         metrics.record(answer)
         if (age := _age_seconds(message)) is not None:
             metrics.AGE.observe(age)
-        records = [result_record(self._topics.output, answer, inherited(message), self._writer)]
-        self._replies.copy(records[0])
+        headers = all_of(message)
+        records = [result_record(self._topics.output, answer, headers and inherited(message), self._writer)]
+        if headers:
+            self._replies.copy(records[0])
         if self._tracer:
-            self._tracer.record(answer, message, all_of(message))
+            self._tracer.record(answer, message, headers)
         if isinstance(answer.result, Failure) and (reason := answer.result.error).code in DEAD_LETTER_CODES:
             metrics.DEAD_LETTERS.inc()
             log.warning(

@@ -57,6 +57,15 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
 _SMALL_FETCHES = {"fetch.max.bytes": "4096", "message.max.bytes": "4096"}
 _FETCH_SIZES = {"fetch.max.bytes", "fetch.min.bytes", "fetch.message.max.bytes", "max.partition.fetch.bytes"}
 
+# Every worker must see the same events, and none may be skipped unnoticed.
+_OF_EDGES = {
+    "group.id": "lemon-edges",  # it never joins this group
+    "enable.auto.commit": "false",
+    "enable.partition.eof": "true",
+    "auto.offset.reset": "error",
+    "isolation.level": "read_committed",
+}
+
 # Each setting that could lose a request: the values allowed, and why no others are.
 _ON, _OFF = ("true", "t", "1"), ("false", "f", "0")
 _ALL_REPLICAS = (("all", "-1"), "a result must be on all replicas before its request is committed")
@@ -96,6 +105,14 @@ class KafkaSettings:
         for name, value in given.items():
             _check(name, value)
         return cls(brokers, given)
+
+    def for_edges(self) -> dict[str, str]:
+        """What a reader of edge events sets otherwise than a consumer of requests."""
+        given = {name.removeprefix("consumer.") for name in self.given}
+        larger = {} if given & _FETCH_SIZES else dict.fromkeys(_SMALL_FETCHES, "65536")
+        return (
+            larger | ({} if "queued.min.messages" in given else {"queued.min.messages": "5000"}) | _OF_EDGES
+        )
 
     def of(self, client: Client) -> dict[str, str]:
         """One client's configuration. Topics are administered with the producer's credentials."""

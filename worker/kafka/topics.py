@@ -1,4 +1,4 @@
-"""The three topics."""
+"""A worker's topics."""
 
 import logging
 from dataclasses import astuple, dataclass
@@ -20,6 +20,7 @@ class Topics:
     input: str
     output: str
     dead_letter: str
+    edges: str | None = None
 
 
 def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
@@ -32,17 +33,23 @@ def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
     except KafkaException as error:
         raise ServiceError(f"cannot list the topics: {error.args[0].str()}") from None
     for name in astuple(topics):
-        if name in existing:
+        if name is None or name in existing:
             continue
+        # One offset then names the graph. And until `compact` has run, no event may be deleted.
+        new = (
+            NewTopic(name, 1, config={"retention.ms": "-1"})
+            if name == topics.edges
+            else NewTopic(name, partitions)
+        )
         try:
-            admin.create_topics([NewTopic(name, partitions)], request_timeout=_TIMEOUT_SECONDS)[name].result()
+            admin.create_topics([new], request_timeout=_TIMEOUT_SECONDS)[name].result()
         except KafkaException as error:
             if (right := Right("Create", "topic", name)).is_denied_by(error.args[0]):
                 raise Denied(right) from None
             if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
                 raise ServiceError(f"cannot create the topic {name}: {error.args[0].str()}") from None
         else:
-            log.info("created the topic %s with %d partitions", name, partitions)
+            log.info("created the topic %s with %d partitions", name, new.num_partitions)
 
 
 def explained(error: KafkaError, right: Right | None = None) -> str:

@@ -21,6 +21,7 @@ def communities_of(result: Success) -> list[Community]:
             confidence=None if found.confidence is UNSET else found.confidence,
             doubtful_seeds=found.doubtful_seeds or [],
             reasons=_reasons(found),
+            edge_offsets=None if result.edge_offsets is UNSET else result.edge_offsets,
         )
         for found in result.communities
     ]

@@ -82,6 +82,9 @@ def _connect(kind: inspect.Type) -> dict[str, Any]:
             return _connect_struct(f"lemon_worker.{kind.cls.__name__}", _fields(kind))
         case inspect.ListType():
             return {"type": "array", "items": _connect(kind.item_type) | {"optional": False}}
+        case inspect.DictType():
+            keys, values = (_connect(each) | {"optional": False} for each in (kind.key_type, kind.value_type))
+            return {"type": "map", "keys": keys, "values": values}
     return {"type": {inspect.IntType: "int64", inspect.FloatType: "double"}.get(type(kind), "string")}
 
 
@@ -103,4 +106,6 @@ def _avro(kind: inspect.Type) -> Any:
             return _avro_record(f"lemon_worker.{kind.cls.__name__}", _fields(kind))
         case inspect.ListType():
             return {"type": "array", "items": _avro(kind.item_type)}
+        case inspect.DictType():
+            return {"type": "map", "values": _avro(kind.value_type)}
     return {inspect.IntType: "long", inspect.FloatType: "double"}.get(type(kind), "string")

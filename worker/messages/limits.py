@@ -4,3 +4,4 @@
 MAX_REQUEST_BYTES = 512 * 1024
 MAX_NESTING = 64
 MAX_ID_LENGTH = 256
+MAX_WEIGHT = 1e100  # of an edge event, so that no sum of them overflows

@@ -1,5 +1,7 @@
 """Decoding a request. Whatever the bytes are, the outcome is a request or a `RequestError`."""
 
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import msgspec
@@ -11,8 +13,9 @@ from worker.messages.envelopes import PLAIN, Reading, unwrapped, unwrapped_key
 from worker.messages.json_object import NULL, Kind, value_of
 from worker.messages.limits import MAX_ID_LENGTH
 
-FIELDS = ("seeds", "id", "context", *RULES)
+FIELDS = ("seeds", "id", "context", "after", *RULES)
 
+_PARTITION = re.compile("0|[1-9][0-9]{0,8}")
 _REQUEST = Kind("request", "seeds", '{"seeds": ["a", "b"]}')
 
 
@@ -23,8 +26,14 @@ class Echo(Struct, gc=False):
     context: Raw | UnsetType = UNSET
 
 
-def decode(data: bytes, key: bytes | None, echo: Echo, reading: Reading = PLAIN) -> tuple[list[str], Options]:
-    """A request's seeds and options. Its id, or else the `key`, and its context go into `echo`."""
+class Request(Struct, gc=False):
+    seeds: list[str]
+    options: Options
+    after: dict[int, int] | None
+
+
+def decode(data: bytes, key: bytes | None, echo: Echo, reading: Reading = PLAIN) -> Request:
+    """Its id, or else the `key`, and its context go into `echo`."""
     default_id = echo.id
     key_error = _take_key(key, echo) if key else None
     fields, envelope = unwrapped(data, _REQUEST, reading)
@@ -39,24 +48,39 @@ def decode(data: bytes, key: bytes | None, echo: Echo, reading: Reading = PLAIN)
         echo.id = _checked_id(given_id)
     elif key_error:
         raise key_error
-    raw_seeds = fields.pop("seeds", NULL)
+    raw_seeds, raw_after = fields.pop("seeds", NULL), fields.pop("after", NULL)
     if reading.ignores_unknown_fields:
         fields = {name: raw for name, raw in fields.items() if name in RULES}
     options = _options(fields) if fields else NO_OPTIONS
     seeds = value_of("seeds", raw_seeds)
     if seeds is None or seeds == []:
         raise InvalidRequest("seeds is required: a list of at least one vertex")
-    return _labels("seeds", seeds), options
+    after = None if raw_after == NULL else checked_after(value_of("after", raw_after))
+    return Request(_labels("seeds", seeds), options, after)
 
 
-def with_defaults(data: bytes, defaults: Options) -> bytes:
+def checked_after(value: Any) -> dict[int, int]:
+    """Offsets by partition, from an object such as {"0": 41}."""
+    if isinstance(value, Mapping):
+        offsets = {
+            str(name): int(at) if type(at) is float and at.is_integer() else at for name, at in value.items()
+        }
+        if all(_PARTITION.fullmatch(name) and type(at) is int and at >= -1 for name, at in offsets.items()):
+            return {int(name): offset for name, offset in offsets.items()}
+    raise InvalidRequest(
+        f'after must give an offset for each partition, as {{"0": 41}} does, not {shown(value)}'
+    )
+
+
+def with_defaults(data: bytes, defaults: Options, after: dict[int, int] | None = None) -> bytes:
     """The request with its options' gaps filled, as a worker would. One that is malformed stays as it is."""
     try:
         fields, _ = unwrapped(data, _REQUEST, PLAIN)
         own = _options({name: fields.pop(name) for name in RULES if name in fields})
     except RequestError:
         return data
-    return msgspec.json.encode(fields | own.over(defaults).given())
+    own_after = {"after": after} if after and fields.get("after", NULL) == NULL else {}
+    return msgspec.json.encode(fields | own.over(defaults).given() | own_after)
 
 
 def _take_key(key: bytes, echo: Echo) -> InvalidRequest | None:

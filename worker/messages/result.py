@@ -10,10 +10,11 @@ from worker.messages.envelopes import ReadAvro, unframed
 
 INTERNAL = "internal"
 EXPIRED = "expired"
+NOT_CAUGHT_UP = "not_caught_up"
 RESULT_TOO_LARGE = "result_too_large"
-# Seeds that the graph lacks, and a request that came too late, are ordinary. These want a person's eye.
+# Unknown seeds, and a request that came too late or too early, are ordinary. These want a person's eye.
 DEAD_LETTER_CODES = (InvalidRequest.code, LimitExceeded.code, INTERNAL)
-HANDLER_CODES = (UnknownSeeds.code, EXPIRED, *DEAD_LETTER_CODES)
+HANDLER_CODES = (UnknownSeeds.code, EXPIRED, NOT_CAUGHT_UP, *DEAD_LETTER_CODES)
 
 Share = Annotated[float, Meta(extra_json_schema={"minimum": 0, "maximum": 1})]
 
@@ -54,6 +55,7 @@ class Success(Struct, kw_only=True, gc=False):
     status: Literal["ok"]
     graph_version: str
     method_version: str
+    edge_offsets: dict[str, int] | UnsetType = UNSET  # from a live graph
     context: Any = UNSET
     unknown_seeds: list[str]
     communities: list[Found]
@@ -66,6 +68,7 @@ class Failure(Struct, kw_only=True, gc=False):
     status: Literal["error"]
     graph_version: str
     method_version: str
+    edge_offsets: dict[str, int] | UnsetType = UNSET  # from a live graph
     context: Any = UNSET
     error: Problem
 
@@ -114,6 +117,7 @@ def too_large(result: Result, size_bytes: int) -> Failure:
         status="error",
         graph_version=result.graph_version,
         method_version=result.method_version,
+        edge_offsets=result.edge_offsets,
         error=Problem(
             RESULT_TOO_LARGE, f"the result ({size_bytes} bytes and its headers) is too large for the topic"
         ),

@@ -36,6 +36,12 @@ def request_schema() -> dict[str, Any]:
                 "maxLength": MAX_ID_LENGTH,
             },
             "context": {"description": "Any JSON, echoed untouched."},
+            "after": {
+                "description": "Answer only once these offsets of the edge topic are applied, by partition.",
+                "type": ["object", "null"],
+                "propertyNames": {"pattern": "^(0|[1-9][0-9]{0,8})$"},
+                "additionalProperties": {"type": "integer", "minimum": -1},
+            },
             **{name: {"description": rule.help} | _values(rule) for name, rule in RULES.items()},
         },
     }

@@ -3,12 +3,15 @@
 import logging
 import math
 from collections.abc import Callable
-from time import monotonic
+from time import monotonic, sleep
 
+from worker.errors import Outage
 from worker.observability import metrics
 from worker.shutdown import Shutdown
 
 log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 0.5
 
 
 class Health:
@@ -16,7 +19,8 @@ class Health:
         self, stuck_seconds: float, shutdown: Shutdown, why_no_kafka: Callable[[], str | None]
     ) -> None:
         self.delivery_stalled = False
-        self._outages: dict[str, str] = {}
+        self.catching_up = False
+        self._outage: Outage | None = None
         self._stuck_seconds = stuck_seconds
         self._shutdown = shutdown
         self._why_no_kafka = why_no_kafka
@@ -26,16 +30,21 @@ class Health:
         """The loop is turning, if only to wait for Kafka."""
         self._last_beat = monotonic()
 
-    def report_outage(self, service: str, reason: str | None) -> None:
-        """Of one of `metrics.OUTAGE`'s services; None when it works. Its start and its end are logged."""
-        if (service in self._outages) != (reason is not None):
-            metrics.OUTAGE[service].set(reason is not None)
-            if reason is None:
-                self._outages = {name: why for name, why in self._outages.items() if name != service}
-                log.info("the %s works again", service.replace("_", " "))
-            else:
-                self._outages = self._outages | {service: reason}  # a new one, since other threads read it
-                log.error("%s; requests wait until it works", reason)
+    def report_outage(self, outage: Outage | None) -> None:
+        """None when all works. An outage's start and its end are logged."""
+        before, self._outage = self._outage, outage
+        if (before and before.service) != (outage and outage.service):
+            for service, gauge in metrics.OUTAGE.items():
+                gauge.set(outage is not None and outage.service == service)
+            if outage:
+                log.error("%s; requests wait until it works", outage)
+            elif before:
+                log.info("the %s works again", before.service.replace("_", " "))
+
+    def wait_out(self, outage: Outage) -> None:
+        """Report it, and pause before the next try."""
+        self.report_outage(outage)
+        sleep(_RETRY_SECONDS)
 
     def why_unhealthy(self) -> str | None:
         """Only what a restart would mend, which a broker's absence is not."""
@@ -52,4 +61,6 @@ class Health:
             return reason
         if self.delivery_stalled:
             return "results are not being delivered"
-        return next(iter(self._outages.values()), None) or self.why_unhealthy()
+        if outage := self._outage:
+            return str(outage)
+        return "catching up with the edge topic" if self.catching_up else self.why_unhealthy()

@@ -104,6 +104,20 @@ CACHE_HITS = Counter("lemon_cache_hits_total", "Neighbourhoods found in the cach
 ROWS_FETCHED = Counter("lemon_rows_fetched_total", "Neighbourhoods read from the store.")
 CACHE_BYTES = Gauge("lemon_cache_bytes", "Memory held by the neighbourhood cache.")
 
+# A live graph
+EDGE_EVENTS = _by(
+    ("applied", "rejected"), Counter("lemon_edge_events_total", "Edge events read.", ["status"]).labels
+)
+EDGE_LAG = Gauge("lemon_edge_lag", "Messages on the edge topic that have not been applied.")
+EDGE_FRESHNESS = Gauge(
+    "lemon_edge_freshness_seconds", "Time since the graph was last known to have every event."
+)
+OVERLAY_BYTES = Gauge("lemon_overlay_bytes", "Memory held by the events that the store lacks.")
+OVERLAY_LIMIT = Gauge("lemon_overlay_limit_bytes", "The size at which the overlay takes no more events.")
+SNAPSHOT_EXPIRED = Gauge(
+    "lemon_snapshot_expired", "1 if the edge topic has lost events that the store lacks."
+)
+
 
 def record(answer: Answer) -> None:
     result = answer.result

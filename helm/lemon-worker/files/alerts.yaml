@@ -121,6 +121,41 @@ groups:
           summary: The worker {{ $labels.instance }} is waiting for the schema registry.
           runbook: docs/monitoring.md#lemonschemaregistryaway
 
+      - alert: LemonEdgesStale
+        expr: lemon_edge_freshness_seconds{job="lemon-worker"} > 120
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: The graph of the worker {{ $labels.instance }} is {{ $value | humanizeDuration }} behind the edge topic.
+          runbook: docs/monitoring.md#lemonedgesstale
+
+      - alert: LemonEdgesRejected
+        expr: max by (namespace, job) (increase(lemon_edge_events_total{job="lemon-worker", status="rejected"}[5m])) >= 10
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Edge events keep being skipped, about {{ $value | printf "%.0f" }} in 5 minutes.
+          runbook: docs/monitoring.md#lemonedgesrejected
+
+      - alert: LemonOverlayFilling
+        expr: >-
+          max by (namespace, job) (
+            lemon_overlay_bytes{job="lemon-worker"} / (lemon_overlay_limit_bytes{job="lemon-worker"} > 0)
+          ) > 0.6
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The overlay of edge events is at {{ $value | humanizePercentage }} of its cap.
+          runbook: docs/monitoring.md#lemonoverlayfilling
+
+      - alert: LemonSnapshotExpired
+        expr: max by (namespace, job) (lemon_snapshot_expired{job="lemon-worker"}) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The edge topic has lost events that the store lacks, so no new worker can start.
+          runbook: docs/monitoring.md#lemonsnapshotexpired
+
       - alert: LemonReloadFailed
         expr: max by (namespace, job) (lemon_graph_stale{job="lemon-worker"}) == 1
         for: 2m

@@ -15,6 +15,17 @@
 {{- if ne (list $kafka.inputTopic $kafka.outputTopic $kafka.deadLetterTopic | uniq | len) 3 -}}
 {{- fail "kafka.inputTopic, kafka.outputTopic and kafka.deadLetterTopic must be three different topics" -}}
 {{- end -}}
+{{- $live := .Values.live | default dict -}}
+{{- $compacts := ($live.compact | default dict).enabled -}}
+{{- if has $kafka.edgeTopic (list $kafka.inputTopic $kafka.outputTopic $kafka.deadLetterTopic) -}}
+{{- fail "kafka.edgeTopic must differ from the other topics" -}}
+{{- end -}}
+{{- if and (or $live.overlayMb $live.afterTimeout $compacts) (not $kafka.edgeTopic) -}}
+{{- fail "the values under live need kafka.edgeTopic" -}}
+{{- end -}}
+{{- if and $compacts (not .Values.graph.existingClaim) -}}
+{{- fail "live.compact replaces the store, so it needs graph.existingClaim" -}}
+{{- end -}}
 {{- $registry := .Values.schemaRegistry | default dict -}}
 {{- if and (not $registry.url) (or $registry.existingSecret (eq (.Values.resultFormat | default "") "avro")) -}}
 {{- fail "each of resultFormat: avro and schemaRegistry.existingSecret needs schemaRegistry.url" -}}

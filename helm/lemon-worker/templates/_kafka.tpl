@@ -11,6 +11,10 @@
   value: {{ quote $kafka.outputTopic }}
 - name: LEMON_DEAD_LETTER_TOPIC
   value: {{ quote $kafka.deadLetterTopic }}
+{{- with $kafka.edgeTopic }}
+- name: LEMON_EDGE_TOPIC
+  value: {{ quote . }}
+{{- end }}
 - name: LEMON_GROUP
   value: {{ quote $kafka.group }}
 {{- range $key, $value := $kafka.settings }}

@@ -92,6 +92,12 @@ spec:
             {{- with .Values.maxAge }}
             - --max-age={{ include "lemon.text" . }}
             {{- end }}
+            {{- with (.Values.live | default dict).overlayMb }}
+            - --overlay-mb={{ include "lemon.text" . }}
+            {{- end }}
+            {{- with (.Values.live | default dict).afterTimeout }}
+            - --after-timeout={{ include "lemon.text" . }}
+            {{- end }}
             {{- if ne (.Values.resultFormat | default "json") "json" }}
             - --result-format={{ .Values.resultFormat }}
             {{- end }}

@@ -1,5 +1,7 @@
 """The contract of `Adapter`, run on each of them."""
 
+import math
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -8,11 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphstore
+from graphstore.adapter import locate_all, ranks
+from graphstore.live.folding import folded
+from graphstore.live.graph import LiveGraph
+from graphstore.live.overlay import Overlay
+from graphstore.writer import write_store
 from tests.support.graph_files import contents, unweighted
 from tests.support.stores import make_store
 
 
-@pytest.fixture(params=["sqlite", "networkx", "scipy"])
+@pytest.fixture(params=["sqlite", "networkx", "scipy", "overlay"])
 def adapt(request, tmp_path):
     """Turns a networkx graph on the vertices 0, 1, 2... into an adapter."""
     opened = []
@@ -20,6 +27,8 @@ def adapt(request, tmp_path):
     def adapt(graph):
         if request.param == "sqlite":
             opened.append(graphstore.open(make_store(tmp_path / "graph.db", graph)))
+        elif request.param == "overlay":
+            opened.append(overlaid(graph))
         else:
             opened.append(
                 graphstore.wrap(nx.to_scipy_sparse_array(graph) if request.param == "scipy" else graph)
@@ -29,6 +38,31 @@ def adapt(request, tmp_path):
     yield adapt
     for graph in opened:
         graph.close()
+
+
+def overlaid(graph):
+    """The store lacks every third vertex and some weights, and has an edge too many. Events mend that."""
+    graph = nx.Graph(graph)
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    spared = set(next(iter(graph.edges), ()))
+    old = nx.Graph(graph.subgraph(node for node in graph if node % 3 or node in spared or not graph[node]))
+    named = [(u, v, data.get("weight", 1)) for u, v, data in graph.edges(data=True) if not (u % 3 and v % 3)]
+    for node in spared:
+        old.add_edge(node, "stranger", **{"weight": 9} if is_weighted(graph) else {})
+    live = LiveGraph(graphstore.wrap(old).adapter)
+    if events := named + [(node, "stranger", math.nan) for node in spared]:
+        live.apply([(str(u), str(v), weight, 0, 0) for u, v, weight in events])
+    return live
+
+
+def ids_of(adapter, nodes):
+    return [adapter.locate(node)[0] for node in nodes]
+
+
+def version_of(adapter, tmp_path):
+    """An overlay's own version is that of its store, so take that of the store that it folds into."""
+    is_overlay = isinstance(adapter, Overlay)
+    return write_store(tmp_path / "folded.db", folded(adapter))[1] if is_overlay else adapter.graph_version
 
 
 @st.composite
@@ -55,20 +89,31 @@ def test_totals(adapt, graph):
 @given(graphs())
 def test_ids_follow_the_labels_text_and_lead_back_to_them(adapt, graph):
     adapter, nodes = adapt(graph), sorted(graph, key=str)
-    for vertex, node in enumerate(nodes):
+    ids = ids_of(adapter, nodes)
+    if isinstance(adapter, Overlay):
+        assert np.argsort(adapter.sort_keys(np.array(ids, np.int32))).tolist() == list(range(len(nodes)))
+    else:
+        assert ids == list(range(len(nodes)))
+        strangers = ["", "1", "10a", "é"]
+        assert ranks(adapter, strangers) == [sum(str(node) < each for node in nodes) for each in strangers]
+    for vertex, node in zip(ids, nodes, strict=True):
         assert adapter.locate(node) == adapter.locate(str(node)) == (vertex, graph.degree[node])
-    ids = [*reversed(range(len(nodes))), 0]
-    assert list(map(str, adapter.labels(ids))) == [str(nodes[vertex]) for vertex in ids]
+    assert locate_all(adapter, ["absent", *nodes, nodes[0]]) == [
+        None,
+        *map(adapter.locate, [*nodes, nodes[0]]),
+    ]
+    assert list(map(str, adapter.labels([*reversed(ids), ids[0]]))) == list(
+        map(str, [*reversed(nodes), nodes[0]])
+    )
 
 
 @given(graphs(), st.data())
 def test_rows_come_in_the_order_asked_for(adapt, graph, data):
-    nodes = sorted(graph, key=str)
-    ids = data.draw(st.lists(st.integers(0, len(nodes) - 1), max_size=20))
-    rows = adapt(graph).neighbourhoods(np.array(ids, np.int32))
-    pairs = [(nodes[vertex], other) for vertex in ids for other in sorted(graph[nodes[vertex]], key=str)]
-    assert np.diff(rows.offsets).tolist() == [graph.degree[nodes[vertex]] for vertex in ids]
-    assert rows.neighbours.tolist() == [nodes.index(other) for _, other in pairs]
+    adapter, asked = adapt(graph), data.draw(st.lists(st.sampled_from(sorted(graph)), max_size=20))
+    rows = adapter.neighbourhoods(np.array(ids_of(adapter, asked), np.int32))
+    pairs = [(node, other) for node in asked for other in sorted(graph[node], key=str)]
+    assert np.diff(rows.offsets).tolist() == [graph.degree[node] for node in asked]
+    assert rows.neighbours.tolist() == ids_of(adapter, [other for _, other in pairs])
     assert rows.degrees.tolist() == [graph.degree[other] for _, other in pairs]
     weighted_pairs = pairs if is_weighted(graph) else []
     assert rows.weights.tolist() == [graph.edges[pair]["weight"] for pair in weighted_pairs]
@@ -81,22 +126,23 @@ def test_a_label_that_is_absent_is_none(adapt, label):
     assert adapt(nx.path_graph(3)).locate(label) is None
 
 
-def test_loops_are_dropped(adapt):
+def test_loops_are_dropped(adapt, tmp_path):
     looped = nx.path_graph(3)
     looped.add_edge(1, 1)
-    assert adapt(looped).graph_version == graphstore.wrap(nx.path_graph(3)).graph_version
+    assert version_of(adapt(looped), tmp_path) == graphstore.wrap(nx.path_graph(3)).graph_version
 
 
-def test_the_version_tells_graphs_apart(adapt):
+def test_the_version_tells_graphs_apart(adapt, tmp_path):
     heavier, longer = nx.path_graph(3), nx.path_graph(3)
     heavier.edges[0, 1]["weight"] = 2
     longer.add_node(3)
     different = [nx.path_graph(3), nx.star_graph(2), nx.cycle_graph(3), heavier, longer]
-    assert len({adapt(graph).graph_version for graph in different}) == len(different)
+    assert len({version_of(adapt(graph), tmp_path) for graph in different}) == len(different)
 
 
 def test_a_batch_may_be_larger_than_sqlites_limit_on_parameters(adapt):
-    adapter, ids = adapt(nx.cycle_graph(33_000)), np.arange(33_000, dtype=np.int32)
+    adapter = adapt(nx.cycle_graph(33_000))
+    ids = np.array([vertex for vertex, _ in locate_all(adapter, range(33_000))], np.int32)
     assert len(adapter.neighbourhoods(ids).neighbours) == 2 * len(adapter.labels(ids.tolist())) == 66_000
 
 

@@ -12,7 +12,8 @@ from tests.support.workers import COMMAND, environment, run
 def test_the_demo_finds_communities_whatever_the_users_variables_say():
     outcome = run("demo", env={"LEMON_INPUT_TOPIC": "theirs", "LEMON_KAFKA_SECURITY_PROTOCOL": "SSL"})
     assert outcome.returncode == 0, outcome.stderr
-    assert "Courfeyrac" in outcome.stdout and 'lemon_requests_total{status="ok"} 3' in outcome.stdout
+    assert "Courfeyrac" in outcome.stdout and 'lemon_requests_total{status="ok"} 4' in outcome.stdout
+    assert "Newcomer is now in the community" in outcome.stdout
 
 
 def test_keep_stays_up_on_a_users_graph_and_what_it_says_to_type_works(tmp_path):

@@ -25,7 +25,8 @@ FRAME = b"\0\0\0\0\7"
 
 def decoded(data, key=None, reading=Reading()):  # noqa: B008 (it never changes)
     echo = Echo("default")
-    return *decode(data, key, echo, reading), echo
+    request = decode(data, key, echo, reading)
+    return request.seeds, request.options, echo, request.after
 
 
 @given(

@@ -14,7 +14,8 @@ from worker.messages.request import Echo, decode, with_defaults
 
 def decoded(data, key=None):
     echo = Echo("default")
-    return *decode(data, key, echo), echo
+    request = decode(data, key, echo)
+    return request.seeds, request.options, echo
 
 
 @pytest.mark.parametrize(("data", "code", "words"), BAD_REQUESTS.values(), ids=BAD_REQUESTS)
@@ -110,3 +111,11 @@ def test_so_is_a_request_with_some_bytes_changed(request, place, dropped, put):
     data = json.dumps(request).encode()
     place %= len(data)
     check_decoding(data[:place] + put + data[place + dropped :])
+
+
+@pytest.mark.parametrize(
+    "after", ["[41]", '{"0": "41"}', '{"00": 1}', '{"-1": 1}', '{"0": -2}', '{"0": true}', '{"0": 1.5}']
+)
+def test_after_has_an_offset_for_each_partition(after):
+    with pytest.raises(RequestError, match="after must give an offset"):
+        decoded(b'{"seeds": [1], "after": %s}' % after.encode())

@@ -1,5 +1,6 @@
 """`demo`: the whole path, from seeds on Kafka to communities, with nothing to set up."""
 
+import json
 import shlex
 import signal
 import sys
@@ -18,6 +19,8 @@ from worker.messages.result import Failure, Result
 
 _METRICS = ("lemon_requests_total", "lemon_request_duration_seconds_sum", "lemon_community_size_sum")
 _MEMBERS_SHOWN = 40
+_EDGE_TOPIC = "lemon.edges"
+_NEWCOMER = "Newcomer"
 
 
 @click.command("demo")
@@ -32,7 +35,7 @@ _MEMBERS_SHOWN = 40
     help="Only write the novel's graph as a store, for `serve` or `expand`.",
 )
 def command(source: str | None, keep: bool, write_store: Path | None) -> None:
-    """Run a broker and a worker, and ask for some communities.
+    """Run a broker and a worker, ask for some communities, and add to one.
 
     The broker is embedded, and the graph is the characters of Les Misérables.
 
@@ -63,14 +66,19 @@ def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> Non
     from worker.kafka.client import Exchange
     from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
 
-    broker = EmbeddedBroker(DEFAULT_TOPICS.values())
+    broker = EmbeddedBroker([*DEFAULT_TOPICS.values(), _EDGE_TOPIC])
     _tell(f"Starting a worker, with an embedded Kafka broker on {broker.address}")
-    with running_worker(store, broker.address, _tell) as port:
+    with running_worker(store, broker.address, _EDGE_TOPIC, _tell) as port:
         settings = KafkaSettings(broker.address, CLIENT_SETTINGS)
         batch = [requests.request_of(seeds) for seeds in all_seeds]
         with closing(Exchange(settings, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as exchange:
-            for request, reply in zip(batch, exchange.ask_all(batch, 60), strict=True):
-                _print_exchange(request, reply.result)
+            found = [_print_exchange(each, exchange.ask(each, 60).result) for each in batch]
+            after = _add_newcomer(settings, store, found[0])
+            again = json.dumps({"seeds": all_seeds[0], "after": after}).encode()
+            is_in = _NEWCOMER in _print_exchange(again, exchange.ask(again, 60).result)
+            click.echo(
+                f"\n{_NEWCOMER} is {'now' if is_in else 'not'} in the community, and no store was rebuilt."
+            )
         click.echo(f"\nFrom http://127.0.0.1:{port}/metrics:")
         for line in metric_lines(port, _METRICS):
             click.echo(f"  {line}")
@@ -78,7 +86,20 @@ def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> Non
             _stay(store, all_seeds[0], broker.address, port)
 
 
-def _print_exchange(request: bytes, result: Result) -> None:
+def _add_newcomer(settings: KafkaSettings, store: Path, members: list[str]) -> dict[str, int]:
+    from worker.demo.graph import usual_weight
+    from worker.live.update import publish
+    from worker.messages.event import encode
+
+    weight = usual_weight(store, members[0])
+    edges = [(_NEWCOMER, member, weight) for member in members[:4]]
+    click.echo()
+    for edge in edges:
+        click.echo(f"{_EDGE_TOPIC:<18} {printable(encode(*edge)[1].decode())}")
+    return publish(settings, _EDGE_TOPIC, edges)
+
+
+def _print_exchange(request: bytes, result: Result) -> list[str]:
     if isinstance(result, Failure):
         raise click.ClickException(printable(result.error.message))
     (community,) = result.communities
@@ -91,6 +112,7 @@ def _print_exchange(request: bytes, result: Result) -> None:
         f"conductance {community.conductance:.2f}"
     )
     click.echo(textwrap.indent(textwrap.fill(printable(members), 78), " " * 19))
+    return community.members
 
 
 def _stay(store: Path, seeds: list[str], brokers: str, port: int) -> None:
@@ -101,6 +123,7 @@ def _stay(store: Path, seeds: list[str], brokers: str, port: int) -> None:
         click.echo("\nStill running. In another terminal, try:")
         for words in (
             [*program, "submit", "--brokers", brokers, *labels],
+            [*program, "update", "--brokers", brokers, "--edge-topic", _EDGE_TOPIC, "YOUR-EDGES.csv"],
             [*program, "expand", str(store.absolute()), *labels],
             ["curl", f"http://127.0.0.1:{port}/metrics"],
         ):

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @output.format_options
 @plot_option("the community and its sweep")
 @click.option("--bounds", is_flag=True, help="Add the spectral bounds on the conductance.")
-@flags.unknown_fields_option
+@flags.unknown_fields_option()
 @flags.profile_option
 @flags.method_options()
 def command(

@@ -23,7 +23,7 @@ def command(store: Path, as_json: bool) -> None:
 
     with closing(SqliteAdapter(store)) as adapter:
         totals = adapter.totals
-        facts = {
+        facts: dict[str, object] = {
             "vertices": totals.vertices,
             "edges": totals.edges,
             "weighted": totals.weighted,
@@ -32,6 +32,8 @@ def command(store: Path, as_json: bool) -> None:
             "format_version": adapter.format_version,
             "graph_version": adapter.graph_version,
         }
+        if position := adapter.position:
+            facts |= {"edge_topic": position.topic, "edge_offsets": position.last}
     if as_json:
         click.echo(json.dumps(facts))
         return
@@ -42,6 +44,8 @@ def command(store: Path, as_json: bool) -> None:
 def _shown(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, dict):
+        return json.dumps(value)
     if isinstance(value, float):
         return f"{value:,.10g}"
     return f"{value:,}" if isinstance(value, int) else printable(str(value))

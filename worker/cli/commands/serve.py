@@ -22,6 +22,21 @@ from worker.shutdown import Shutdown
 @kafka_flags.output_topic_option
 @kafka_flags.dead_letter_topic_option
 @kafka_flags.group_option
+@kafka_flags.edge_topic_option()
+@click.option(
+    "--overlay-mb",
+    type=click.IntRange(1),
+    default=256,
+    metavar="MIB",
+    help="Cap on the memory for edge events that the store lacks.",
+)
+@click.option(
+    "--after-timeout",
+    type=flags.SECONDS,
+    default=5,
+    metavar="S",
+    help="Longest wait for the edge events in a request's `after`.",
+)
 @click.option("--create-topics", is_flag=True, help="Make the topics that are missing.")
 @click.option(
     "--partitions",
@@ -34,7 +49,7 @@ from worker.shutdown import Shutdown
 @click.option(
     "--result-format", type=click.Choice(RESULT_FORMATS), default="json", help="How results are written."
 )
-@flags.unknown_fields_option
+@flags.unknown_fields_option()
 @click.option(
     "--reply-prefix",
     multiple=True,
@@ -117,6 +132,8 @@ def command(
         raise click.UsageError(
             "the input topic must differ from the others, or the worker would answer itself"
         )
+    if values["edge_topic"] in (values["input_topic"], values["output_topic"], values["dead_letter_topic"]):
+        raise click.UsageError("the edge topic must differ from the others")
     values["reading"] = Reading(ignore_unknown_fields, registry.read if registry else None)
     if result_format != "avro":
         values["writer"] = ConnectWriter() if result_format == "connect" else Writer()

@@ -1,5 +1,6 @@
 """`submit`: publish requests and print their results."""
 
+import json
 import sys
 from contextlib import closing
 
@@ -9,8 +10,17 @@ from graphstore import InputError
 from lemon.request.options import Options
 from worker.cli import flags, kafka_flags, output, requests
 from worker.kafka.settings import KafkaSettings
-from worker.messages.request import with_defaults
+from worker.messages.request import checked_after, with_defaults
 from worker.registry import Registry
+
+
+def _offsets(_context: click.Context, _parameter: click.Parameter, text: str | None) -> dict[int, int] | None:
+    try:
+        return None if text is None else checked_after(json.loads(text))
+    except (ValueError, RecursionError):
+        raise click.BadParameter(
+            """it takes offsets as `update` prints them, such as '{"0": 41}'"""
+        ) from None
 
 
 @click.command("submit")
@@ -19,6 +29,12 @@ from worker.registry import Registry
 @kafka_flags.input_topic_option
 @kafka_flags.output_topic_option
 @kafka_flags.registry_option
+@click.option(
+    "--after",
+    metavar="OFFSETS",
+    callback=_offsets,
+    help="Wait for these edge events, as `update` prints them.",
+)
 @click.option("--no-wait", is_flag=True, help="Only publish.")
 @click.option(
     "--timeout",
@@ -39,6 +55,7 @@ def command(
     input_topic: str,
     output_topic: str,
     registry: Registry | None,
+    after: dict[int, int] | None,
     no_wait: bool,
     timeout: float,
     form: output.Format | None,
@@ -58,8 +75,8 @@ def command(
     from worker.kafka.client import Exchange, publish
 
     batch = [requests.request_of(seeds)] if requests_file is None else _read_all(requests_file, encoding)
-    if options.given():
-        batch = [with_defaults(request, options) for request in batch]
+    if options.given() or after:
+        batch = [with_defaults(request, options, after) for request in batch]
     if no_wait:
         publish(kafka, input_topic, batch, timeout)
         click.echo(f"published {len(batch)} to {input_topic}", err=True)

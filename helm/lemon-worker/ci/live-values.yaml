@@ -1,0 +1,17 @@
+# A live graph on a writable volume, compacted every hour.
+kafka:
+  brokers: kafka:9092
+  edgeTopic: lemon.edges
+  createTopics: true
+graph:
+  existingClaim: graphs
+live:
+  overlayMb: 512
+  afterTimeout: 2.5
+  compact:
+    enabled: true
+podSecurityContext:
+  fsGroup: 10001
+resources:
+  limits:
+    memory: 1536Mi

@@ -1,0 +1,168 @@
+import dataclasses
+import math
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import graphstore
+import lemon
+from graphstore.live import folding, new_labels, overlay
+from graphstore.live.graph import LiveGraph
+from graphstore.live.overlay import Overlay
+from graphstore.writer import write_store
+from lemon.modes import find
+from lemon.request.options import Options
+from tests.support.events import WEIGHTS, first_graph, some_events
+from tests.support.stores import make_store
+
+SEEDS, KINDS = st.integers(0, 10**6), st.sampled_from(sorted(WEIGHTS))
+
+
+def in_order(events):
+    return [(*event, 0, 0) for event in events]
+
+
+def rows_by_label(adapter, labels):
+    located = [adapter.locate(label) for label in labels]
+    rows = adapter.neighbourhoods(np.array([vertex for vertex, _ in located], np.int32))
+    neighbours = adapter.labels(rows.neighbours.tolist())
+    return [degree for _, degree in located], neighbours, [part.tolist() for part in (rows[0], *rows[2:])]
+
+
+@given(SEEDS, KINDS, st.booleans())
+def test_rows_and_totals_are_a_rebuilt_graphs_and_folding_gives_its_version(
+    tmp_path, monkeypatch, seed, kind, on_disk
+):
+    monkeypatch.setattr(overlay, "_BATCH_ENTRIES", 64)
+    monkeypatch.setattr(folding, "_BATCH_VERTICES", 16)
+    chance = random.Random(seed)
+    network = first_graph(chance, WEIGHTS[kind])
+    base = graphstore.open(make_store(tmp_path / "base.db", network)) if on_disk else graphstore.wrap(network)
+    live, ever = Overlay(base.adapter), set(network)
+    for count in (1, 5, 200):
+        events = some_events(chance, network, count, WEIGHTS[kind])
+        live.apply(in_order(events))
+        ever |= {label for event in events for label in event[:2]}
+        rebuilt = graphstore.wrap(network)
+        assert rows_by_label(live, sorted(network)) == rows_by_label(rebuilt.adapter, sorted(network))
+        assert {label for label in ever if live.locate(label)} == set(network)
+        volume = pytest.approx(rebuilt.totals.volume, rel=1e-14 * (kind == "inexact"), abs=0)
+        assert live.totals == dataclasses.replace(rebuilt.totals, volume=volume)
+    assert write_store(tmp_path / "new.db", folding.folded(live)) == (rebuilt.totals, rebuilt.graph_version)
+    live.close()
+
+
+@settings(max_examples=25)
+@given(SEEDS, KINDS, st.sampled_from([0, 2**20]))
+def test_every_answer_is_a_rebuilt_graphs_whatever_the_cache_holds(seed, kind, cache_bytes):
+    chance = random.Random(seed)
+    network = first_graph(chance, WEIGHTS[kind])
+    live = LiveGraph(graphstore.wrap(network).adapter, cache_bytes=cache_bytes)
+    for count in (1, 3, 40, 1, 700, 2):
+        events = some_events(chance, network, count, WEIGHTS[kind])
+        live.apply(in_order(events))
+        rebuilt = graphstore.wrap(network)
+        rebuilt.totals = dataclasses.replace(rebuilt.totals, volume=live.totals.volume)  # checked above
+        for mode in ("community", "memberships", "hierarchy"):
+            *seeds, outsider = chance.sample(sorted(network), 2 if mode == "memberships" else 5)
+            seeds += [] if mode == "memberships" else sorted(set(events[-1][:2]) - {outsider})
+            options = Options(
+                mode=mode,
+                preset=chance.choice(["default", "paper"]),
+                exclude=[outsider],
+                explain=True,
+                sample_size=chance.choice([None, 30]),
+            )
+            assert find(live, seeds, options) == find(rebuilt, seeds, options)
+
+
+@given(SEEDS)
+def test_neither_batches_nor_the_interleaving_of_partitions_change_a_bit(seed):
+    chance = random.Random(seed)
+    network = first_graph(chance, WEIGHTS["inexact"])
+    base = graphstore.wrap(network).adapter
+    events = some_events(chance, network.copy(), 60, WEIGHTS["inexact"])
+    events += [(*event[:2], chance.choice([math.nan, 0.7])) for event in chance.choices(events, k=150)]
+    scattered = [(*event, chance.randrange(4), chance.randrange(3)) for event in events]
+
+    lasts = {(frozenset(event[:2]), event[4]): event for event in scattered}
+    for source, target, weight, *_ in sorted(lasts.values(), key=lambda event: event[3:]):
+        network.add_edge(source, target, weight=weight)
+    network.remove_edges_from([edge for edge in network.edges if math.isnan(network.edges[edge]["weight"])])
+    network.remove_nodes_from(list(nx.isolates(network)))
+
+    totals = set()
+    for order, size in ((scattered, 1000), (sorted(scattered, key=lambda event: -event[4]), 7)):
+        live = Overlay(base)
+        for start in range(0, len(order), size):
+            live.apply(order[start : start + size])
+        assert rows_by_label(live, sorted(network)) == rows_by_label(
+            graphstore.wrap(network).adapter, sorted(network)
+        )
+        totals.add(live.totals)
+    assert len(totals) == 1
+
+
+def test_a_vertex_without_edges_stays_until_an_event_names_it():
+    network = nx.path_graph("ab")
+    network.add_nodes_from("xy")
+    live = LiveGraph(graphstore.wrap(network).adapter)
+    assert lemon.expand(live, ["x"]).members == ["x"]
+    live.apply(in_order([("x", "a", 1.0), ("a", "x", math.nan)]))
+    assert lemon.expand(live, ["x", "y"]).unknown_seeds == ["x"] and live.totals.vertices == 3
+
+
+def test_a_graph_may_lose_every_edge_and_stays_weighted(tmp_path):
+    live = LiveGraph(graphstore.wrap(nx.Graph([("a", "b", {"weight": 0.1})])).adapter)
+    live.apply(in_order([("a", "b", math.nan)]))
+    write_store(tmp_path / "empty.db", folding.folded(live.overlay), weighted=True)
+    with graphstore.open(tmp_path / "empty.db") as empty:
+        assert live.totals == empty.totals == graphstore.Totals(0, 0, True, 0)
+        again = LiveGraph(empty.adapter)
+        again.apply(in_order([("d", "c", 3.0)]))
+        assert lemon.expand(again, ["d"]).members == ["d", "c"] and again.totals.volume == 6
+
+
+def test_labels_with_the_same_hash_stay_apart(monkeypatch):
+    monkeypatch.setattr(
+        new_labels, "hash", lambda key: len(key) if type(key) is str else key[0] + 1, raising=False
+    )
+    labels = new_labels.NewLabels(None)
+    first, second = labels.add(["a", "b", "cc"]), labels.add(["d", "b", "eee", "a", "cc"])
+    assert (
+        labels.texts([*first, *second]) == ["a", "b", "cc", "d", "b", "eee", "a", "cc"] and len(labels) == 5
+    )
+    assert (labels.find("d"), labels.find("x")) == (second[0], -1)
+
+
+def test_an_event_reads_no_row_of_a_hub_whose_weights_add_exactly():
+    star = nx.relabel_nodes(nx.star_graph(5000), str)
+    nx.set_edge_attributes(star, 2, "weight")
+    base, read = graphstore.wrap(star).adapter, []
+    live, fetch = LiveGraph(base), base.neighbourhoods
+    lemon.expand(live, ["1"])
+    live.apply(in_order([("0", "1", 3.0)]))
+    base.neighbourhoods = lambda ids: read.extend(ids.tolist()) or fetch(ids)
+    live.apply(in_order([("0", "2", 3.0), ("0", "new", 1.0)]))
+    assert read and base.locate("0")[0] not in read
+
+
+def test_events_that_meet_a_failing_store_can_be_applied_again():
+    base = graphstore.wrap(nx.path_graph("abcd")).adapter
+    live, fetch = LiveGraph(base), base.neighbourhoods
+    events = in_order([("a", "b", math.nan), ("d", "e", 1.0)])
+    for good_reads in (0, 1):
+        lemon.expand(live, ["c"])
+        allowed = iter(range(good_reads))
+        base.neighbourhoods = lambda ids, allowed=allowed: (
+            fetch(ids) if next(allowed, None) is not None else 1 / 0
+        )
+        with pytest.raises(ZeroDivisionError):
+            live.apply(events)
+        base.neighbourhoods = fetch
+    live.apply(events)
+    assert lemon.expand(live, ["c"], size=4) == lemon.expand(nx.path_graph("bcde"), ["c"], size=4)

@@ -1,0 +1,55 @@
+"""`compact`: fold the edge events into the store."""
+
+import json
+from pathlib import Path
+
+import click
+
+from lemon.printable import printable
+from worker.cli import flags, kafka_flags, loading
+from worker.kafka.settings import KafkaSettings
+from worker.messages.envelopes import Reading
+from worker.observability import logs
+from worker.registry import Registry
+
+
+@click.command("compact")
+@click.argument("store", type=click.Path(path_type=Path), envvar="LEMON_STORE")
+@kafka_flags.cluster_options
+@kafka_flags.edge_topic_option(required=True)
+@kafka_flags.registry_option
+@flags.unknown_fields_option(envvar="LEMON_IGNORE_UNKNOWN_FIELDS")
+@click.option(
+    "--from-oldest",
+    is_flag=True,
+    help="Take STORE to hold all that came before the topic's oldest event, as after a reload.",
+)
+def command(
+    store: Path,
+    kafka: KafkaSettings,
+    edge_topic: str,
+    registry: Registry | None,
+    ignore_unknown_fields: bool,
+    from_oldest: bool,
+) -> None:
+    """Fold the edge topic's events into a new snapshot.
+
+    It replaces STORE only once it is complete, and running workers then switch to it. Give it the workers'
+    --schema-registry and --ignore-unknown-fields, or it skips events that they apply.
+
+    \b
+    Example:
+      lemon-worker compact graph.db --edge-topic lemon.edges
+    """
+    from worker.live.compact import compact
+
+    logs.configure("warning", "text")
+    reading = Reading(ignore_unknown_fields, registry.read if registry else None)
+    with loading.tidy_on_sigterm():
+        done = compact(store, kafka, edge_topic, reading, from_oldest)
+    click.echo(
+        f"Applied {done.applied:,} events and skipped {done.rejected:,} bad ones, "
+        f"up to the offsets {json.dumps(done.position.last)}"
+    )
+    described = loading.described(done.totals, done.graph_version)
+    click.echo(printable(f"{'Wrote' if done.is_written else 'Left as it is'} {store}: {described}"))

@@ -1,0 +1,64 @@
+"""Folding the edge topic's events into a new snapshot."""
+
+import math
+from contextlib import closing
+from pathlib import Path
+from time import monotonic
+from typing import NamedTuple
+
+from graphstore import schema
+from graphstore.adapter import Totals
+from graphstore.adapters.sqlite import SqliteAdapter
+from graphstore.live.folding import folded
+from graphstore.live.graph import LiveGraph
+from graphstore.position import Position
+from graphstore.writer import write_store
+from worker.errors import ServiceError
+from worker.kafka.connection import Connection
+from worker.kafka.rights import Right
+from worker.kafka.settings import KafkaSettings
+from worker.kafka.survey import Survey
+from worker.kafka.topics import bounds
+from worker.live.follower import Follower
+from worker.live.reader import EdgeReader
+from worker.messages.envelopes import Reading
+
+_TIMEOUT_SECONDS = 30
+
+
+class Compacted(NamedTuple):
+    applied: int
+    rejected: int
+    position: Position
+    totals: Totals
+    graph_version: str
+    is_written: bool
+
+
+def compact(
+    path: Path, settings: KafkaSettings, topic: str, reading: Reading, from_oldest: bool
+) -> Compacted:
+    """All that the topic holds now. The store is replaced only if nothing else has replaced it meanwhile."""
+    stamp, connection = schema.stamp(path), Connection(settings)
+    with closing(SqliteAdapter(path)) as base:
+        with closing(connection.consumer("lemon-compact", commits=False)) as scout:
+            connection.insist(scout, topic, _TIMEOUT_SECONDS)
+            connection.require(Right("Read", "topic", topic))
+            bounds(scout, topic, _TIMEOUT_SECONDS)  # for its error, if the topic is missing
+        survey, graph = Survey(connection.observer(), topic), LiveGraph(base)
+        with closing(EdgeReader(connection, survey, base.position, from_oldest)) as reader:
+            follower, progressed_at = Follower(graph, reader, reading, math.inf), monotonic()
+            survey.start(is_thorough=True)
+            while not reader.is_caught_up:
+                if follower.step(0.05):
+                    progressed_at = monotonic()
+                elif monotonic() - progressed_at > _TIMEOUT_SECONDS:
+                    raise ServiceError(f"cannot read {topic}: nothing has come for {_TIMEOUT_SECONDS} s")
+            reader.settle_doubts()
+            survey.stop()
+        position, totals, version = reader.position, base.totals, base.graph_version
+        if is_written := position != base.position:
+            totals, version = write_store(path, folded(graph.overlay), position, totals.weighted, stamp)
+    return Compacted(
+        follower.counts["applied"], follower.counts["rejected"], position, totals, version, is_written
+    )
