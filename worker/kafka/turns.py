@@ -23,6 +23,7 @@ class Turns:
         self._survey = survey
         self._turn_ends = 0.0
         self._were_behind: dict[int, int] = {}  # with the offset of each, as this turn began
+        self._were_read: set[tuple[int, int]] = set()  # the same for every partition
         self._paused: set[int] = set()
         self._excused_until: dict[int, float] = {}
 
@@ -44,6 +45,11 @@ class Turns:
             return
         passed_over = {partition for partition, _ in behind.items() & self._were_behind.items()}
         served = {partition for partition in behind.keys() - passed_over if behind[partition] >= 0}
+        if self._paused:  # one that took this turn and emptied is no reason to excuse those that waited
+            read = self._bookmarks.read_so_far().items()
+            served |= {
+                partition for partition, offset in read - self._were_read if offset >= 0
+            } - self._paused
         if passed_over and served:
             self._pause(served)
         elif self._paused:
@@ -51,6 +57,7 @@ class Turns:
             behind = self._bookmarks.read_so_far()
             self.resume_all()
         self._turn_ends, self._were_behind = now + _TURN_SECONDS, behind
+        self._were_read = set(self._bookmarks.read_so_far().items())
 
     def resume_all(self) -> None:
         if self._paused:
