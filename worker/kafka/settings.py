@@ -57,6 +57,9 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
 _SMALL_FETCHES = {"fetch.max.bytes": "4096", "message.max.bytes": "4096"}
 _FETCH_SIZES = {"fetch.max.bytes", "fetch.min.bytes", "fetch.message.max.bytes", "max.partition.fetch.bytes"}
 
+# Events are applied in turns of 20 ms, so the broker may as well gather them for that long.
+_EDGE_FETCHES = dict.fromkeys(_SMALL_FETCHES, "65536") | {"fetch.min.bytes": "4096"}
+_EDGE_DEFAULTS = {"queued.min.messages": "5000", "fetch.wait.max.ms": "20"}
 # Every worker must see the same events, and none may be skipped unnoticed.
 _OF_EDGES = {
     "group.id": "lemon-edges",  # it never joins this group
@@ -109,9 +112,9 @@ class KafkaSettings:
     def for_edges(self) -> dict[str, str]:
         """What a reader of edge events sets otherwise than a consumer of requests."""
         given = {name.removeprefix("consumer.") for name in self.given}
-        larger = {} if given & _FETCH_SIZES else dict.fromkeys(_SMALL_FETCHES, "65536")
+        fetches = {} if given & _FETCH_SIZES else _EDGE_FETCHES
         return (
-            larger | ({} if "queued.min.messages" in given else {"queued.min.messages": "5000"}) | _OF_EDGES
+            fetches | {name: value for name, value in _EDGE_DEFAULTS.items() if name not in given} | _OF_EDGES
         )
 
     def of(self, client: Client) -> dict[str, str]:

@@ -142,7 +142,9 @@ class EdgeReader:
             )
         if (right := Right("Read", "topic", self._topic)).is_denied_by(error):
             log.error("%s; the graph stays as it is until one does", right.denial)
-        else:
+        elif (
+            error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED
+        ):  # it looks for a group that it never joins
             self._connection.on_consumer_error(error)
         return error.code() == KafkaError._PARTITION_EOF
 
