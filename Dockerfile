@@ -16,7 +16,7 @@ WORKDIR /source
 COPY . .
 # Bytecode that is checked by no file time stays valid whatever a builder does to those times.
 RUN python3 -m venv /opt/lemon/venv \
-    && pip install --no-compile --only-binary=:all: --constraint constraints.txt '.[avro,otel]' \
+    && pip install --no-compile --only-binary=:all: --constraint constraints.txt '.[avro,otel,postgres]' \
     && pip uninstall --yes pip setuptools \
     && rm -rf /opt/lemon/venv/lib/*/site-packages/*/tests /opt/lemon/venv/lib/*/site-packages/*/*/tests \
     && python -m compileall -q -j 0 --invalidation-mode unchecked-hash /opt/lemon/venv

@@ -1,4 +1,5 @@
 # Kafka, two workers, Prometheus and Grafana for a laptop: `docker compose up --build`.
+# With `--profile postgres`, a third worker serves the same graph from PostgreSQL.
 # Nothing here asks for a password, so every port is published on loopback only.
 name: lemon
 
@@ -22,7 +23,7 @@ services:
       KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: 0
       KAFKA_NUM_PARTITIONS: 12
 
-  worker:
+  worker: &worker
     build: .
     command: [serve, /opt/lemon/demo.db, --create-topics]
     environment:
@@ -35,6 +36,34 @@ services:
     read_only: true
     tmpfs: [/tmp]
     cap_drop: [ALL]
+
+  postgres:
+    profiles: [postgres]
+    image: postgres:15
+    environment:
+      POSTGRES_HOST_AUTH_METHOD: trust  # its port is not published
+    healthcheck:
+      test: [CMD, pg_isready, --host=127.0.0.1]
+      interval: 2s
+
+  load:
+    profiles: [postgres]
+    build: .
+    command: [load, /opt/lemon/demo.db, &store "postgresql://postgres@postgres/postgres"]
+    depends_on:
+      postgres: {condition: service_healthy}
+
+  postgres-worker:
+    <<: *worker
+    profiles: [postgres]
+    command: [serve, *store, --create-topics]
+    depends_on:
+      load: {condition: service_completed_successfully}
+    deploy:
+      replicas: 1
+    networks:
+      default:
+        aliases: [worker]  # so that Prometheus finds it too
 
   prometheus:
     image: prom/prometheus:v3.5.0

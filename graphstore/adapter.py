@@ -44,8 +44,8 @@ class Adapter(Protocol):
     Any method may block, and raises `StoreError` when the data cannot be read.
 
     Three more methods are optional. `locate_all` and `ranks` do what the functions of those names do, only
-    faster. An adapter whose ids are in another order has `sort_keys(ids)`, which gives integers that sort
-    them as their labels; its rows are then sorted by those.
+    faster, and an adapter with the first goes by a label's text alone. An adapter whose ids are in another
+    order has `sort_keys(ids)`, which gives integers that sort them, and its rows, as their labels.
     """
 
     @property

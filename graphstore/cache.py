@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods
+from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods, locate_all
 from graphstore.compiled import kernel
 from graphstore.rows import spans
 
@@ -53,6 +53,7 @@ class NeighbourhoodCache:
     def __init__(self, adapter: Adapter, limit_bytes: int) -> None:
         self._adapter = adapter
         self._weighted = adapter.totals.weighted
+        self._goes_by_text = hasattr(adapter, "locate_all")
         self.limit_bytes = limit_bytes
         self.rows_used = 0
         self.rows_fetched = 0
@@ -69,7 +70,7 @@ class NeighbourhoodCache:
         self._table = np.full((2 * _FIRST_CAPACITY, 2), ABSENT, np.int32)
         self._slot_count = self._target_count = self._label_bytes = 0
         self._labels: dict[int, Hashable] = {}
-        self._located: dict[str, tuple[int, int]] = {}
+        self._located: dict[str, tuple[int, int] | None] = {}
         self._torn = False
 
     @property
@@ -88,15 +89,15 @@ class NeighbourhoodCache:
         """Whether these slots' rows can be fetched without passing the limit by far."""
         return self.size_bytes + _ENTRY_BYTES * self._entries(wanted) <= self.limit_bytes + _SLACK_BYTES
 
-    def locate(self, label: Hashable) -> tuple[int, int] | None:
-        """A vertex's id and degree, or None if the graph lacks it."""
-        if not isinstance(label, str):
-            return self._adapter.locate(label)
-        found = self._located.get(label)
-        if found is None and (found := self._adapter.locate(label)):
-            self._located[label] = found
-            self._label_bytes += sys.getsizeof(label) + _LOCATED_OVERHEAD_BYTES
-        return found
+    def locate_all(self, labels: Sequence[Hashable]) -> Sequence[tuple[int, int] | None]:
+        """Each vertex's id and degree, or None if the graph lacks it."""
+        if not (self._goes_by_text or all(isinstance(label, str) for label in labels)):
+            return list(map(self._adapter.locate, labels))  # to this adapter, 7 and "7" may differ
+        known, texts = self._located, list(map(str, labels))
+        if missing := [text for text in texts if text not in known]:
+            known.update(zip(missing, locate_all(self._adapter, missing), strict=True))
+            self._label_bytes += sum(map(sys.getsizeof, missing)) + _LOCATED_OVERHEAD_BYTES * len(missing)
+        return [known[text] for text in texts]
 
     def slots_of(self, vertices: Vertices) -> Int32s:
         """Their rows may not have been fetched."""

@@ -9,6 +9,10 @@ class StoreError(GraphError):
     """A store is missing, foreign, too new, damaged, or cannot be read or written."""
 
 
+class StoreUnavailable(StoreError):
+    """A store's server is away, or cannot answer just now. The same call may work later."""
+
+
 class InputError(GraphError, ValueError):
     """A file or an object cannot be taken for a graph as it stands."""
 

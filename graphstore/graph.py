@@ -4,15 +4,14 @@ import os
 import threading
 from collections.abc import Hashable, Iterable, Mapping
 from importlib import import_module
-from pathlib import Path
 from typing import Any, Protocol, Self
 
 from graphstore.adapter import Adapter
 from graphstore.adapters.memory import MemoryAdapter
-from graphstore.adapters.sqlite import SqliteAdapter
 from graphstore.cache import NeighbourhoodCache
 from graphstore.defaults import CACHE_BYTES
 from graphstore.errors import InputError
+from graphstore.stores import store_at
 
 
 class Graph:
@@ -76,8 +75,11 @@ GraphLike = Graph | NetworkxGraph | SparseMatrix | IgraphGraph | Table | DenseAr
 
 
 def open(path: str | os.PathLike[str], *, cache_bytes: int = CACHE_BYTES) -> Graph:
-    """Open a store, read-only. Raises `StoreError` if it is missing, foreign, truncated or too new."""
-    return Graph(SqliteAdapter(Path(path)), cache_bytes=cache_bytes)
+    """Open a store, read-only: a file, or `postgresql://HOST/DATABASE#NAME`.
+
+    Raises `StoreError` if it is missing, foreign, truncated, too new or out of reach.
+    """
+    return Graph(store_at(path).open(), cache_bytes=cache_bytes)
 
 
 def wrap(

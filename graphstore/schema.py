@@ -4,6 +4,7 @@ import os
 import stat
 from pathlib import Path
 
+from graphstore.adapter import Totals
 from graphstore.errors import StoreError
 
 APPLICATION_ID = 0x4C454D4E  # "LEMN"
@@ -18,10 +19,7 @@ CREATE TABLE label (label TEXT PRIMARY KEY, id INTEGER NOT NULL, degree INTEGER 
 _SQLITE_MAGIC = b"SQLite format 3\0"
 
 
-Stamp = tuple[int, ...]
-
-
-def stamp(path: str | Path) -> Stamp:
+def stamp(path: str | Path) -> tuple[int, ...]:
     """What changes when a file is replaced or written to: device and inode first. Empty if it is absent."""
     try:
         status = os.stat(path)  # noqa: PTH116 (a worker calls this before every request)
@@ -53,6 +51,13 @@ def check_store(path: Path) -> int:
     if size < expected:
         raise StoreError(f"{path} is truncated: {size} of its {expected} bytes are there")
     return version
+
+
+def checked_entry(store: object, totals: Totals, label: object, vertex: int, degree: int) -> tuple[int, int]:
+    """A label's id and degree have no checksum, but must not lead a kernel astray."""
+    if not (type(vertex) is type(degree) is int and 0 <= vertex < totals.vertices > degree >= 0):
+        raise StoreError(f"{store}: the entry of the label {label!r} is damaged")
+    return vertex, degree
 
 
 def _is_store_header(header: bytes) -> bool:

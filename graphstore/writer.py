@@ -3,7 +3,6 @@
 import dataclasses
 import fcntl
 import glob
-import itertools
 import os
 import secrets
 import shutil
@@ -12,15 +11,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-import numpy as np
-
-from graphstore import rows, schema
-from graphstore.adapter import Neighbourhoods, Totals
-from graphstore.digest import ContentDigest
-from graphstore.errors import InputError, StoreError
+from graphstore import schema
+from graphstore.adapter import Totals
+from graphstore.errors import StoreError
+from graphstore.packing import Batch, Packer
 from graphstore.position import Position
-
-Batch = tuple[Sequence[str], Neighbourhoods]
 
 _ROWS_A_STATEMENT = 256
 
@@ -36,7 +31,7 @@ def write_store(
     batches: Iterable[Batch],
     position: Position | None = None,
     weighted: bool = False,
-    replaces: schema.Stamp | None = None,
+    replaces: tuple[object, ...] | None = None,
 ) -> tuple[Totals, str]:
     """Write the labels and rows of all vertices, given in id order. Returns totals and `graph_version`.
 
@@ -87,29 +82,18 @@ def _fill(
         f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {schema.TABLES}"
         f"PRAGMA application_id = {schema.APPLICATION_ID}; PRAGMA user_version = {schema.FORMAT_VERSION};"
     )
-    digest = ContentDigest()
-    vertices, ends, volume = 0, 0, 0.0
-    for labels, batch in batches:
-        data, bounds = rows.pack(vertices, batch)
-        ids = range(vertices, vertices + len(labels))
-        packed = bytearray(data)  # sqlite3 looks for an adapter for each bytes object, but not for these
-        blobs = [packed[start:end] for start, end in itertools.pairwise(bounds.tolist())]
-        _insert(db, "vertex", ids, labels, blobs)
-        _insert(db, "label", labels, ids, np.diff(batch.offsets).tolist())
-        digest.add(labels, data)
-        vertices += len(labels)
-        ends += len(batch.neighbours)
-        if len(batch.weights):
-            weighted, volume = True, rows.add_in_order(volume, batch.weights)
-    if not np.isfinite(volume):
-        raise InputError("the weights add up to more than a float can hold")
-    totals = Totals(vertices, ends // 2, weighted, volume if weighted else float(ends))
-    meta = {**dataclasses.asdict(totals), "graph_version": digest.hexdigest()}
+    packer = Packer(weighted)
+    for batch in batches:
+        ids, labels, degrees, packed = packer.pack(*batch)
+        _insert(db, "vertex", ids, labels, packed)
+        _insert(db, "label", labels, ids, degrees)
+    totals, graph_version = packer.finish()
+    meta = {**dataclasses.asdict(totals), "graph_version": graph_version}
     if position:
         meta["position"] = position.as_text()
     db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
     db.commit()
-    return totals, digest.hexdigest()
+    return totals, graph_version
 
 
 def _insert(db: sqlite3.Connection, table: str, *columns: Sequence[object]) -> None:

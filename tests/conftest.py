@@ -3,6 +3,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.kafka import Broker
+from tests.support.postgres import Postgres
 from tests.support.rig import Rig
 from tests.support.secured import SecuredBroker
 from tests.support.stores import make_store
@@ -32,6 +33,18 @@ def secured_broker(tmp_path_factory):
     """A module gives its rigs this one by overriding `broker`."""
     with SecuredBroker(tmp_path_factory.mktemp("secured")) as started:
         yield started
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as started:
+        yield started
+
+
+@pytest.fixture
+def database(postgres):
+    """The URL of an empty one, with its password."""
+    return postgres.url(postgres.new_database())
 
 
 @pytest.fixture

@@ -1,14 +1,17 @@
 """Failures of the service itself, as opposed to those of one request."""
 
+from graphstore.errors import StoreUnavailable
+
 
 class ServiceError(Exception):
     """The command or the client cannot go on. The message names the cause, so it needs no traceback."""
 
 
 class Outage(ServiceError):
-    """A service that a request needs is away. The request is not at fault, and is to be tried again."""
+    """The schema registry is away. The request that needs it is not at fault, and is to be tried again."""
 
-    service = "schema_registry"  # as the metric names it
+
+OUTAGES = (Outage, StoreUnavailable)  # what a worker waits out
 
 
 class SettingError(ServiceError):

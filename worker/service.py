@@ -5,11 +5,12 @@ import logging
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 
 from confluent_kafka import KafkaException
 
 from graphstore import Graph, StoreError
+from graphstore.errors import StoreUnavailable
+from graphstore.stores import store_at
 from lemon import Profile, modes
 from lemon.request.options import Options
 from worker.errors import ServiceError, SettingError
@@ -28,7 +29,7 @@ from worker.kafka.topics import Topics
 from worker.kafka.waiting_room import WaitingRoom
 from worker.messages.envelopes import Reading
 from worker.messages.formats import Writer
-from worker.observability import tracing
+from worker.observability import metrics, tracing
 from worker.observability.endpoints import serve_endpoints
 from worker.observability.health import Health
 from worker.shutdown import Shutdown
@@ -37,11 +38,11 @@ from worker.store import ServedStore
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Config:
     """The flags of `serve`."""
 
-    store: Path
+    store: str
     kafka: KafkaSettings
     input_topic: str
     output_topic: str
@@ -111,18 +112,8 @@ def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[t
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 
-    def handler_for(graph: Graph) -> Handler:
-        return Handler(graph, config.options, config.profile, config.max_cost, config.reading)
-
-    opening = config.store, config.cache_mb * 2**20, handler_for
-    if config.edge_topic:
-        from graphstore.live.graph import warm_up  # a worker on a snapshot is spared these kernels
-        from worker.live.store import LiveStore
-
-        store: ServedStore = LiveStore(*opening, connection, config.edge_topic, config.overlay_mb * 2**20)
-        warm_up()
-    else:
-        store = ServedStore(*opening)
+    if (store := _opened(config, connection, health, shutdown)) is None:
+        return
     tracer = tracing.from_environment(config.group)
     modes.warm_up()
     gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
@@ -145,3 +136,30 @@ def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[t
         monitor.look_around()
         log.info("ready: reading %s as the group %s", topics.input, config.group)
         yield Loop(inbox, responder, outbox, monitor), admission
+
+
+def _opened(config: Config, connection: Connection, health: Health, shutdown: Shutdown) -> ServedStore | None:
+    """It waits for a database that is away. None if asked to stop first."""
+
+    def handler_for(graph: Graph) -> Handler:
+        return Handler(graph, config.options, config.profile, config.max_cost, config.reading)
+
+    opening = store_at(config.store, metrics.ROUND_TRIP.observe), config.cache_mb * 2**20, handler_for
+    while not shutdown.requested:
+        try:
+            if config.edge_topic:
+                from graphstore.live.graph import warm_up  # a worker on a snapshot is spared these kernels
+                from worker.live.store import LiveStore
+
+                store: ServedStore = LiveStore(
+                    *opening, connection, config.edge_topic, config.overlay_mb * 2**20
+                )
+                warm_up()
+            else:
+                store = ServedStore(*opening)
+        except StoreUnavailable as outage:
+            health.wait_out(outage)
+        else:
+            health.report_outage(None)
+            return store
+    return None

@@ -1,13 +1,13 @@
-"""The store that a worker serves, and the switch to a new one when its file is replaced."""
+"""The store that a worker serves, and the switch to a new graph when that is replaced."""
 
 import logging
-import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
+from time import monotonic
 
-import graphstore
-from graphstore import Graph, StoreError, schema
+from graphstore import Graph, StoreError
+from graphstore.errors import StoreUnavailable
+from graphstore.stores import Store
 from worker.errors import ServiceError
 from worker.handler import Handler
 from worker.observability import metrics
@@ -18,15 +18,16 @@ log = logging.getLogger(__name__)
 
 
 class ServedStore:
-    """Keeps `handler` on the newest usable graph at a path."""
+    """Keeps `handler` on a store's newest usable graph. Any method may raise `StoreUnavailable`."""
 
     patience_seconds = 0.25  # the longest wait between two calls of `refresh`
 
-    def __init__(self, path: Path, cache_bytes: int, handler_for: Callable[[Graph], Handler]) -> None:
-        self._path = os.fspath(path)
+    def __init__(self, store: Store, cache_bytes: int, handler_for: Callable[[Graph], Handler]) -> None:
+        self._store = store
         self._cache_bytes = cache_bytes
-        self._served = self._opened = self._seen = schema.stamp(path)
-        self.handler = handler_for(graphstore.open(path, cache_bytes=cache_bytes))
+        self._served = self._opened = self._seen = store.stamp()
+        self._next_look = 0.0
+        self.handler = handler_for(Graph(store.open(), cache_bytes=cache_bytes))
         self.handler.check(self.handler.graph)
         self._announce()
 
@@ -34,20 +35,23 @@ class ServedStore:
         """Return once the graph is fit to serve. A snapshot is from the start."""
 
     def refresh(self, has_requests: bool) -> None:
-        """Switch if the file has changed. Raises `StoreError` if that leaves no graph to serve."""
-        stamp = schema.stamp(self._path)
-        if stamp == self._seen:
+        """Switch if the store has changed. Raises `StoreError` if that leaves no graph to serve."""
+        if monotonic() < self._next_look:
             return
-        self._seen = stamp  # taken before opening, so that a change in between is seen next time
-        try:
-            graph = self._open_checked()
-        except (StoreError, ServiceError) as error:
-            if stamp[:2] == self._served[:2]:
-                raise StoreError(f"the store was changed in place, not replaced: {error}") from None
-            self._refuse(error)
-        else:
-            self._opened = stamp
-            self._on_new_graph(graph)
+        # Taken before opening, so that a change in between is seen next time.
+        if (stamp := self._store.stamp()) != self._seen:
+            try:
+                graph = self._open_checked()
+            except StoreUnavailable:
+                raise
+            except (StoreError, ServiceError) as error:
+                if stamp[:2] == self._served[:2]:
+                    raise StoreError(f"the store was changed in place, not replaced: {error}") from None
+                self._refuse(error)
+            else:
+                self._opened = stamp
+                self._on_new_graph(graph)
+        self._seen, self._next_look = stamp, monotonic() + self._store.stamp_seconds
 
     def report(self) -> None:
         """Move the cache's counts into the metrics."""
@@ -74,7 +78,7 @@ class ServedStore:
 
     def _open_checked(self) -> Graph:
         with ExitStack() as on_failure:
-            graph = on_failure.enter_context(graphstore.open(self._path, cache_bytes=self._cache_bytes))
+            graph = on_failure.enter_context(Graph(self._store.open(), cache_bytes=self._cache_bytes))
             self.handler.check(graph)
             on_failure.pop_all()
         return graph
@@ -86,5 +90,9 @@ class ServedStore:
         metrics.GRAPH_STALE.set(0)
         totals = graph.totals
         log.info(
-            "serving %s: %d vertices, %d edges", self._path, totals.vertices, totals.edges, extra=versions
+            "serving %s: %d vertices, %d edges",
+            self._store.name,
+            totals.vertices,
+            totals.edges,
+            extra=versions,
         )

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sqlite3
 from collections.abc import Hashable, Sequence
 from pathlib import Path
@@ -21,6 +22,7 @@ _LOCATE_ALL = (
     "SELECT wanted.key, label.id, degree FROM json_each(?) AS wanted CROSS JOIN label ON label = wanted.value"
 )
 _NEXT_IDS = "SELECT (SELECT id FROM label WHERE label >= value ORDER BY label LIMIT 1) FROM json_each(?)"
+_SURROGATE = re.compile("[\ud800-\udfff]").search
 _JOINS_BLOBS = sqlite3.sqlite_version_info >= (3, 37)  # before that, group_concat ends at the first NUL
 _PAGE_CACHE_KIB = 16 * 1024  # enough to keep the inner pages of a store of 100 million edges
 
@@ -77,30 +79,26 @@ class SqliteAdapter:
             pass
         raise StoreError(f"{self.path} is damaged: its totals are missing or impossible")
 
+    def size_bytes(self) -> int:
+        ((size,),) = self._query("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")
+        return int(size)
+
     def locate(self, label: Hashable) -> tuple[int, int] | None:
-        try:
-            found = self._query("SELECT id, degree FROM label WHERE label = ?", str(label))
-        except UnicodeEncodeError:  # a lone surrogate, which no stored label has
-            return None
-        return self._checked(label, *found[0]) if found else None
+        return self.locate_all([label])[0]
 
     def locate_all(self, labels: Sequence[Hashable]) -> list[tuple[int, int] | None]:
-        """For labels that are valid Unicode without NUL."""
+        texts = json.dumps(list(map(str, labels)), ensure_ascii=False)
+        if "\\u0000" in texts or _SURROGATE(texts):  # no stored label has one, and SQLite would mistake it
+            usable = [None if "\0" in text or _SURROGATE(text) else text for text in map(str, labels)]
+            texts = json.dumps(usable, ensure_ascii=False)
         located: list[tuple[int, int] | None] = [None] * len(labels)
-        for at, vertex, degree in self._query(
-            _LOCATE_ALL, json.dumps(list(map(str, labels)), ensure_ascii=False)
-        ):
-            located[at] = self._checked(labels[at], vertex, degree)
+        for at, vertex, degree in self._query(_LOCATE_ALL, texts):
+            located[at] = schema.checked_entry(self.path, self.totals, labels[at], vertex, degree)
         return located
 
     def ranks(self, labels: Sequence[str]) -> list[int]:
         found = self._query(_NEXT_IDS, json.dumps(labels, ensure_ascii=False))
         return [self.totals.vertices if vertex is None else vertex for (vertex,) in found]
-
-    def _checked(self, label: Hashable, vertex: int, degree: int) -> tuple[int, int]:
-        if not (type(vertex) is type(degree) is int and 0 <= vertex < self.totals.vertices > degree >= 0):
-            raise StoreError(f"{self.path}: the entry of the label {label!r} is damaged")
-        return vertex, degree
 
     def labels(self, ids: Sequence[int]) -> list[str]:
         found = self._query(f"SELECT CAST(label AS TEXT) {_EACH_VERTEX}", str(list(ids)))

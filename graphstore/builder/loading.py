@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,12 +17,13 @@ from graphstore.builder.sorting import EdgeSorter
 from graphstore.builder.sources import Origin
 from graphstore.builder.spellings import Spellings
 from graphstore.errors import InputError, StoreError
+from graphstore.packing import Batch
 from graphstore.readers.edges import Strings
 from graphstore.readers.formats import SOME_FORMATS_ONLY
 from graphstore.readers.reading import BATCH_ROWS, Ledger
 from graphstore.readers.settings import Settings
 from graphstore.readers.tables.columns import OVERRULE
-from graphstore.writer import Batch, check_target, write_store
+from graphstore.stores import Store, batches_of, is_store, store_at
 
 Progress = Callable[[str, float | None], None]
 
@@ -59,6 +59,8 @@ def load(
 ) -> LoadReport:
     """Build a store from a file, a folder of parts, a store, standard input for "-", or a list of these.
 
+    A store is a file, or `postgresql://HOST/DATABASE#NAME`.
+
     A file's form is told from its content. `settings` overrule that; they are the flags of the `load`
     command: `format`, `encoding`, `delimiter`, `header`, `comments`, `quotes`, `skip_lines`, `columns`,
     `weights`, `decimal`, `labels`, `bipartite`, `prefix`, `sheet`, `missing`, `as_written`, `skip_bad_rows`
@@ -68,14 +70,16 @@ def load(
     Raises `InputError` for a file that is broken, ambiguous or implausible, and `StoreError` if `store`
     cannot be written or is some other file. An old store is replaced only once the new one is complete.
     """
-    path, chosen = Path(store), Settings(**settings)
+    target, chosen = store_at(store), Settings(**settings)
     locations = [source] if isinstance(source, str | os.PathLike) else list(source)
     ledger = Ledger(has_several=len(locations) > 1)
     origins = [Origin(location, chosen, ledger) for location in locations]
     tell = progress or (lambda stage, share: None)
     try:
-        check_target(path)
-        with closing(EdgeSorter(path.parent)) as sorter:
+        target.check_target()
+        if len(locations) == 1 and chosen == Settings() and is_store(locations[0]):
+            return _copy(store_at(locations[0]), target, tell)
+        with closing(EdgeSorter(target.scratch_folder)) as sorter:
             gathered = _Gathered(sorter, chosen)
             for number, origin in enumerate(origins):
                 for share in gathered.read(origin):
@@ -88,9 +92,9 @@ def load(
             sorter.sort(ids, lambda share: tell("sorting", share))
             if chosen.check and any(ledger.doubts.values()):
                 _check_top_hubs(labels.take(order[sorter.top_hubs()]), ledger)
-            totals, graph_version = write_store(path, _batches(labels, order, sorter, tell, gathered.notes))
+            totals, graph_version = target.write(_batches(labels, order, sorter, tell, gathered.notes))
     except OSError as error:
-        raise StoreError(f"cannot write {path}: {error.strerror}") from None
+        raise StoreError(f"cannot write {target.name}: {error.strerror}") from None
     return LoadReport(
         format="; ".join(dict.fromkeys(origin.format for origin in origins)),
         notes=tuple(gathered.notes),
@@ -105,6 +109,23 @@ def load(
         first_edges=tuple(
             (labels[tail].as_py(), labels[head].as_py(), weight) for tail, head, weight in gathered.first
         ),
+    )
+
+
+def _copy(source: Store, target: Store, tell: Progress) -> LoadReport:
+    """Row for row, with no sorting, and with the position in an edge topic."""
+
+    def batches() -> Iterator[Batch]:
+        done = 0
+        for labels, rows in batches_of(snapshot):
+            yield labels, rows
+            done += len(labels)
+            tell("writing", done / snapshot.totals.vertices)
+
+    with closing(source.open()) as snapshot:
+        totals, graph_version = target.write(batches(), snapshot.position, snapshot.totals.weighted)
+    return LoadReport(
+        "graph store", (), totals.vertices, totals.edges, totals.weighted, graph_version, 0, 0, 0
     )
 
 

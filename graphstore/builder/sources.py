@@ -9,8 +9,6 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from graphstore import schema
-from graphstore.adapters.sqlite import SqliteAdapter
 from graphstore.readers import formats
 from graphstore.readers.edges import Edges
 from graphstore.readers.folder import JoinedParts, parts_of
@@ -18,8 +16,16 @@ from graphstore.readers.reading import Ledger, Reading, counted
 from graphstore.readers.settings import Settings
 from graphstore.readers.source import Location, open_source
 from graphstore.readers.tables.columns import OVERRULE
+from graphstore.stores import is_store, store_at
+from graphstore.urls import is_database_url
 
 _STORE_ROWS = 2**12
+
+
+def name_of(location: Location) -> str:
+    """As it may be shown."""
+    text = os.fspath(location)
+    return store_at(text).name if is_database_url(text) else "standard input" if text == "-" else text
 
 
 @dataclass
@@ -36,14 +42,14 @@ class Origin:
 
     @property
     def name(self) -> str:
-        return "standard input" if self.location == "-" else os.fspath(self.location)
+        return name_of(self.location)
 
     def files(self) -> Iterator[Iterator[Edges]]:
         path, self.ledger.guessed = Path(self.location), {}
-        if self.location != "-" and path.is_dir():
+        if is_store(self.location):
+            yield self._store()
+        elif self.location != "-" and path.is_dir():
             yield from self._parts(path)
-        elif self.location != "-" and path.is_file() and os.access(path, os.R_OK) and schema.is_store(path):
-            yield self._store(path)
         else:
             yield self._file(self.location)
 
@@ -87,8 +93,8 @@ class Origin:
         self.skipped_rows += bad.count
         self.notes += [note for note in reading.notes if note not in self.notes]
 
-    def _store(self, path: Path) -> Iterator[Edges]:
-        with closing(SqliteAdapter(path)) as store:
+    def _store(self) -> Iterator[Edges]:
+        with closing(store_at(self.location).open()) as store:
             self.format, count = "graph store", store.totals.vertices
             spans = [range(first, min(first + _STORE_ROWS, count)) for first in range(0, count, _STORE_ROWS)]
             labels = pa.concat_arrays(

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphstore.adapter import Int32s
 from graphstore.live.overlay import Overlay
-from graphstore.writer import Batch
+from graphstore.packing import Batch
 
 _BATCH_VERTICES = 2**12
 

@@ -55,7 +55,14 @@ class Overlay:
         return sum(part.size_bytes for part in (self._new, self._vertices, self._edges, self._claims))
 
     def locate(self, label: Hashable) -> tuple[int, int] | None:
-        if (found := self.base.locate(label)) is None:
+        return self._now(label, self.base.locate(label))
+
+    def locate_all(self, labels: Sequence[Hashable]) -> list[tuple[int, int] | None]:
+        return list(map(self._now, labels, locate_all(self.base, labels)))
+
+    def _now(self, label: Hashable, found: tuple[int, int] | None) -> tuple[int, int] | None:
+        """From a label's id and degree in the store."""
+        if found is None:
             if (number := self._new.find(str(label))) == ABSENT:
                 return None
             found = self._stored + number, 0

@@ -46,7 +46,7 @@ schemaRegistry:
   usernameKey: username
   passwordKey: password
 
-# Set existingClaim or download.url. With neither, the workers serve the demo graph.
+# Set existingClaim, download.url or postgres.url. With none, the workers serve the demo graph.
 graph:
   # A volume that holds a store. It is mounted read-only, on every node that runs a worker.
   existingClaim: ""
@@ -57,15 +57,26 @@ graph:
     sha256: ""  # of the file, as `sha256sum` prints it
     load: false  # true: the file is not a store yet, so run `lemon-worker load` on it
     sizeLimit: 10Gi  # of the pod's copy
+  # A graph in PostgreSQL, which needs no volume.
+  postgres:
+    url: ""  # postgresql://HOST/DATABASE#NAME, without a password
+    existingSecret: ""
+    usernameKey: username  # empty: the user is in the URL
+    passwordKey: password
+    caSecret: ""  # for sslmode=verify-full in the URL
+    caKey: ca.crt
 
 # With kafka.edgeTopic.
 live:
   overlayMb: null  # the cap on events that the store lacks, in MiB; null: 256. Add it to resources.limits.memory.
   afterTimeout: null  # how many seconds a request may wait for the events in its `after`; null: 5
-  # A CronJob that folds the events into the store. It needs a graph.existingClaim that user 10001 may write.
+  # A CronJob that folds the events into the store. It needs graph.postgres, or a graph.existingClaim that user 10001 may write.
   compact:
     enabled: false
     schedule: "17 * * * *"
+    postgres:  # the primary, and the role that loads; empty: those of graph.postgres
+      url: ""
+      existingSecret: ""
 
 # What `lemon-worker calibrate` wrote: --set-file profile=profile.json, or the same as a map.
 profile: null

@@ -30,9 +30,10 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
         raise InvalidRequest("seeds is empty: give at least one vertex")
     cache = graph.cache
     cache.trim()
-    found = {label: cache.locate(label) for label in labels}
+    located = cache.locate_all(labels + exclude if exclude else labels)
+    found = dict(zip(labels, located, strict=False))
     known = set(filter(None, found.values()))
-    outsiders = set(filter(None, map(cache.locate, exclude or ())))
+    outsiders = set(filter(None, located[len(labels) :]))
     unknown = {str(label): label for label, vertex in found.items() if vertex is None}
     if exclude:
         texts = {str(label) for label in exclude}

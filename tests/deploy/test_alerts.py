@@ -30,12 +30,13 @@ HEALTHY = {
     'lemon_version_info{graph_version="old"}': "1x60",
     'lemon_outage{service="schema_registry"}': "0x60",
     'lemon_edge_events_total{status="rejected"}': "2x60",
+    'lemon_outage{service="store"}': "0x60",
     "lemon_edge_freshness_seconds": "1x60",
     "lemon_overlay_bytes": "0+1x60",
     "lemon_overlay_limit_bytes": "256x60",
     "lemon_snapshot_expired": "0x60",
 }
-OK, ERRORS, INTERNAL, PROMPT, OLD, REGISTRY, REJECTED = (name for name in HEALTHY if "{" in name)
+OK, ERRORS, INTERNAL, PROMPT, OLD, REGISTRY, REJECTED, STORE = (name for name in HEALTHY if "{" in name)
 NEW = OLD.replace("old", "new")
 NO_ANSWERS = {OK: "0+6000x19 114000x40", ERRORS: "0x60"}
 QUIET = NO_ANSWERS | {"lemon_consumer_lag": "0x60"}
@@ -63,6 +64,7 @@ TROUBLE = {
     "a new worker finds a loss": ({"lemon_lost_requests_total": "_x20 70x40"}, {}, "LemonRequestsLost", 20),
     "deliveries fail": ({"lemon_delivery_failures_total": "0x19 9+9x40"}, {}, "LemonDeliveryFailing", 25),
     "deliveries hang": ({"lemon_delivery_stalled": "0x19 1x40"}, {}, "LemonDeliveryFailing", 25),
+    "no database": ({STORE: "0x19 1x40"}, {}, "LemonStoreAway", 23),
     "no registry": ({REGISTRY: "0x19 1x40"}, {}, "LemonSchemaRegistryAway", 23),
     "edges stop coming in": ({"lemon_edge_freshness_seconds": "1x19 130+60x40"}, {}, "LemonEdgesStale", 23),
     "bad edge events keep coming": ({REJECTED: "0x19 20+20x40"}, {}, "LemonEdgesRejected", 35),
@@ -81,6 +83,7 @@ HARMLESS = {
         QUIET,
     ),
     "no edge topic": ({"lemon_overlay_bytes": "0x60", "lemon_overlay_limit_bytes": "0x60"}, {}),
+    "a failover of the database": ({STORE: "0x19 1x1 0x38"}, {}),
     "a short wait": ({PROMPT: "0+6000x19 114000x2 120000+6000x37"}, {}),
     "scaling down": (GONE, {}),
     "a spare replica": (NO_ANSWERS | {"lemon_consumer_lag": "0x60", "lemon_assigned_partitions": "0x60"}, {}),

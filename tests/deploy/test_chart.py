@@ -181,6 +181,22 @@ def test_a_schema_registry_and_the_formats_of_messages():
     assert {"port": 8081, "protocol": "TCP"} in resources["networkpolicy"]["spec"]["egress"][0]["ports"]
 
 
+def test_postgres_needs_no_volume_and_compact_has_its_own_role():
+    resources = render(example("postgres"))
+    pods = worker_pod(resources), resources["cronjob"]["spec"]["jobTemplate"]["spec"]["template"]["spec"]
+    for pod, host, secret in zip(pods, ("ro-0", "rw"), ("graphs-reader", "graphs-owner"), strict=True):
+        (container,) = pod["containers"]
+        assert container["args"][1].startswith(f"postgresql://graphs-{host}") and "initContainers" not in pod
+        assert [volume["name"] for volume in pod["volumes"]] == ["tmp", "postgres"]
+        variables = {
+            each["name"]: each.get("value") or each["valueFrom"]["secretKeyRef"] for each in container["env"]
+        }
+        assert variables["PGPASSWORD"] == {"name": secret, "key": "password"}
+        assert variables["PGSSLROOTCERT"] == "/etc/lemon/postgres/ca.crt"
+    allowed = [each["port"] for each in resources["networkpolicy"]["spec"]["egress"][0]["ports"]]
+    assert allowed == [53, 53, 9092, 5432, 6432, 5433]
+
+
 def test_keda_needs_no_authentication_for_an_open_broker():
     resources = render(example("demo", autoscaling={"keda": {"enabled": True}}))
     assert "triggerauthentication" not in resources
@@ -302,6 +318,15 @@ def test_the_notes_warn_of_what_would_not_work():
         ("live", {"kafka": {"edgeTopic": ""}}, "need kafka.edgeTopic"),
         ("live", {"kafka": {"edgeTopic": "lemon.requests"}}, "must differ"),
         ("live", {"graph": {"existingClaim": ""}}, "live.compact replaces the store"),
+        ("postgres", {"graph": {"postgres": {"url": "postgresql://me:pw@db/graphs"}}}, "show its password"),
+        (
+            "postgres",
+            {"graph": {"postgres": {"url": "postgresql://db/graphs?password=pw"}}},
+            "show its password",
+        ),
+        ("postgres", {"graph": {"postgres": {"url": "db/graphs"}}}, "is of the form"),
+        ("postgres", {"graph": {"existingClaim": "graphs"}}, "two sources for one graph"),
+        ("demo", {"graph": {"postgres": {"existingSecret": "login"}}}, "need graph.postgres.url"),
         ("demo", {"resultFormat": "avro"}, "needs schemaRegistry.url"),
         ("demo", {"schemaRegistry": {"url": "https://me:pw@registry"}}, "/schemaRegistry/url"),
         ("demo", {"maxCost": 0}, "/maxCost"),

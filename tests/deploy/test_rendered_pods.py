@@ -8,6 +8,7 @@ import threading
 
 import pytest
 
+import graphstore
 import lemon
 from tests.support.chart import example, render, worker_pod
 from tests.support.pods import Pod
@@ -215,3 +216,20 @@ def test_a_live_graph_and_its_cronjob_with_the_least_acls(rig, tmp_path, novel_s
         assert rig.results(1)[1]["edge_offsets"] == {"0": 0}
         assert worker.metric("lemon_overlay_limit_bytes") == 512 * 2**20
     assert "78 vertices" in job.run(compact).stdout
+
+
+def test_a_graph_in_postgres_with_its_password_in_a_secret(rig, tmp_path, postgres, database, novel_store):
+    graphstore.load(novel_store, f"{database}#novel")
+    user = User(rig.create()).grant(
+        *(("All", "topic", name) for name in (rig.input, rig.output)), ("Read", "group", rig.group)
+    )
+    variables = [
+        {"name": name, "value": value} for name, value in user.env.items() if name != "LEMON_BROKERS"
+    ]
+    graph = {
+        "postgres": {"url": f"postgresql://{database.partition('@')[2]}#novel", "existingSecret": "login"}
+    }
+    kafka = {"brokers": user.env["LEMON_BROKERS"], "createTopics": False}
+    resources = install("demo", rig, "PLAINTEXT", kafka, graph=graph, extraEnv=variables)
+    result = helm_test(resources, tmp_path, {"login": {"username": "owner", "password": postgres.password}})
+    assert "Courfeyrac" in result["communities"][0]["members"]

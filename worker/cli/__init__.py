@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from graphstore import GraphError
+from graphstore.urls import without_passwords
 from lemon.errors import ProfileError, RequestError
 from lemon.printable import printable
 from worker.cli import commands
@@ -34,8 +35,12 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly on this one
+        except click.UsageError as error:  # it may quote an argument
+            if (hidden := without_passwords(error.format_message())) == error.format_message():
+                raise
+            raise click.UsageError(hidden, error.ctx) from None
         except (GraphError, RequestError, ProfileError, ServiceError, OSError) as error:
-            raise click.ClickException(printable(str(error))) from None
+            raise click.ClickException(printable(without_passwords(str(error)))) from None
 
 
 @click.group(

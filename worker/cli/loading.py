@@ -93,9 +93,9 @@ def load(sources: Sequence[str], store: str | Path, settings: dict[str, Any]) ->
 
 
 def summary(sources: Sequence[str], report: "LoadReport") -> Iterator[str]:
-    read = (
-        f"{len(sources)} sources" if len(sources) > 1 else "standard input" if "-" in sources else sources[0]
-    )
+    from graphstore.builder.sources import name_of
+
+    read = f"{len(sources)} sources" if len(sources) > 1 else name_of(sources[0])
     yield f"Read {read} as: {report.format}"
     yield from (f"  {note}" for note in report.notes)
     if report.first_edges:

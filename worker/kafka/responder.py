@@ -7,7 +7,7 @@ from time import perf_counter, time
 
 from confluent_kafka import Message
 
-from worker.errors import Outage
+from worker.errors import OUTAGES
 from worker.handler import Answer, NotYet
 from worker.kafka.headers import all_of, inherited
 from worker.kafka.records import Record, dead_letter, origin, result_record
@@ -90,7 +90,7 @@ class Responder:
             responses = [(message, self._records(message, answer)) for message, answer in answered]
             metrics.BUSY.inc(perf_counter() - started)
             yield from responses
-        if isinstance(failure, Outage):
+        if isinstance(failure, OUTAGES):
             self._health.wait_out(failure)
         elif failure:
             raise failure

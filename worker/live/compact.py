@@ -2,17 +2,14 @@
 
 import math
 from contextlib import closing
-from pathlib import Path
 from time import monotonic
 from typing import NamedTuple
 
-from graphstore import schema
 from graphstore.adapter import Totals
-from graphstore.adapters.sqlite import SqliteAdapter
 from graphstore.live.folding import folded
 from graphstore.live.graph import LiveGraph
 from graphstore.position import Position
-from graphstore.writer import write_store
+from graphstore.stores import Store
 from worker.errors import ServiceError
 from worker.kafka.connection import Connection
 from worker.kafka.rights import Right
@@ -36,11 +33,11 @@ class Compacted(NamedTuple):
 
 
 def compact(
-    path: Path, settings: KafkaSettings, topic: str, reading: Reading, from_oldest: bool
+    store: Store, settings: KafkaSettings, topic: str, reading: Reading, from_oldest: bool
 ) -> Compacted:
     """All that the topic holds now. The store is replaced only if nothing else has replaced it meanwhile."""
-    stamp, connection = schema.stamp(path), Connection(settings)
-    with closing(SqliteAdapter(path)) as base:
+    stamp, connection = store.stamp(), Connection(settings)
+    with closing(store.open()) as base:
         with closing(connection.consumer("lemon-compact", commits=False)) as scout:
             connection.insist(scout, topic, _TIMEOUT_SECONDS)
             connection.require(Right("Read", "topic", topic))
@@ -58,7 +55,7 @@ def compact(
             survey.stop()
         position, totals, version = reader.position, base.totals, base.graph_version
         if is_written := position != base.position:
-            totals, version = write_store(path, folded(graph.overlay), position, totals.weighted, stamp)
+            totals, version = store.write(folded(graph.overlay), position, totals.weighted, stamp)
     return Compacted(
         follower.counts["applied"], follower.counts["rejected"], position, totals, version, is_written
     )

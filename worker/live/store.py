@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Callable
-from pathlib import Path
 from time import monotonic, perf_counter, sleep
 
 from graphstore import Graph, StoreError
+from graphstore.errors import StoreUnavailable
 from graphstore.live.graph import LiveGraph
-from worker.errors import Outage
+from graphstore.stores import Store
+from worker.errors import OUTAGES
 from worker.handler import Handler
 from worker.kafka.connection import Connection
 from worker.kafka.survey import Survey
@@ -31,14 +32,14 @@ class LiveStore(ServedStore):
 
     def __init__(
         self,
-        path: Path,
+        store: Store,
         cache_bytes: int,
         handler_for: Callable[[Graph], Handler],
         connection: Connection,
         topic: str,
         overlay_bytes: int,
     ) -> None:
-        super().__init__(path, cache_bytes, handler_for)
+        super().__init__(store, cache_bytes, handler_for)
         self._connection = connection
         self._overlay_bytes = overlay_bytes
         self._survey = Survey(connection.observer(), topic)
@@ -60,7 +61,7 @@ class LiveStore(ServedStore):
             try:
                 self.refresh(has_requests=False)
                 health.report_outage(None)
-            except Outage as outage:
+            except OUTAGES as outage:
                 health.wait_out(outage)
             self.report()
             if (failure := self._survey.failure) and failure.code() != reported:
@@ -79,6 +80,8 @@ class LiveStore(ServedStore):
         try:
             while (has_more := self._step()) and perf_counter() < deadline:
                 pass
+            if self._current.pending:  # some may be half applied, so no request goes before them
+                self._current.step()
         finally:
             self._serve_current()
         self.patience_seconds = 0 if has_more else _TURN_SECONDS
@@ -107,13 +110,16 @@ class LiveStore(ServedStore):
             return self._current.step()
         try:
             has_more = successor.step()
+        except StoreUnavailable:
+            raise
         except (Gap, StoreError) as error:
             self._successor = None
             successor.close()
             self._refuse(error)
             return True
         if not successor.reader.is_caught_up or successor.is_full:
-            return self._current.step() or has_more
+            # If the old one is held up, its version may have been cleared away, and only the new one helps.
+            return bool(has_more and self._current.pending) or self._current.step() or has_more
         # The old one now stands still, or under a steady flow it might stay a step ahead for ever.
         theirs = successor.reader.position.next
         if all(theirs.get(each, 0) >= offset for each, offset in self._current.reader.position.next.items()):

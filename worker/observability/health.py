@@ -20,7 +20,8 @@ class Health:
     ) -> None:
         self.delivery_stalled = False
         self.catching_up = False
-        self._outage: Outage | None = None
+        self._outage: str | None = None
+        self._away: str | None = None
         self._stuck_seconds = stuck_seconds
         self._shutdown = shutdown
         self._why_no_kafka = why_no_kafka
@@ -30,18 +31,20 @@ class Health:
         """The loop is turning, if only to wait for Kafka."""
         self._last_beat = monotonic()
 
-    def report_outage(self, outage: Outage | None) -> None:
-        """None when all works. An outage's start and its end are logged."""
-        before, self._outage = self._outage, outage
-        if (before and before.service) != (outage and outage.service):
+    def report_outage(self, outage: Exception | None) -> None:
+        """One of `OUTAGES`, or None when all works. Its start and its end are logged."""
+        before = self._away
+        away = None if outage is None else "schema_registry" if isinstance(outage, Outage) else "store"
+        self._outage, self._away = str(outage) if outage else None, away
+        if away != before:
             for service, gauge in metrics.OUTAGE.items():
-                gauge.set(outage is not None and outage.service == service)
+                gauge.set(service == away)
             if outage:
                 log.error("%s; requests wait until it works", outage)
             elif before:
-                log.info("the %s works again", before.service.replace("_", " "))
+                log.info("the %s works again", before.replace("_", " "))
 
-    def wait_out(self, outage: Outage) -> None:
+    def wait_out(self, outage: Exception) -> None:
         """Report it, and pause before the next try."""
         self.report_outage(outage)
         sleep(_RETRY_SECONDS)
@@ -55,12 +58,12 @@ class Health:
         """Holding no partition is no reason: a spare replica is ready to take one."""
         if self._shutdown.requested:
             return "stopping"
+        if outage := self._outage:
+            return outage
         if self._last_beat == math.inf:
             return "starting"
         if reason := self._why_no_kafka():
             return reason
         if self.delivery_stalled:
             return "results are not being delivered"
-        if outage := self._outage:
-            return str(outage)
         return "catching up with the edge topic" if self.catching_up else self.why_unhealthy()

@@ -90,7 +90,7 @@ REPLIES = _by(
     Counter("lemon_replies_total", "Results for a request's own reply topic.", ["status"]).labels,
 )
 OUTAGE = _by(
-    ("schema_registry",),
+    ("schema_registry", "store"),
     Gauge("lemon_outage", "1 while requests wait for a service that is away.", ["service"]).labels,
 )
 
@@ -102,6 +102,9 @@ RELOADS = _by(
 GRAPH_STALE = Gauge("lemon_graph_stale", "1 while the store file is unusable and the old graph still serves.")
 CACHE_HITS = Counter("lemon_cache_hits_total", "Neighbourhoods found in the cache.")
 ROWS_FETCHED = Counter("lemon_rows_fetched_total", "Neighbourhoods read from the store.")
+ROUND_TRIP = Histogram(
+    "lemon_store_round_trip_seconds", "Time of each read from a store in PostgreSQL.", buckets=_SECONDS
+).labels()
 CACHE_BYTES = Gauge("lemon_cache_bytes", "Memory held by the neighbourhood cache.")
 
 # A live graph

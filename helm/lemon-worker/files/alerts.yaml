@@ -113,6 +113,14 @@ groups:
           summary: Kafka is not taking what the worker {{ $labels.instance }} publishes.
           runbook: docs/monitoring.md#lemondeliveryfailing
 
+      - alert: LemonStoreAway
+        expr: lemon_outage{job="lemon-worker", service="store"} == 1
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: The worker {{ $labels.instance }} is waiting for its store in PostgreSQL.
+          runbook: docs/monitoring.md#lemonstoreaway
+
       - alert: LemonSchemaRegistryAway
         expr: lemon_outage{job="lemon-worker", service="schema_registry"} == 1
         for: 3m

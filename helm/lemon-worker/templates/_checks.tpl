@@ -23,8 +23,25 @@
 {{- if and (or $live.overlayMb $live.afterTimeout $compacts) (not $kafka.edgeTopic) -}}
 {{- fail "the values under live need kafka.edgeTopic" -}}
 {{- end -}}
-{{- if and $compacts (not .Values.graph.existingClaim) -}}
-{{- fail "live.compact replaces the store, so it needs graph.existingClaim" -}}
+{{- $postgres := include "lemon.postgres" . | fromYaml -}}
+{{- $writer := include "lemon.compactPostgres" . | fromYaml -}}
+{{- if and $compacts (not (or .Values.graph.existingClaim $postgres.url)) -}}
+{{- fail "live.compact replaces the store, so it needs graph.existingClaim or graph.postgres.url" -}}
+{{- end -}}
+{{- if and $postgres.url (or .Values.graph.existingClaim $download.url) -}}
+{{- fail "graph.postgres.url and a volume or a download are two sources for one graph: set only one" -}}
+{{- end -}}
+{{- if and (or $writer.url $writer.existingSecret $postgres.caSecret) (not $postgres.url) -}}
+{{- fail "the other values for PostgreSQL need graph.postgres.url" -}}
+{{- end -}}
+{{- /* Here and not in the schema, whose errors quote the value. */}}
+{{- range list $postgres.url $writer.url | compact -}}
+{{- if regexMatch `^[a-z]+://[^/@]*:[^@]*@|(?i)password=` (regexReplaceAll `#[^@]*$` . "") -}}
+{{- fail "a URL of PostgreSQL would show its password to anyone who can list pods: use graph.postgres.existingSecret" -}}
+{{- end -}}
+{{- if not (regexMatch `^postgres(ql)?://\S+$` .) -}}
+{{- fail "a URL of PostgreSQL is of the form postgresql://HOST/DATABASE#NAME" -}}
+{{- end -}}
 {{- end -}}
 {{- $registry := .Values.schemaRegistry | default dict -}}
 {{- if and (not $registry.url) (or $registry.existingSecret (eq (.Values.resultFormat | default "") "avro")) -}}

@@ -66,6 +66,13 @@
   secret: {{ quote . }}
   key: {{ quote $oauth.caKey }}
 {{- end }}
+{{- $postgres := include "lemon.postgres" . | fromYaml }}
+{{- with $postgres.caSecret }}
+- variable: PGSSLROOTCERT
+  volume: postgres
+  secret: {{ quote . }}
+  key: {{ quote $postgres.caKey }}
+{{- end }}
 {{- end }}
 
 {{/* Those files by volume: its Secret's `name`, and the `keys` to take. */}}

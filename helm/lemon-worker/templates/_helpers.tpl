@@ -43,7 +43,10 @@ labels:
 {{- end }}
 
 {{- define "lemon.store" -}}
-{{- if .Values.graph.existingClaim -}}
+{{- $postgres := include "lemon.postgres" . | fromYaml -}}
+{{- if $postgres.url -}}
+{{ $postgres.url }}
+{{- else if .Values.graph.existingClaim -}}
 /graph/{{ .Values.graph.path }}
 {{- else if .Values.graph.download.url -}}
 /graph/graph.db

@@ -1,4 +1,5 @@
 {{- $compact := (.Values.live | default dict).compact | default dict -}}
+{{- $postgres := include "lemon.compactPostgres" . | fromYaml -}}
 {{- if $compact.enabled -}}
 apiVersion: batch/v1
 kind: CronJob
@@ -28,19 +29,24 @@ spec:
               command: [lemon-worker]
               args:
                 - compact
-                - {{ include "lemon.store" . | quote }}
+                - {{ $postgres.url | default (include "lemon.store" .) | quote }}
                 {{- if .Values.ignoreUnknownFields }}
                 - --ignore-unknown-fields
                 {{- end }}
               env:
                 {{- include "lemon.env" . | nindent 16 }}
+                {{- include "lemon.postgresEnv" $postgres | indent 16 }}
               volumeMounts:
                 {{- include "lemon.mounts" . | nindent 16 }}
+                {{- if not $postgres.url }}
                 - name: graph
                   mountPath: /graph
+                {{- end }}
           volumes:
             {{- include "lemon.volumes" . | nindent 12 }}
+            {{- with .Values.graph.existingClaim }}
             - name: graph
               persistentVolumeClaim:
-                claimName: {{ quote .Values.graph.existingClaim }}
+                claimName: {{ quote . }}
+            {{- end }}
 {{- end }}

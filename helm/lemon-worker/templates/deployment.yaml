@@ -112,6 +112,7 @@ spec:
             {{- end }}
           env:
             {{- include "lemon.env" . | nindent 12 }}
+            {{- include "lemon.postgres" . | fromYaml | include "lemon.postgresEnv" | indent 12 }}
           ports:
             - name: http
               containerPort: {{ .Values.httpPort }}

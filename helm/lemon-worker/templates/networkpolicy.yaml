@@ -6,6 +6,9 @@
 {{- range list .Values.graph.download.url (dig "oauth" "tokenUrl" "" .Values.kafka.sasl) (.Values.schemaRegistry | default dict).url | compact -}}
 {{- $ports = append $ports ((urlParse .).host | regexFind `:\d+$` | default (ternary ":443" ":80" (hasPrefix "https" .))) -}}
 {{- end -}}
+{{- range list (include "lemon.postgres" . | fromYaml).url (include "lemon.compactPostgres" . | fromYaml).url | compact -}}
+{{- $ports = concat $ports (include "lemon.postgresPorts" . | trim | splitList " ") -}}
+{{- end -}}
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

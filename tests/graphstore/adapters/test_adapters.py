@@ -19,14 +19,20 @@ from tests.support.graph_files import contents, unweighted
 from tests.support.stores import make_store
 
 
-@pytest.fixture(params=["sqlite", "networkx", "scipy", "overlay"])
+@pytest.fixture(params=["sqlite", "postgres", "networkx", "scipy", "overlay"])
 def adapt(request, tmp_path):
     """Turns a networkx graph on the vertices 0, 1, 2... into an adapter."""
     opened = []
+    database = request.getfixturevalue("database") if request.param == "postgres" else None
 
     def adapt(graph):
+        if opened:
+            opened[-1].close()  # a server takes only so many connections
         if request.param == "sqlite":
             opened.append(graphstore.open(make_store(tmp_path / "graph.db", graph)))
+        elif request.param == "postgres":
+            graphstore.load(make_store(tmp_path / "graph.db", graph), url := f"{database}#{len(opened)}")
+            opened.append(graphstore.open(url))
         elif request.param == "overlay":
             opened.append(overlaid(graph))
         else:

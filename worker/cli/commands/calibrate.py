@@ -12,7 +12,7 @@ from worker.cli.communities import ReadKnown, communities_argument
 
 
 @click.command("calibrate")
-@click.argument("store", type=click.Path(path_type=Path))
+@click.argument("store")
 @communities_argument
 @click.option(
     "--output",
@@ -27,7 +27,7 @@ from worker.cli.communities import ReadKnown, communities_argument
     metavar="N",
     help="How many seeds requests will have (default: a mix from 1 to 5).",
 )
-def command(store: Path, read_known: ReadKnown, output: Path, seed_count: int | None) -> None:
+def command(store: str, read_known: ReadKnown, output: Path, seed_count: int | None) -> None:
     """Fit a profile to a graph, from five or more known communities.
 
     It fits the sizes and the rules that choose the members, and keeps the defaults unless the fit beats

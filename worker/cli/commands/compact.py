@@ -1,7 +1,6 @@
 """`compact`: fold the edge events into the store."""
 
 import json
-from pathlib import Path
 
 import click
 
@@ -14,7 +13,7 @@ from worker.registry import Registry
 
 
 @click.command("compact")
-@click.argument("store", type=click.Path(path_type=Path), envvar="LEMON_STORE")
+@click.argument("store", envvar="LEMON_STORE")
 @kafka_flags.cluster_options
 @kafka_flags.edge_topic_option(required=True)
 @kafka_flags.registry_option
@@ -25,7 +24,7 @@ from worker.registry import Registry
     help="Take STORE to hold all that came before the topic's oldest event, as after a reload.",
 )
 def command(
-    store: Path,
+    store: str,
     kafka: KafkaSettings,
     edge_topic: str,
     registry: Registry | None,
@@ -41,15 +40,16 @@ def command(
     Example:
       lemon-worker compact graph.db --edge-topic lemon.edges
     """
+    from graphstore.stores import store_at
     from worker.live.compact import compact
 
     logs.configure("warning", "text")
     reading = Reading(ignore_unknown_fields, registry.read if registry else None)
     with loading.tidy_on_sigterm():
-        done = compact(store, kafka, edge_topic, reading, from_oldest)
+        done = compact(target := store_at(store), kafka, edge_topic, reading, from_oldest)
     click.echo(
         f"Applied {done.applied:,} events and skipped {done.rejected:,} bad ones, "
         f"up to the offsets {json.dumps(done.position.last)}"
     )
     described = loading.described(done.totals, done.graph_version)
-    click.echo(printable(f"{'Wrote' if done.is_written else 'Left as it is'} {store}: {described}"))
+    click.echo(printable(f"{'Wrote' if done.is_written else 'Left as it is'} {target.name}: {described}"))

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import click
 
+from graphstore.urls import without_passwords
 from lemon.printable import printable
 from worker.cli import requests
 from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
@@ -53,7 +54,7 @@ def command(source: str | None, keep: bool, write_store: Path | None) -> None:
         return
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the worker is stopped too
     with tempfile.TemporaryDirectory(prefix="lemon-demo-") as folder:
-        _tell(f"Loading {source or graph.NOVEL}")
+        _tell(f"Loading {without_passwords(source or graph.NOVEL)}")
         if source is None:
             graph.write_novel(store := Path(folder, "novel.db"))
         else:

@@ -27,7 +27,7 @@ _MOST_CASES = 1_000_000
 
 
 @click.command("evaluate")
-@click.argument("store", type=click.Path(path_type=Path))
+@click.argument("store")
 @communities_argument
 @click.option(
     "--cases", "cases_file", metavar="FILE", help="Fixed cases: a community's number, then its seeds."
@@ -64,7 +64,7 @@ _MOST_CASES = 1_000_000
 @flags.profile_option
 @flags.method_options(without=("mode", "exclude", "only", "explain"))
 def command(
-    store: Path,
+    store: str,
     read_known: ReadKnown,
     cases_file: str | None,
     truth_assisted: bool,

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @click.command("expand")
-@click.argument("store", type=click.Path(path_type=Path))
+@click.argument("store")
 @requests.request_arguments
 @output.format_options
 @plot_option("the community and its sweep")
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 @flags.profile_option
 @flags.method_options()
 def command(
-    store: Path,
+    store: str,
     seeds: tuple[str, ...],
     requests_file: str | None,
     encoding: str | None,

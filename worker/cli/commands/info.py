@@ -2,7 +2,6 @@
 
 import json
 from contextlib import closing
-from pathlib import Path
 
 import click
 
@@ -10,25 +9,25 @@ from lemon.printable import printable
 
 
 @click.command("info")
-@click.argument("store", type=click.Path(path_type=Path))
+@click.argument("store")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(store: Path, as_json: bool) -> None:
+def command(store: str, as_json: bool) -> None:
     """Describe a store.
 
     \b
     Example:
       lemon-worker info graph.db --json
     """
-    from graphstore.adapters.sqlite import SqliteAdapter
+    from graphstore.stores import store_at
 
-    with closing(SqliteAdapter(store)) as adapter:
+    with closing(store_at(store).open()) as adapter:
         totals = adapter.totals
         facts: dict[str, object] = {
             "vertices": totals.vertices,
             "edges": totals.edges,
             "weighted": totals.weighted,
             "total_weight": totals.volume / 2 if totals.weighted else totals.edges,
-            "size_bytes": store.stat().st_size,
+            "size_bytes": adapter.size_bytes(),
             "format_version": adapter.format_version,
             "graph_version": adapter.graph_version,
         }

@@ -18,7 +18,7 @@ def command(sources: tuple[str, ...], store: str, settings: dict[str, Any]) -> N
     A SOURCE is a file, which may be compressed, a folder of parts, a store, or - for standard input. Several
     make one graph. Each one's format and layout are told from its content; the options overrule that. If
     what was read looks wrong, the load stops and says why; --no-check turns that off. An old STORE is
-    replaced only once the new one is complete.
+    replaced only once the new one is complete. A store is a file, or postgresql://HOST/DATABASE#NAME.
 
     \b
     Examples:
@@ -28,8 +28,10 @@ def command(sources: tuple[str, ...], store: str, settings: dict[str, Any]) -> N
     """
     if store == "-":
         raise click.UsageError("STORE is a file: a store cannot go to standard output")
+    from graphstore.builder.sources import name_of
+
     with loading.tidy_on_sigterm():
         report = loading.load(sources, store, settings)
     for line in loading.summary(sources, report):
         click.echo(printable(line))
-    click.echo(printable(f"Wrote {store}: {loading.described(report, report.graph_version)}"))
+    click.echo(printable(f"Wrote {name_of(store)}: {loading.described(report, report.graph_version)}"))

@@ -1,7 +1,6 @@
 """`serve`: the worker."""
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
@@ -16,7 +15,7 @@ from worker.shutdown import Shutdown
 
 
 @click.command("serve", context_settings={"auto_envvar_prefix": "LEMON", "show_default": True})
-@click.argument("store", type=click.Path(path_type=Path), envvar="LEMON_STORE")
+@click.argument("store", envvar="LEMON_STORE")
 @kafka_flags.cluster_options
 @kafka_flags.input_topic_option
 @kafka_flags.output_topic_option

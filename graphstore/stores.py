@@ -1,0 +1,109 @@
+"""The places where a graph is kept: a SQLite file, or a name in a PostgreSQL database."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from graphstore import schema, writer
+from graphstore.adapter import Adapter, Totals
+from graphstore.adapters.sqlite import SqliteAdapter
+from graphstore.errors import StoreError
+from graphstore.packing import Batch
+from graphstore.position import Position
+from graphstore.urls import is_database_url
+
+Stamp = tuple[object, ...]
+
+_BATCH_VERTICES = 2**12
+
+
+class Snapshot(Adapter, Protocol):
+    """A store's graph as it was when opened."""
+
+    format_version: int
+    position: Position | None
+
+    def size_bytes(self) -> int: ...
+
+
+class Store(Protocol):
+    """`name` may be shown. `stamp_seconds` is how long to leave between two looks at the stamp."""
+
+    name: str
+    scratch_folder: Path
+    stamp_seconds: float
+
+    def open(self) -> Snapshot: ...
+
+    def stamp(self) -> Stamp:
+        """It changes when the graph does, and its first two items when that is replaced. Empty for none."""
+
+    def check_target(self) -> None:
+        """Raise `StoreError` now if writing would harm something that is not a store."""
+
+    def write(
+        self,
+        batches: Iterable[Batch],
+        position: Position | None = None,
+        weighted: bool = False,
+        replaces: Stamp | None = None,
+    ) -> tuple[Totals, str]:
+        """Replace the graph, all at once or not at all, as `writer.write_store` describes."""
+
+
+class FileStore:
+    stamp_seconds = 0.0
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.name, self.scratch_folder = os.fspath(path), path.parent
+
+    def open(self) -> Snapshot:
+        return SqliteAdapter(self._path)
+
+    def stamp(self) -> Stamp:
+        return schema.stamp(self.name)
+
+    def check_target(self) -> None:
+        writer.check_target(self._path)
+
+    def write(
+        self,
+        batches: Iterable[Batch],
+        position: Position | None = None,
+        weighted: bool = False,
+        replaces: Stamp | None = None,
+    ) -> tuple[Totals, str]:
+        return writer.write_store(self._path, batches, position, weighted, replaces)
+
+
+def store_at(location: str | os.PathLike[str], on_round_trip: Callable[[float], None] | None = None) -> Store:
+    """Nothing is read yet. A store across a network calls `on_round_trip` with the seconds that each took."""
+    if not is_database_url(text := os.fspath(location)):
+        return FileStore(Path(text))
+    try:
+        # By name, which keeps it out of the digest that keys the kernels and `method_version`.
+        store: Store = import_module("graphstore.adapters.postgres.store").PostgresStore(text, on_round_trip)
+    except ImportError:
+        raise StoreError(
+            "a store in PostgreSQL needs psycopg: pip install 'lemon-worker[postgres]'"
+        ) from None
+    return store
+
+
+def is_store(location: str | os.PathLike[str]) -> bool:
+    """Whether a source of `load` is one."""
+    if is_database_url(text := os.fspath(location)):
+        return True
+    return text != "-" and Path(text).is_file() and os.access(text, os.R_OK) and schema.is_store(Path(text))
+
+
+def batches_of(snapshot: Snapshot) -> Iterator[Batch]:
+    """All its vertices, in id order."""
+    for first in range(0, snapshot.totals.vertices, _BATCH_VERTICES):
+        ids = range(first, min(first + _BATCH_VERTICES, snapshot.totals.vertices))
+        yield list(map(str, snapshot.labels(ids))), snapshot.neighbourhoods(np.array(ids, np.int32))
