@@ -105,6 +105,7 @@ def _figures(file: str, near: str, far: str, seeds: Seeds, server: Postgres) -> 
     yield "round trips of all warm requests", warm_trips
     yield "cold, SQLite, ms", cold[0]
     yield "cold, PostgreSQL over SQLite", cold[1] / cold[0]
+    yield "the same, with both on one core", _on_one_core(graphs[:2], seeds, server)
     yield "round trips of a cold request", cold_trips / len(seeds)
     yield "cold with the delay, over SQLite", cold[2] / cold[0]
     yield "the delay as measured, ms", 1000 * (fmean(trips[2]) - fmean(trips[1]))
@@ -127,9 +128,25 @@ def _milliseconds(graph: graphstore.Graph, group: Seeds, is_cold: bool) -> float
     return 1000 * total
 
 
+def _on_one_core(graphs: list[graphstore.Graph], seeds: Seeds, server: Postgres) -> float:
+    """A virtual machine takes long to wake an idle core, which each round trip otherwise does twice."""
+    cores = os.sched_getaffinity(0)
+    for pid in (0, *_backends(server)):
+        os.sched_setaffinity(pid, {min(cores)})
+    groups = (seeds[start : start + _GROUP] for start in range(0, len(seeds), _GROUP))
+    times = [[_milliseconds(graph, group, is_cold=True) for graph in graphs] for group in groups]
+    os.sched_setaffinity(0, cores)
+    file, database = map(sum, zip(*times, strict=True))
+    return database / file
+
+
+def _backends(server: Postgres) -> list[int]:
+    found = server.sql("postgres", "SELECT pid FROM pg_stat_activity WHERE application_name = 'lemon-worker'")
+    return [pid for (pid,) in found]
+
+
 def _server_seconds(server: Postgres) -> float:
-    pids = server.sql("postgres", "SELECT pid FROM pg_stat_activity WHERE application_name = 'lemon-worker'")
-    return sum(int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) for (pid,) in pids) / 1e9
+    return sum(int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) for pid in _backends(server)) / 1e9
 
 
 def _seconds_until_ready(store: str) -> float:

@@ -127,7 +127,9 @@ class NeighbourhoodCache:
         if len(wanted) > 1 and self._entries(wanted) > _BATCH_ENTRIES:
             self.fetch(wanted[: len(wanted) // 2])
             return self.fetch(wanted[len(wanted) // 2 :])
-        batch = self._adapter.neighbourhoods(self._arrays.slots["vertex"][wanted])
+        ids = self._arrays.slots["vertex"][wanted]
+        order = ids.argsort()  # a store finds them sooner in its own order
+        wanted, batch = wanted[order], self._adapter.neighbourhoods(ids[order])
         self._reserve(len(batch.neighbours), len(batch.neighbours))
         state = (self._table, *self._arrays, self._slot_count, self._target_count)
         self._slot_count = _insert(*state, wanted, *batch)

@@ -21,6 +21,10 @@ _ARRAY_HEADER = struct.Struct(">5i")  # one dimension, no null, the type, the le
 _EACH_ID = "FROM unnest((SELECT $1::integer[])) AS wanted"
 _EACH_LABEL = "FROM unnest((SELECT $1::bytea[])) AS wanted"
 _ROWS = f"SELECT string_agg((SELECT packed FROM {{}} WHERE id = wanted), '') {_EACH_ID}"
+# A third quicker, for ids that ascend.
+_ROWS_IN_ORDER = (
+    "SELECT string_agg(packed, '' ORDER BY id) FROM {} WHERE id = ANY((SELECT $1::integer[])::integer[])"
+)
 _LABELS = f"SELECT string_agg((SELECT label FROM {{}} WHERE id = wanted), decode('ff', 'hex')) {_EACH_ID}"
 _LOCATE = f"""SELECT (SELECT int4send(id) || int4send(degree) FROM {{}}
 WHERE {key_of("label")} = {key_of("wanted")} AND label = wanted LIMIT 1) {_EACH_LABEL}"""
@@ -74,7 +78,8 @@ class PostgresAdapter:
         return found
 
     def neighbourhoods(self, ids: Int32s) -> Neighbourhoods:
-        data = (self._ask(_ROWS, _ids_array(ids))[0][0] or b"") if len(ids) else b""
+        statement = _ROWS_IN_ORDER if (ids[1:] > ids[:-1]).all() else _ROWS
+        data = (self._ask(statement, _ids_array(ids))[0][0] or b"") if len(ids) else b""
         try:
             return rows.unpack(ids, data, self.totals.vertices, self.totals.weighted)
         except StoreError as error:

@@ -1,9 +1,11 @@
 """A connection for reading, which is made again when it breaks and never waits for ever.
 
-Each statement stands alone: there is no transaction, prepared statement or session setting, so a pooler may
-send each to another server.
+There is no transaction or session setting, so a pooler may send each statement to another server. Statements
+are prepared until one is found missing, as behind such a pooler. Each is named by a digest of its text, so
+one that another client left on that server is the same statement.
 """
 
+import hashlib
 import os
 import re
 import select
@@ -24,6 +26,7 @@ NO_SUCH_TABLE = "42P01"
 
 _TIMEOUT_SECONDS = 10
 _DAMAGE = ("XX001", "XX002")
+_ALREADY_PREPARED, _NOT_PREPARED = "42P05", "26000"
 _NOT_ALLOWED = "42501"
 _REFUSAL = re.compile(
     r"authentication failed|no password supplied|pg_hba|does not exist|no such|denied|invalid"
@@ -46,6 +49,8 @@ class Link:
         given = address.settings.get("connect_timeout") or os.environ.get("PGCONNECT_TIMEOUT", "")
         self._timeout_seconds = (int(given) if given.isdecimal() else 0) or _TIMEOUT_SECONDS
         self._connection: psycopg.Connection[Any] | None = None
+        self._prepares = True
+        self._names: dict[bytes, bytes] = {}  # of the statements that are prepared on this connection
         self._process = os.getpid()
         self._lock = threading.Lock()
 
@@ -67,10 +72,11 @@ class Link:
                 self._connection, self._process = None, os.getpid()
             is_reused = self._connection is not None
             while True:
-                self._connection = self._connection or self.connect()
+                if self._connection is None:
+                    self._connection, self._names = self.connect(), {}
                 started = perf_counter()
                 try:
-                    result = self._exchange(self._connection.pgconn, statement, value)
+                    result = self._run(self._connection.pgconn, statement, value)
                     break
                 except BaseException as error:
                     self._drop()
@@ -98,9 +104,26 @@ class Link:
             self._connection.close()
         self._connection = None
 
-    def _exchange(self, connection: pq.abc.PGconn, statement: bytes, value: bytes) -> pq.abc.PGresult:
-        """psycopg's cursors have no timeout of their own, and take as long as a short statement does."""
+    def _run(self, connection: pq.abc.PGconn, statement: bytes, value: bytes) -> pq.abc.PGresult:
+        if self._prepares:
+            if (name := self._names.get(statement)) is None:
+                name = self._names[statement] = (
+                    b"lemon_" + hashlib.sha256(statement).hexdigest()[:32].encode()
+                )
+                connection.send_prepare(name, statement)
+                state = _state_of(result := self._result(connection))
+                if state not in ("", _ALREADY_PREPARED):
+                    del self._names[statement]
+                    return result
+            connection.send_query_prepared(name, [value], [pq.Format.BINARY], pq.Format.BINARY)
+            if _state_of(result := self._result(connection)) != _NOT_PREPARED:
+                return result
+            self._prepares = False
         connection.send_query_params(statement, [value], None, [pq.Format.BINARY], pq.Format.BINARY)
+        return self._result(connection)
+
+    def _result(self, connection: pq.abc.PGconn) -> pq.abc.PGresult:
+        """psycopg's cursors have no timeout of their own, and take as long as a short statement does."""
         while connection.flush():
             self._wait(connection, select.POLLIN | select.POLLOUT)
         results = []
@@ -122,16 +145,18 @@ class Link:
         connection.consume_input()
 
     def _failure(self, result: pq.abc.PGresult) -> StoreError:
-        state, reason = (
-            (result.error_field(part) or b"").decode(errors="replace")
-            for part in (pq.DiagnosticField.SQLSTATE, pq.DiagnosticField.MESSAGE_PRIMARY)
-        )
+        state = _state_of(result)
+        reason = (result.error_field(pq.DiagnosticField.MESSAGE_PRIMARY) or b"").decode(errors="replace")
         text = f"cannot read {self.address.shown}: {in_one_line(reason)}"
         if state in _DAMAGE or (state == _NOT_ALLOWED and not self.has_worked):
             return StoreError(text)
         failure = Failure(text)
         failure.state = state
         return failure
+
+
+def _state_of(result: pq.abc.PGresult) -> str:
+    return (result.error_field(pq.DiagnosticField.SQLSTATE) or b"").decode()
 
 
 def in_one_line(error: object) -> str:

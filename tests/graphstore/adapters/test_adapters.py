@@ -116,6 +116,7 @@ def test_ids_follow_the_labels_text_and_lead_back_to_them(adapt, graph):
 @given(graphs(), st.data())
 def test_rows_come_in_the_order_asked_for(adapt, graph, data):
     adapter, asked = adapt(graph), data.draw(st.lists(st.sampled_from(sorted(graph)), max_size=20))
+    asked = sorted(set(asked), key=str) if data.draw(st.booleans()) else asked
     rows = adapter.neighbourhoods(np.array(ids_of(adapter, asked), np.int32))
     pairs = [(node, other) for node in asked for other in sorted(graph[node], key=str)]
     assert np.diff(rows.offsets).tolist() == [graph.degree[node] for node in asked]
