@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods, locate_all
+from graphstore.adapter import Adapter, Floats, Int32s, Int64s, locate_all
 from graphstore.compiled import kernel
-from graphstore.rows import spans
 
 ABSENT = -1
 
@@ -137,17 +136,13 @@ class NeighbourhoodCache:
         self.rows_fetched += len(wanted)
         return self._arrays
 
-    def rows(self, vertices: Vertices) -> Neighbourhoods:
-        """A copy of the rows of these distinct vertices, without the neighbours' strengths."""
+    def with_rows(self, vertices: Vertices) -> Int32s:
+        """The slots of these distinct vertices, once their rows are here."""
         wanted = self.slots_of(vertices)
         if len(absent := wanted[self.lend().slots["start"][wanted] == ABSENT]):
             self.fetch(absent)
         self.take_back()
-        slots, _, targets, weights = self._arrays
-        offsets, picks = spans(slots["start"][wanted], slots["degree"][wanted])
-        met = targets[picks]
-        weights = weights[picks] if self._weighted else weights
-        return Neighbourhoods(offsets, slots["vertex"][met], slots["degree"][met], weights, weights[:0])
+        return wanted
 
     def revise(
         self, labels: Iterable[str], vertices: Vertices, strengths: Callable[[Int32s], Floats]

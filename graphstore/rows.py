@@ -43,12 +43,6 @@ def unpack(ids: Int32s, data: bytes, vertices: int, weighted: bool) -> Neighbour
     return rows
 
 
-def spans(starts: Int64s, lengths: Int64s | Int32s) -> tuple[Int64s, Int64s]:
-    """For stretches of an array that are to be laid end to end: their offsets there, and what to pick."""
-    offsets = np.concatenate(([0], np.cumsum(lengths)))
-    return offsets, np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
-
-
 @kernel
 def row_sums(offsets: Int64s, weights: Floats) -> Floats:
     """Each row's strength, added in row order so that every reader gets the same last bit."""

@@ -27,5 +27,5 @@ class LiveGraph(Graph):
 def warm_up() -> None:
     """Compile, or load from disk, every kernel that events can need."""
     graph = LiveGraph(MemoryAdapter("ab", np.array([0]), np.array([1]), np.ones(1)))
-    graph.cache.rows(np.array([[0, 1]], np.int32))
+    graph.cache.with_rows(np.array([[0, 1]], np.int32))
     graph.apply([("a", "b", 0.1, 0, 0), ("a", "c", 1.0, 0, 0)])

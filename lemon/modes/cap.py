@@ -37,7 +37,7 @@ EGO_NETWORK = Price(5_000, 300)  # in plain Python, as are the next two
 PIECE = Price(500, 40)
 DIPS = Price(4_000, 3)
 LABELLING = Price(3_000, 0)  # for `only`
-EXPLAINING = Price(3_000, 150)
+EXPLAINING = Price(2_000, 20)
 _LABEL = 5_000  # looking one up
 
 

@@ -154,9 +154,8 @@ class Expansion:
         members, scores, conductance = cache.labels(vertices.tolist()), shares.tolist(), outcome.conductance
         why = None
         if explain:
-            aside = self.query.doubtful[:, 0]
-            whole = np.concatenate((sample.vertices[found.members], aside))
-            why = reasons(cache, self.query, sample, whole, np.insert(vertices, seeds, aside).tolist())
+            ids = np.insert(vertices, seeds, self.query.doubtful[:, 0]).tolist()
+            why = reasons(cache, self.query, sample, found.members, ids)
         if doubtful := self.doubtful_seeds():
             members[seeds:seeds], scores[seeds:seeds] = doubtful, [1.0] * len(doubtful)
             conductance = self._conductance(

@@ -2,49 +2,92 @@
 
 import numpy as np
 
-from graphstore.adapter import Int32s, Int64s
-from graphstore.cache import NeighbourhoodCache
+from graphstore.adapter import Floats, Int32s
+from graphstore.cache import ABSENT, NeighbourhoodCache, Slots
+from graphstore.compiled import kernel
 from lemon.community import Reason
 from lemon.request.query import Query
+from lemon.sampling.radix_sort import Indices
 from lemon.sampling.sample import Sample
+from lemon.sampling.truncated_walk import EXCLUDED
+
+# A vertex's mark is twice its hops, and one more if it is in the community.
+_FAR = 2**29
+_MOST_PASSES = 16  # a sample is nearly in the order of its hops, so two or three are enough
 
 
 def reasons(
-    cache: NeighbourhoodCache, query: Query, sample: Sample, whole: Int32s, members: list[int]
+    cache: NeighbourhoodCache, query: Query, sample: Sample, whole: Indices, members: list[int]
 ) -> list[Reason]:
-    """One for each of `members`. They and `whole`, which has the carriers too, are ids in the graph.
+    """One for each of `members`, which are ids in the graph. `whole` has the carriers too, by their numbers.
 
     Paths may take any edge of a sampled vertex, but pass no excluded one.
     """
-    known = np.vstack((np.column_stack((sample.vertices, sample.degrees)), query.doubtful))
-    rows = cache.rows(known)
-    ids, numbers = np.unique(np.concatenate((known[:, 0], rows.neighbours)), return_inverse=True)
-    owners, others = np.repeat(numbers[: len(known)], known[:, 1]), numbers[len(known) :]
-    weights = rows.weights if len(rows.weights) else np.ones(len(others))
-    is_open = (weights > 0) & ~np.isin(ids, query.excluded[:, 0])[others]
-    seeds = ids.searchsorted(np.concatenate((query.seeds[:, 0], query.doubtful[:, 0])))
-    hops = _hops(len(ids), owners[is_open], others[is_open], seeds)
-
-    is_inside = np.isin(ids, whole)
-    links = np.bincount(owners[is_inside[others]], minlength=len(ids))
-    degrees = np.bincount(owners, minlength=len(ids))
-    nearer = np.flatnonzero(
-        is_open & is_inside[owners] & (hops[owners] > 0) & (hops[others] == hops[owners] - 1)
-    )
-    # Of equal weights, a member goes first, and then the rarest neighbour, which says most.
-    nearer = nearer[np.lexsort((rows.degrees[nearer], ~is_inside[others[nearer]], -weights[nearer]))]
-    reached, firsts = np.unique(owners[nearer], return_index=True)
-    via = dict(zip(reached.tolist(), cache.labels(rows.neighbours[nearer[firsts]].tolist()), strict=True))
-    return [
-        Reason(int(hops[at]) if hops[at] >= 0 else None, int(links[at]), int(degrees[at]), via.get(at))
-        for at in ids.searchsorted(members).tolist()
-    ]
+    known = np.vstack((query.doubtful, np.column_stack((sample.vertices, sample.degrees))))
+    set_aside, barred = len(query.doubtful), cache.slots_of(query.excluded)
+    slots = cache.with_rows(known)
+    inside = np.concatenate((slots[:set_aside], slots[set_aside:][whole]))
+    facts = _explain(*cache.lend(), slots, set_aside + len(query.seeds), barred, inside).tolist()
+    cache.take_back()
+    vias = [via for *_, via in facts if via != ABSENT]
+    labels = dict(zip(vias, cache.labels(vias), strict=True))
+    by_id = {
+        vertex: Reason(hops if hops < _FAR else None, links, degree, labels.get(via))
+        for vertex, hops, links, degree, via in facts
+    }
+    return [by_id[vertex] for vertex in members]
 
 
-def _hops(count: int, tails: Int64s, heads: Int64s, seeds: Int64s) -> Int64s:
-    """The distance of each vertex from the nearest seed, or -1."""
-    from scipy import sparse
-
-    edges = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
-    distances = sparse.csgraph.dijkstra(edges, directed=False, indices=seeds, min_only=True)
-    return np.where(np.isfinite(distances), distances, -1).astype(np.int64)
+@kernel
+def _explain(
+    slots: Slots,
+    marks: Int32s,
+    targets: Int32s,
+    weights: Floats,
+    known: Int32s,
+    seed_count: int,
+    barred: Int32s,
+    inside: Int32s,
+) -> Int32s:
+    """For each slot `inside`: its vertex, hops, links and degree, and the vertex that it is reached by."""
+    for slot in barred:
+        marks[slot] = EXCLUDED
+    for slot in known:
+        marks[slot] = 2 * _FAR
+    for slot in inside:
+        marks[slot] += 1
+    for seed in range(seed_count):
+        marks[known[seed]] = 1
+    for _ in range(_MOST_PASSES):
+        has_changed = False
+        for slot in known:
+            for at in range(slots[slot].start, slots[slot].start + slots[slot].degree):
+                other = targets[at]
+                if marks[other] == ABSENT:
+                    marks[other] = 2 * _FAR
+                gap = (marks[slot] >> 1) - (marks[other] >> 1)
+                if abs(gap) > 1 and marks[other] != EXCLUDED and (not len(weights) or weights[at] > 0):
+                    marks[slot if gap > 0 else other] -= 2 * (abs(gap) - 1)
+                    has_changed = True
+        if not has_changed:
+            break
+    facts = np.empty((len(inside), 5), np.int32)
+    for i, slot in enumerate(inside):
+        hops, links, via, heaviest, rank = marks[slot] >> 1, 0, ABSENT, 0.0, 0
+        for at in range(slots[slot].start, slots[slot].start + slots[slot].degree):
+            mark, weight = marks[targets[at]], weights[at] if len(weights) else 1.0
+            links += mark & 1
+            # Of equal weights, a member goes first, and then the rarest neighbour, which says most.
+            its_rank = (mark & 1) * 2**32 - slots[targets[at]].degree
+            is_better = weight > heaviest or (weight == heaviest > 0 and its_rank > rank)
+            if 0 <= mark >> 1 < hops and is_better:
+                via, heaviest, rank = slots[targets[at]].vertex, weight, its_rank
+        facts[i, 0], facts[i, 1], facts[i, 2] = slots[slot].vertex, hops, links
+        facts[i, 3], facts[i, 4] = slots[slot].degree, via
+    for slot in known:
+        marks[slot] = ABSENT
+        for at in range(slots[slot].start, slots[slot].start + slots[slot].degree):
+            marks[targets[at]] = ABSENT
+    for slot in barred:
+        marks[slot] = ABSENT
+    return facts

@@ -54,10 +54,12 @@ class Link:
         self._process = os.getpid()
         self._lock = threading.Lock()
 
-    def connect(self) -> psycopg.Connection[Any]:
+    def connect(self, *, for_writing: bool = False) -> psycopg.Connection[Any]:
         """A new connection, which is the caller's to close."""
         settings: dict[str, Any] = {"fallback_application_name": "lemon-worker", **self.address.settings}
         settings |= {"connect_timeout": self._timeout_seconds, "client_encoding": "UTF8"}
+        if for_writing and "," in settings.get("host", ""):
+            settings.setdefault("target_session_attrs", "read-write")
         try:
             return psycopg.connect(autocommit=True, prepare_threshold=None, **settings)
         except (psycopg.Error, UnicodeError) as error:

@@ -52,7 +52,7 @@ class PostgresStore:
     @contextmanager
     def _writing(self) -> Iterator[writer.Connection]:
         try:
-            with self._link.connect() as db:
+            with self._link.connect(for_writing=True) as db:
                 writer.prepare(db, self.name)
                 yield db
         except psycopg.Error as error:

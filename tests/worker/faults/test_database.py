@@ -80,7 +80,9 @@ def test_a_replica_behind_pgbouncer_through_loads_and_a_failover(
             novel.add_edge("Fantine", f"new {number}", weight=9)
             stores.append(make_store(tmp_path / f"{number}.db", novel))
         for store in stores[1:]:
-            newest = graphstore.load(store, server.url("postgres", ports=[first.port])).graph_version
+            newest = graphstore.load(
+                store, server.url("postgres", ports=[second.port, first.port])
+            ).graph_version
         wait_until(lambda: newest in worker.get("/metrics")[1], "the switch")
         stream.flow(10)
         second.kill()
