@@ -7,7 +7,7 @@ demo: .venv/.has-plot  ## Seeds in on Kafka, communities out
 	$(BIN)/lemon-worker demo
 
 test: .venv/.has-test  ## Every test; those that lack a tool or data skip and say why
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/.has-lint .venv/.has-test  ## ruff, mypy and the direction of imports
 	$(BIN)/ruff check .

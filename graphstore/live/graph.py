@@ -29,3 +29,4 @@ def warm_up() -> None:
     graph = LiveGraph(MemoryAdapter("ab", np.array([0]), np.array([1]), np.ones(1)))
     graph.cache.with_rows(np.array([[0, 1]], np.int32))
     graph.apply([("a", "b", 0.1, 0, 0), ("a", "c", 1.0, 0, 0)])
+    graph.overlay.locate("c")

@@ -23,7 +23,7 @@ def store(request, tmp_path_factory):
 def neighbours(cache, nodes):
     """What a request does: trim, locate, fetch in one batch what is missing, and name the result."""
     cache.trim()
-    wanted = cache.slots_of(np.array([cache.locate(str(node)) for node in nodes], np.int32))
+    wanted = cache.slots_of(np.array([cache.locate_all([str(node)])[0] for node in nodes], np.int32))
     arrays = cache.lend()
     if len(missing := wanted[arrays.slots["start"][wanted] == ABSENT]):
         arrays = cache.fetch(missing)
