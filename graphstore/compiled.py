@@ -32,7 +32,9 @@ def kernel(function: Function) -> Function:
     if root is not None:
         numba.config.CACHE_DIR = str(root / source_digest(function.__module__))
     try:
-        return cast(Function, numba.njit(cache=root is not None, error_model="numpy")(function))
+        return cast(
+            Function, numba.njit(cache=root is not None, error_model="numpy", no_cfunc_wrapper=True)(function)
+        )
     finally:
         numba.config.CACHE_DIR = previous
 

@@ -68,6 +68,7 @@ class Expansion:
         self.budget = limits.MAX_WORK
         self.cap = cap
         self.sampling_seconds = 0.0
+        self.has_glanced = False  # the last sample stopped early
 
     @property
     def is_cut_short(self) -> bool:
@@ -95,6 +96,7 @@ class Expansion:
             size = min(reach.size, self.graph.totals.vertices)
             reach = reach._replace(most_entries=self.cap.most_entries(seeds, size, then))
         sample, walked = draw(self.graph, seeds, barred, reach)
+        self.has_glanced = walked.is_glance
         self.budget -= _SAMPLING_WORK * walked.entries
         if self.cap:
             self.cap.left -= self.cap.sampling.of(len(sample.vertices), walked.entries)
@@ -102,11 +104,14 @@ class Expansion:
         self.sampling_seconds += perf_counter() - started
         return sample
 
-    def run(self, seeds: Vertices, settings: Settings, all_rounds: bool = False) -> Found:
+    def run(
+        self, seeds: Vertices, settings: Settings, all_rounds: bool = False, may_glance: bool = False
+    ) -> Found:
         """Search around these vertices, enlarging the sample while the answer presses on its edge."""
         size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
         price = search_price(settings, len(seeds)) if self.cap else FREE
-        sample = self.draw(seeds, Reach(size, settings.min_size), price)
+        reach = Reach(size, settings.min_size, total_volume=float(self.graph.totals.volume * may_glance))
+        sample = self.draw(seeds, reach, price)
         while True:
             outcome = self._search(sample, settings, all_rounds)
             presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size

@@ -1,4 +1,4 @@
-"""`mode: community`: a first look and, where that leaves the answer in doubt, a wide one."""
+"""`mode: community`: a glance or a first look and, where that leaves the answer in doubt, a wide one."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
 
 _ROOM = 1.3  # the wide sample, as a multiple of the greatest size: a cut is judged by what follows it too
+_GLANCE_FILLED = 0.6  # an answer that fills more of a glance's sample may have been cut short by it
 _FAR = 3  # a first answer further than this factor from the typical size is in doubt, however clear it is
 
 
@@ -19,14 +20,13 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
     """If it finds doubtful seeds, they move from the query's `seeds` to its `doubtful`."""
     if not settings.looks_wide:
         return expansion.run(expansion.query.seeds, settings, all_rounds)
-    first, networks = first_look(expansion, settings, all_rounds), expansion.constants.networks
-    evidence = expansion.evidence(first, settings)
-    size, hint = first.outcome.size, settings.typical_size or first.outcome.size
-    if outputs(networks["look_wide"], evidence.terms)[0] <= 0 and hint / _FAR <= size <= hint * _FAR:
-        return Found(first.sample, first.outcome, evidence)
+    first, is_final = _glance_or_first_look(expansion, settings, all_rounds)
+    if is_final:
+        return first
+    networks = expansion.constants.networks
     look, query = wide_look(expansion, first, settings), expansion.query
     if look is None:
-        return Found(first.sample, first.outcome._replace(stop=WORK_LIMIT), evidence)
+        return Found(first.sample, first.outcome._replace(stop=WORK_LIMIT), first.evidence)
     may_doubt = len(query.seeds) >= LEAST_SEEDS and not len(query.doubtful)
     if may_doubt and (doubtful := doubted(networks["doubt"], look.seed_terms())):
         others, fewer = np.delete(query.seeds, doubtful, axis=0), settings.less(len(doubtful))
@@ -42,6 +42,23 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
     return Found(
         look.sample, look.outcome(choice, networks.get("member")), Evidence("confidence", choice.terms)
     )
+
+
+def _glance_or_first_look(expansion: Expansion, settings: Settings, all_rounds: bool) -> tuple[Found, bool]:
+    """An answer with its evidence, and whether it is the last. A glance that is not clear is thrown away."""
+    seeds, once = expansion.query.seeds, settings._replace(sample_grows=False)
+    found = expansion.run(seeds, once, all_rounds, may_glance=settings.sample_grows)
+    while True:
+        sample, outcome, _ = found
+        evidence, size = expansion.evidence(found, settings), outcome.size
+        hint = settings.typical_size or size
+        is_clear = outputs(expansion.constants.networks["look_wide"], evidence.terms)[0] <= 0
+        is_clear &= hint / _FAR <= size <= hint * _FAR
+        if not expansion.has_glanced or (is_clear and size <= _GLANCE_FILLED * len(sample.vertices)):
+            return Found(sample, outcome, evidence), bool(is_clear)
+        if not expansion.affords(seeds, once.sample_size, search_price(once, len(seeds))):
+            return Found(sample, outcome._replace(stop=WORK_LIMIT), evidence), True
+        found = first_look(expansion, settings, all_rounds)
 
 
 def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> Found:

@@ -20,8 +20,11 @@ _FULL_STEPS = 12  # later only the newest vertices pass probability on, so a lon
 _MOST_STEPS = 48  # unless the sample is still too small for the answer
 _ROOM_EACH = 16  # at first, for the vertices met
 
+# A glance: the walk stops once its first vertices leak this little, and it has twice as many and a margin.
+_PLAIN, _MARGIN, _MOST_AT_A_GLANCE = 0.25, 32, 200
+
 # The places in the walk's state, and what it returns when it does not ask for rows.
-_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _IS_COMPONENT, _IS_CURBED = range(8)
+_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _IS_COMPONENT, _IS_CURBED, _IS_GLANCE = range(9)
 _DONE, _NEEDS_ROOM = 0, -1
 
 
@@ -32,6 +35,7 @@ class Reach(NamedTuple):
     needed: int  # where the walk makes slow headway, so many vertices will do
     most_entries: int = MAX_ROW_ENTRIES  # in the rows of all of them
     least_growth: int = 16  # each step may double the sample, or add this many vertices
+    total_volume: float = 0.0  # if given, the walk stops early where a boundary is plain
 
 
 class Walked(NamedTuple):
@@ -42,6 +46,7 @@ class Walked(NamedTuple):
     entries: int  # in the members' rows
     is_component: bool  # nothing else is in reach
     is_curbed: bool  # a vertex was passed over for the length of its row
+    is_glance: bool  # it stopped early
 
 
 def truncated_walk(
@@ -51,9 +56,9 @@ def truncated_walk(
     size = max(reach.size, len(seeds))
     room = _ROOM_EACH * size
     met, mass, waiting = np.empty(room, np.int32), np.empty(room), np.empty(room, np.uint32)
-    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(8, np.int64)
+    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(9, np.int64)
     barred = cache.slots_of(excluded)
-    request = cache.slots_of(seeds), barred, reach.needed, reach.most_entries, reach.least_growth
+    request = cache.slots_of(seeds), barred, *reach[1:]
     while wanted := _resume(*cache.lend() + request, state, met, mass, waiting, admitted, slots):
         if wanted == _NEEDS_ROOM:
             room, used = len(seeds) + 2 * state[_ENTRIES], state[_MET]
@@ -67,7 +72,7 @@ def truncated_walk(
     counts = state.tolist()
     cache.take_back(rows_used=counts[_ADMITTED])
     members = slots[: counts[_ADMITTED]]
-    return Walked(members, barred, counts[_ENTRIES], counts[_IS_COMPONENT] > 0, counts[_IS_CURBED] > 0)
+    return Walked(members, barred, counts[_ENTRIES], *map(bool, counts[_IS_COMPONENT:]))
 
 
 @kernel
@@ -81,6 +86,7 @@ def _resume(
     needed: int,
     most_entries: int,
     least_growth: int,
+    total_volume: float,
     state: Int64s,
     met: Int32s,
     mass: Floats,
@@ -105,6 +111,14 @@ def _resume(
             return wanted
         if count == len(admitted) or (step >= _MOST_STEPS and count >= needed):
             break
+        if total_volume and count <= _MOST_AT_A_GLANCE:
+            first = admitted[: max(count - _MARGIN, 0) // 2]
+            if (
+                _least_leak(slots, marks, targets, weights, met[: state[_MET]], first, needed, total_volume)
+                < _PLAIN
+            ):
+                state[_IS_GLANCE] = True
+                break
         if len(met) < len(seeds) + state[_ENTRIES]:
             return _NEEDS_ROOM
         movers = admitted[0 if step < _FULL_STEPS else state[_NEWEST] : count]
@@ -123,6 +137,30 @@ def _resume(
     for i in range(state[_ADMITTED]):
         out[i] = met[admitted[i]]
     return _DONE
+
+
+@kernel
+def _least_leak(
+    slots: Slots,
+    marks: Int32s,
+    targets: Int32s,
+    weights: Floats,
+    met: Int32s,
+    admitted: Indices,
+    needed: int,
+    total_volume: float,
+) -> float:
+    """Of the sets of `needed` or more that were admitted first: cut / volume, plus its share of the graph."""
+    inside = np.zeros(len(met) + 2, np.bool_)  # the last two are for the marks that are negative
+    cut, volume, least = 0.0, 1e-300, 1.0
+    for place, number in enumerate(admitted):
+        row = slots[met[number]]
+        for at in range(row.start, row.start + row.degree):
+            cut -= 2 * (weights[at] if len(weights) else 1.0) * inside[marks[targets[at]]]
+        inside[number], cut, volume = True, cut + row.strength, volume + row.strength
+        if place + 1 >= needed:
+            least = min(least, cut / volume + volume / total_volume)
+    return least
 
 
 @kernel

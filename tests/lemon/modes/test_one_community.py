@@ -11,8 +11,9 @@ import lemon
 from lemon.diagnostics import conductance_bounds
 from lemon.diagnostics.trace import trace
 from lemon.evaluation.scores import score
+from lemon.modes.expansion import Expansion
 from lemon.request import limits
-from lemon.request.options import NO_OPTIONS
+from lemon.request.options import NO_OPTIONS, Options
 from tests.lemon.paper import reference
 
 BLOCKS = nx.random_partition_graph([30] * 40, 0.4, 0.002, seed=3)
@@ -29,10 +30,25 @@ def test_a_community_far_larger_than_the_first_sample_is_found(camps):
     assert score(found.members, range(600)).f1 > 0.9 and found.confidence > 0.6
 
 
-def test_a_clear_small_community_needs_no_wide_look():
+def test_a_plain_small_community_takes_only_a_glance():
     traced = trace(graphstore.wrap(nx.ring_of_cliques(200, 12)), [26, 27, 28], NO_OPTIONS)
-    assert (sorted(traced.members()), len(traced.labels)) == (list(range(24, 36)), 300)
+    assert sorted(traced.members()) == list(range(24, 36)) and 2 * 12 + 32 <= len(traced.labels) < 100
     assert traced.confidence > 0.85
+
+
+def test_a_given_sample_size_is_drawn_whole():
+    traced = trace(graphstore.wrap(nx.ring_of_cliques(200, 12)), [26, 27, 28], Options(sample_size=300))
+    assert (sorted(traced.members()), len(traced.labels)) == (list(range(24, 36)), 300)
+
+
+def test_a_glance_that_is_not_clear_leaves_no_trace_in_the_answer(monkeypatch):
+    graph = graphstore.wrap(nx.connected_caveman_graph(200, 12))
+    glanced = lemon.expand(graph, [26, 27, 28], typical_size=200)
+    read = graph.cache.rows_used
+    run = Expansion.run
+    monkeypatch.setattr(Expansion, "run", lambda *given, may_glance=False: run(*given))
+    assert lemon.expand(graph, [26, 27, 28], typical_size=200) == glanced
+    assert graph.cache.rows_used - read < read
 
 
 def test_an_answer_in_a_graph_without_communities_doubts_itself():

@@ -1,0 +1,94 @@
+"""Cold requests and the first run's compiling, beside those of a released commit in the same run."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+
+import click
+
+from benchmarks.support import data
+from benchmarks.support.tables import print_table
+from tests.support.data import ROOT
+
+# It runs in either tree, so it uses only public names. A line of seeds in, a line of mean milliseconds out.
+_MEASURE = """
+import json, os, sys, time
+import graphstore, lemon, lemon.modes
+started = time.perf_counter()
+lemon.modes.warm_up()
+print(time.perf_counter() - started, flush=True)
+store = sys.argv[1]
+
+def timed(seeds, is_dropped):
+    if is_dropped:
+        with open(store) as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    with graphstore.open(store) as graph:
+        started = time.perf_counter()
+        lemon.expand(graph, seeds)
+        return 1000 * (time.perf_counter() - started)
+
+for cases in map(json.loads, sys.stdin):
+    dropped = sum(timed(seeds, True) for seeds in cases) / len(cases)
+    with open(store, "rb") as file:
+        file.read()
+    print(json.dumps([sum(timed(seeds, False) for seeds in cases) / len(cases), dropped]), flush=True)
+"""
+_GROUP = 25
+
+
+@click.command(help=__doc__)
+@click.option("--commit", default="df4c440", help="The release to compare with.")
+@click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
+def main(commit: str, row: str) -> None:
+    store = data.store_path(data.SUITE[row].folder)
+    seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])]
+    os.sync()  # only clean pages can be dropped
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        trees = []
+        for number, tree in enumerate((folder, ROOT)):
+            variables = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(folder / f"kernels-{number}")}
+            command, pipes = (
+                [sys.executable, "-c", _MEASURE, store],
+                {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE},
+            )
+            trees.append(
+                stack.enter_context(
+                    subprocess.Popen(command, cwd=tree, env=os.environ | variables, text=True, **pipes)
+                )
+            )
+        compiling = [float(tree.stdout.readline()) for tree in trees]  # side by side, so they share the noise
+        groups = (seeds[start : start + _GROUP] for start in range(0, len(seeds), _GROUP))
+        times = [[_ask(tree, group) for tree in trees] for group in groups]
+    rows = [("the first run's compiling, seconds", *compiling, compiling[1] / compiling[0], "≤ 1")]
+    for at, (name, target) in enumerate(
+        (("opened anew", "≤ 0.65"), ("and dropped from the page cache", "≤ 0.40"))
+    ):
+        old, new = (median(each[tree][at] for each in times) for tree in range(2))
+        rows.append(
+            (
+                f"a request with the store {name}, ms",
+                old,
+                new,
+                median(b[at] / a[at] for a, b in times),
+                target,
+            )
+        )
+    print_table(f"Beside {commit}, on {row}", ["what", commit, "now", "ratio", "target"], rows)
+
+
+def _ask(tree: subprocess.Popen, cases: list[tuple[str, ...]]) -> list[float]:
+    print(json.dumps(cases), file=tree.stdin, flush=True)
+    return json.loads(tree.stdout.readline())
+
+
+if __name__ == "__main__":
+    main()
