@@ -109,6 +109,7 @@ def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[t
     scout = Inbox(connection, config.input_topic, config.group)
     connection.producer()  # only so that a wrong setting is reported at once
     health = Health(config.stuck_seconds, shutdown, connection.why_unusable)
+    health.catching_up = config.edge_topic is not None
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 

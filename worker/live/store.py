@@ -55,7 +55,7 @@ class LiveStore(ServedStore):
 
     def catch_up(self, shutdown: Shutdown, health: Health) -> None:
         self._survey.start(is_thorough=True)
-        health.catching_up, reported = True, None
+        reported = None
         while not (self._current.reader.is_caught_up or shutdown.requested):
             health.beat()
             try:
