@@ -70,7 +70,7 @@ def main(commit: str, row: str) -> None:
         times = [[_ask(tree, group) for tree in trees] for group in groups]
     rows = [("the first run's compiling, seconds", *compiling, compiling[1] / compiling[0], "≤ 1")]
     for at, (name, target) in enumerate(
-        (("opened anew", "≤ 0.65"), ("and dropped from the page cache", "≤ 0.40"))
+        (("opened anew", "≤ 0.65"), ("also dropped from the page cache", "≤ 0.40"))
     ):
         old, new = (median(each[tree][at] for each in times) for tree in range(2))
         rows.append(
