@@ -56,11 +56,7 @@ def novel_store(tmp_path):
 @pytest.fixture
 def rig(broker, novel_store):
     """Topics of this test's own, not yet created. Its workers end with the test."""
-    with Rig(broker, novel_store) as made:
-        yield made
-        for worker in made.workers:
-            print(worker.log_text()[-4000:])  # shown if the test failed
-    broker.start()  # in case the test killed it
+    yield from Rig(broker, novel_store).during_a_test()
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -46,6 +46,14 @@ class Rig(ExitStack):
         self.producer = self.new_producer()
         self.workers = []
 
+    def during_a_test(self):
+        """For a fixture to yield from."""
+        with self:
+            yield self
+            for worker in self.workers:
+                print(worker.log_text()[-4000:])  # shown if the test failed
+        self.broker.start()  # in case the test killed it
+
     def create(self, *topics, partitions=4, config=None):
         """These topics, or all three."""
         topics = topics or (self.input, self.output, self.dead_letters)

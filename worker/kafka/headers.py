@@ -32,14 +32,14 @@ def all_of(message: Message) -> Headers:
         return []
 
 
-def passed_on(message: Message) -> Headers:
+def passed_on(headers: Headers) -> Headers:
     """A message's headers, less those that a worker wrote on an earlier pass."""
-    return [header for header in all_of(message) if not header[0].startswith((DURATION, DEAD_LETTER_PREFIX))]
+    return [header for header in headers if not header[0].startswith((DURATION, DEAD_LETTER_PREFIX))]
 
 
-def inherited(message: Message) -> Headers:
+def inherited(headers: Headers) -> Headers:
     """Those of a request that are true of its result as well."""
-    return [header for header in passed_on(message) if not _DESCRIBES_ITS_MESSAGE(header[0])]
+    return [header for header in passed_on(headers) if not _DESCRIBES_ITS_MESSAGE(header[0])]
 
 
 def last(headers: Headers, name: str) -> bytes | None:

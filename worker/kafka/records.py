@@ -7,7 +7,7 @@ from confluent_kafka import Message
 from msgspec import Struct
 
 from worker.handler import Answer
-from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, passed_on
+from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, all_of, passed_on
 from worker.messages.formats import Writer
 from worker.messages.result import Problem, too_large
 
@@ -58,7 +58,9 @@ def dead_letter(topic: str, message: Message, reason: Problem) -> Record:
     }
     own: Headers = [(DEAD_LETTER_PREFIX + name, str(value).encode()) for name, value in facts.items()]
     short = Record(topic, origin(message).encode(), b"", [*own, (DEAD_LETTER_PREFIX + "omitted", b"true")])
-    return Record(topic, message.key(), message.value() or b"", [*passed_on(message), *own], lambda: short)
+    return Record(
+        topic, message.key(), message.value() or b"", [*passed_on(all_of(message)), *own], lambda: short
+    )
 
 
 def _shortest(headers: Headers) -> Headers:

@@ -115,5 +115,5 @@ def _republish(letter: Message, code: str, target: str, publisher: Publisher, re
         return
     # A request without an id or a key was known by its place, and its new result must be too.
     key = letter.key() or ":".join(facts.get(name, "") for name in ("topic", "partition", "offset")).encode()
-    publisher.send(key, letter.value() or b"", headers.passed_on(letter))
+    publisher.send(key, letter.value() or b"", headers.passed_on(headers.all_of(letter)))
     replayed.sent[code] += 1

@@ -122,7 +122,7 @@ class Responder:
         if (age := _age_seconds(message)) is not None:
             metrics.AGE.observe(age)
         headers = all_of(message)
-        records = [result_record(self._topics.output, answer, headers and inherited(message), self._writer)]
+        records = [result_record(self._topics.output, answer, headers and inherited(headers), self._writer)]
         if headers:
             self._replies.copy(records[0])
         if self._tracer:

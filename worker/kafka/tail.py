@@ -62,7 +62,7 @@ class Tail:
         for message in () if first is None else (first, *self._consumer.consume(_BATCH, 0)):
             if error := message.error():
                 self._connection.on_consumer_error(error)
-            elif isinstance(token := dict(headers.all_of(message)).get(headers.SUBMISSION), bytes):
+            elif (token := headers.last(headers.all_of(message), headers.SUBMISSION)) is not None:
                 yield token, message.value() or b""
 
     def _listed(self) -> set[int]:

@@ -54,6 +54,9 @@ class EdgeReader:
         """Whether it has had all that the topic held at the start, up to any open transaction."""
         return self._behind == {}
 
+    def has_reached(self, ends: dict[int, int]) -> bool:
+        return all(self.position.next.get(partition, 0) >= end for partition, end in ends.items())
+
     def lag(self) -> int:
         return sum(self._survey.waiting(*place) for place in self.position.next.items())
 
@@ -108,13 +111,10 @@ class EdgeReader:
                 self._topic, picture.identity, self.position.next | new, self.position.last
             )
             self._assigned = len(picture.ends)
-        if goal is not picture and (goal is None or self._has_reached(goal)):
+        if goal is not picture and (goal is None or self.has_reached(goal.ends)):
             self.fresh_at, self._goal = goal.at if goal else self.fresh_at, picture
         if self._doubt and self._doubt[1].done():
             self.settle_doubts()
-
-    def _has_reached(self, goal: Picture) -> bool:
-        return all(self.position.next.get(partition, 0) >= end for partition, end in goal.ends.items())
 
     def _begin(self, picture: Picture) -> None:
         topic, snapshot = self._topic, self._snapshot
@@ -142,9 +142,7 @@ class EdgeReader:
             )
         if (right := Right("Read", "topic", self._topic)).is_denied_by(error):
             log.error("%s; the graph stays as it is until one does", right.denial)
-        elif (
-            error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED
-        ):  # it looks for a group that it never joins
+        elif error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED:  # of a group that it never joins
             self._connection.on_consumer_error(error)
         return error.code() == KafkaError._PARTITION_EOF
 

@@ -121,8 +121,7 @@ class LiveStore(ServedStore):
             # If the old one is held up, its version may have been cleared away, and only the new one helps.
             return bool(has_more and self._current.pending) or self._current.step() or has_more
         # The old one now stands still, or under a steady flow it might stay a step ahead for ever.
-        theirs = successor.reader.position.next
-        if all(theirs.get(each, 0) >= offset for each, offset in self._current.reader.position.next.items()):
+        if successor.reader.has_reached(self._current.reader.position.next):
             self._switch_to(successor.graph)
             self._current.reader.close()
             self._current, self._successor = successor, None

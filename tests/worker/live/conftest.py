@@ -5,8 +5,4 @@ from tests.support.live import LiveRig
 
 @pytest.fixture
 def live(broker, tmp_path):
-    with LiveRig(broker, tmp_path) as made:
-        yield made
-        for worker in made.workers:
-            print(worker.log_text()[-4000:])  # shown if the test failed
-    broker.start()
+    yield from LiveRig(broker, tmp_path).during_a_test()
