@@ -45,7 +45,7 @@ class LiveStore(ServedStore):
         self._survey = Survey(connection.observer(), topic)
         self._current = self._follower(self.handler.graph)
         self._successor: Follower | None = None
-        self._ended = self._next_turn = perf_counter()
+        self._next_turn = perf_counter()
         self._serve_current()
         metrics.OVERLAY_LIMIT.set(overlay_bytes)
         metrics.OVERLAY_BYTES.set_function(lambda: self._current.graph.overlay.size_bytes)
@@ -71,12 +71,12 @@ class LiveStore(ServedStore):
         health.catching_up = False
 
     def refresh(self, has_requests: bool) -> None:
-        """Events get as much time as requests have had since their last turn, and then rest for as long."""
+        """Events get as much time as their turn is late, and then rest for as long as they took."""
         started = perf_counter()
         if has_requests and started < self._next_turn and not self._current.pending:
             return
         super().refresh(has_requests)
-        deadline = started + min(max(started - self._ended, _TURN_SECONDS), _LONGEST_TURN_SECONDS)
+        deadline = started + min(max(started - self._next_turn, _TURN_SECONDS), _LONGEST_TURN_SECONDS)
         try:
             while (has_more := self._step()) and perf_counter() < deadline:
                 pass
@@ -85,9 +85,9 @@ class LiveStore(ServedStore):
         finally:
             self._serve_current()
         self.patience_seconds = 0 if has_more else _TURN_SECONDS
-        self._ended = perf_counter()
-        metrics.BUSY.inc(self._ended - started)
-        self._next_turn = self._ended + max(self._ended - started, _TURN_SECONDS)
+        ended = perf_counter()
+        metrics.BUSY.inc(ended - started)
+        self._next_turn = ended + max(ended - started, _TURN_SECONDS)
 
     def report(self) -> None:
         super().report()

@@ -168,16 +168,18 @@ def test_a_full_overlay_takes_no_more_until_a_new_snapshot_comes(live):
 
 
 def test_neither_a_backlog_of_events_nor_one_of_requests_starves_the_other(live):
-    worker = live.create_all().worker().wait_until_ready()
+    """The pause earns events one turn of a second, and requests then theirs. Both backlogs outlast that."""
+    worker = live.create_all().worker(env={"LEMON_KAFKA_SESSION_TIMEOUT_MS": 60_000}).wait_until_ready()
     live.assert_current()
     worker.process.send_signal(signal.SIGSTOP)
-    live.send(as_message(f"a{number}", f"b{number}", 1.0) for number in range(40_000))
+    for first in range(0, 200_000, 50_000):  # the producer's queue holds only so many
+        live.send(as_message(f"a{number}", f"b{number}", 1.0) for number in range(first, first + 50_000))
     live.publish(
-        *({"id": number, "seeds": ["hub"], "sample_size": 5000} for number in range(1500)), partition=0
+        *({"id": number, "seeds": ["hub"], "sample_size": 5000} for number in range(8000)), partition=0
     )
     worker.process.send_signal(signal.SIGCONT)
-    results = live.results(1512)
-    seen = [results[number]["edge_offsets"].get("0", -1) for number in range(1500)]
+    results = live.results(8012)
+    seen = [results[number]["edge_offsets"].get("0", -1) for number in range(8000)]
     assert seen == sorted(seen) and len(set(seen)) > 5
 
 
