@@ -17,26 +17,34 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, serialize
+from numba.extending import overload
 
 from graphstore.source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 log = logging.getLogger(__name__)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function on first use. No fastmath: reordered sums would break ties differently."""
+    """Compile a function on first use. No fastmath: reordered sums would break ties differently.
+
+    A call from another kernel gets a version of its own, without the code that converts Python's objects,
+    which is slow to compile.
+    """
     root = _cache_root()
     previous = numba.config.CACHE_DIR
     if root is not None:
         numba.config.CACHE_DIR = str(root / source_digest(function.__module__))
     try:
-        return cast(
-            Function, numba.njit(cache=root is not None, error_model="numpy", no_cfunc_wrapper=True)(function)
-        )
+        dispatcher = numba.njit(cache=root is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    either = functools.update_wrapper(functools.partial(dispatcher), function)
+    overload(either, jit_options=_OPTIONS, strict=False)(lambda *_: function)
+    return cast(Function, either)
 
 
 @functools.cache
@@ -74,7 +82,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         package = started.data["dispatcher"].py_func.__module__ or ""
         if not self.said and package.partition(".")[0] in ("graphstore", "lemon"):
             self.said = True
-            log.warning("compiling kernels for this machine; it takes a minute or so, and they are kept")
+            log.warning("compiling kernels for this machine; it takes up to a minute, and they are kept")
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -3,6 +3,7 @@
 To add a term, add its line. `python -m benchmarks.fit` rewrites the weights.
 """
 
+import inspect
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -72,6 +73,4 @@ def terms_of(prefix: Prefix) -> tuple[Any, ...]:
     )
 
 
-WEIGHTS: dict[str, float] = dict(
-    getattr(terms_of, "py_func", terms_of)(Prefix._make([1] * len(Prefix._fields)))
-)
+WEIGHTS: dict[str, float] = dict(inspect.unwrap(terms_of)(Prefix._make([1] * len(Prefix._fields))))

@@ -48,7 +48,7 @@ def test_a_kernel_is_compiled_again_when_its_callee_in_a_sibling_folder_changes(
         (tmp_path / folder / "__init__.py").touch()
     caller = f"from toy.right.callee import inner\n{decorated}def outer(): return inner()"
     (tmp_path / "toy/left/caller.py").write_text(caller)
-    ask = "from toy.left.caller import outer; print(outer(), len(outer.stats.cache_hits))"
+    ask = "from toy.left.caller import outer; print(outer(), len(outer.func.stats.cache_hits))"
     for value, expected in ((1, "1 0"), (1, "1 1"), (2, "2 0")):
         (tmp_path / "toy/right/callee.py").write_text(f"{decorated}def inner(): return {value}")
         assert printed(tmp_path, ask) == expected
