@@ -10,6 +10,7 @@ from typing import Any
 
 from graphstore import rows, schema
 from graphstore.adapter import Int32s, Neighbourhoods, Totals
+from graphstore.adapters.read_ahead import ReadAhead
 from graphstore.errors import StoreError
 from graphstore.position import Position
 
@@ -18,10 +19,13 @@ _EACH_VERTEX = "FROM json_each(?) AS wanted CROSS JOIN vertex ON vertex.id = wan
 # One blob instead of a Python object a row. Each row's checksum covers its id, so the order is checked too.
 _ROWS_END_TO_END = f"SELECT CAST(ifnull(group_concat(row, ''), '') AS BLOB) {_EACH_VERTEX}"
 _ROWS_APART = f"SELECT CAST(ifnull(row, '') AS BLOB) {_EACH_VERTEX}"
+_LABELS = f"SELECT CAST(label AS TEXT) {_EACH_VERTEX}"
+_PAGES = "SELECT page_size, rootpage FROM pragma_page_size, sqlite_master WHERE name = 'vertex'"
 _LOCATE_ALL = (
     "SELECT wanted.key, label.id, degree FROM json_each(?) AS wanted CROSS JOIN label ON label = wanted.value"
 )
 _NEXT_IDS = "SELECT (SELECT id FROM label WHERE label >= value ORDER BY label LIMIT 1) FROM json_each(?)"
+_AS_JSON = json.JSONEncoder(ensure_ascii=False).encode
 _SURROGATE = re.compile("[\ud800-\udfff]").search
 _JOINS_BLOBS = sqlite3.sqlite_version_info >= (3, 37)  # before that, group_concat ends at the first NUL
 _PAGE_CACHE_KIB = 16 * 1024  # enough to keep the inner pages of a store of 100 million edges
@@ -49,6 +53,7 @@ class SqliteAdapter:
         try:
             self._query(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
             self.totals, self.graph_version, self.position = self._read_meta()
+            self._read_ahead = self._prepare()
         except StoreError:
             self._db.close()
             raise
@@ -79,6 +84,15 @@ class SqliteAdapter:
             pass
         raise StoreError(f"{self.path} is damaged: its totals are missing or impossible")
 
+    def _prepare(self) -> ReadAhead:
+        """Parse a request's statements now, so that a store that lacks a table is refused as it is opened."""
+        for statement in (_LOCATE_ALL, _ROWS_END_TO_END, _ROWS_APART, _LABELS):
+            self._query(statement, "[]")
+        try:
+            return ReadAhead(self._absolute_path, *self._query(_PAGES)[0])
+        except (OSError, IndexError) as error:
+            raise StoreError(f"cannot open {self.path}: {error}") from None
+
     def size_bytes(self) -> int:
         ((size,),) = self._query("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")
         return int(size)
@@ -87,21 +101,21 @@ class SqliteAdapter:
         return self.locate_all([label])[0]
 
     def locate_all(self, labels: Sequence[Hashable]) -> list[tuple[int, int] | None]:
-        texts = json.dumps(list(map(str, labels)), ensure_ascii=False)
+        texts = _AS_JSON(list(map(str, labels)))
         if "\\u0000" in texts or _SURROGATE(texts):  # no stored label has one, and SQLite would mistake it
             usable = [None if "\0" in text or _SURROGATE(text) else text for text in map(str, labels)]
-            texts = json.dumps(usable, ensure_ascii=False)
+            texts = _AS_JSON(usable)
         located: list[tuple[int, int] | None] = [None] * len(labels)
         for at, vertex, degree in self._query(_LOCATE_ALL, texts):
             located[at] = schema.checked_entry(self.path, self.totals, labels[at], vertex, degree)
         return located
 
     def ranks(self, labels: Sequence[str]) -> list[int]:
-        found = self._query(_NEXT_IDS, json.dumps(labels, ensure_ascii=False))
+        found = self._query(_NEXT_IDS, _AS_JSON(labels))
         return [self.totals.vertices if vertex is None else vertex for (vertex,) in found]
 
     def labels(self, ids: Sequence[int]) -> list[str]:
-        found = self._query(f"SELECT CAST(label AS TEXT) {_EACH_VERTEX}", str(list(ids)))
+        found = self._query(_LABELS, str(list(ids)))
         if len(found) != len(ids):
             raise StoreError(f"{self.path} is damaged: a vertex is missing")
         return [label for (label,) in found]
@@ -109,7 +123,10 @@ class SqliteAdapter:
     def neighbourhoods(self, ids: Int32s) -> Neighbourhoods:
         # A row alone may be a hub's, and is spared the copy that joining makes.
         statement = _ROWS_END_TO_END if _JOINS_BLOBS and len(ids) > 1 else _ROWS_APART
-        data = b"".join([part for (part,) in self._query(statement, str(ids.tolist()))])
+        wanted = ids.tolist()
+        if not self._failure:
+            self._read_ahead.announce(wanted)
+        data = b"".join([part for (part,) in self._query(statement, str(wanted))])
         try:
             return rows.unpack(ids, data, self.totals.vertices, self.totals.weighted)
         except StoreError as error:
@@ -118,6 +135,7 @@ class SqliteAdapter:
     def close(self) -> None:
         if not self._failure:
             self._db.close()
+            self._read_ahead.close()
 
     def _query(self, statement: str, *values: object) -> list[Any]:
         if self._failure:
