@@ -1,6 +1,7 @@
 """The time of one request on one core, beside NetworKit's and cdlib's, and where that time goes."""
 
 import contextlib
+import functools
 import io
 import json
 from collections import Counter
@@ -22,7 +23,8 @@ from lemon.diagnostics.trace import trace
 from lemon.request.options import NO_OPTIONS, Options
 from worker.handler import STAGES, Handler
 
-LARGE_GRAPHS = ("amazon", "dblp-large")
+LARGE_GRAPHS = ("amazon", "dblp-all")
+_PART = 100  # cases that are timed together, by each method in turn
 
 
 class Times(NamedTuple):
@@ -37,7 +39,7 @@ class Times(NamedTuple):
 
 @click.command(help=__doc__)
 @click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
-@click.option("--rounds", default=3, help="Passes of each kind, taken in turns; the quickest counts.")
+@click.option("--rounds", default=3, help="Passes of each kind; each hundred cases' quickest counts.")
 @click.option("--cdlib-cases", default=5, help="Cases for cdlib, which takes seconds for each.")
 def main(names: tuple[str, ...], rounds: int, cdlib_cases: int) -> None:
     times = {name: _times(data.ROWS[name], rounds) for name in names or data.SUITE}
@@ -92,17 +94,26 @@ def _times(row: data.Row, rounds: int) -> Times:
     peer, numbered = PeerGraph(row.folder), [nodes(each) for each in seeds]
     peers = [peer.expander(name) for name in ("PageRankNibble 1e-4", "LocalTightnessExpansion")]
 
-    def one_round() -> Times:
+    parts = [slice(start, start + _PART) for start in range(0, len(seeds), _PART)]
+
+    def one_round() -> list[list[float]]:
         with graphstore.open(data.store_path(row.folder)) as graph:
+            ask = functools.partial(lemon.expand, graph)
+            first_pass = [_milliseconds(ask, seeds[part]) for part in parts]
+            warm, *theirs = zip(
+                *(
+                    [
+                        _milliseconds(ask, seeds[part]),
+                        *(_milliseconds(each, numbered[part]) for each in peers),
+                    ]
+                    for part in parts
+                ),
+                strict=True,
+            )
+            emptied = [_milliseconds(ask, seeds[part], graph.cache.clear) for part in parts]
+        return [warm, first_pass, emptied, *theirs]
 
-            def ask(each: Sequence[str]) -> object:
-                return lemon.expand(graph, each)
-
-            first_pass, warm = _milliseconds(ask, seeds), _milliseconds(ask, seeds)
-            emptied = _milliseconds(ask, seeds, graph.cache.clear)
-        return Times(warm, first_pass, emptied, *(_milliseconds(each, numbered) for each in peers))
-
-    return Times(*map(min, zip(*(one_round() for _ in range(rounds)), strict=True)))
+    return Times(*np.min([one_round() for _ in range(rounds)], axis=0).mean(axis=1).tolist())
 
 
 def _shares(row: data.Row) -> Iterator[list[object]]:

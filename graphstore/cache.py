@@ -7,6 +7,7 @@ So nothing that shapes an answer may order by them, or keep them.
 
 import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,19 +85,19 @@ class NeighbourhoodCache:
         if self._torn or self.size_bytes + doubling > self.limit_bytes:
             self.clear()
 
-    def has_room(self, wanted: Int32s) -> bool:
-        """Whether these slots' rows can be fetched without passing the limit by far."""
-        return self.size_bytes + _ENTRY_BYTES * self._entries(wanted) <= self.limit_bytes + _SLACK_BYTES
+    def has_room(self, entries: int) -> bool:
+        """Whether rows with so many entries can be fetched without passing the limit by far."""
+        return self.size_bytes + _ENTRY_BYTES * entries <= self.limit_bytes + _SLACK_BYTES
 
     def locate_all(self, labels: Sequence[Hashable]) -> Sequence[tuple[int, int] | None]:
         """Each vertex's id and degree, or None if the graph lacks it."""
         if not (self._goes_by_text or all(isinstance(label, str) for label in labels)):
             return list(map(self._adapter.locate, labels))  # to this adapter, 7 and "7" may differ
         known, texts = self._located, list(map(str, labels))
-        if missing := [text for text in texts if text not in known]:
+        if missing := list(filterfalse(known.__contains__, texts)):
             known.update(zip(missing, locate_all(self._adapter, missing), strict=True))
             self._label_bytes += sum(map(sys.getsizeof, missing)) + _LOCATED_OVERHEAD_BYTES * len(missing)
-        return [known[text] for text in texts]
+        return list(map(known.__getitem__, texts))
 
     def slots_of(self, vertices: Vertices) -> Int32s:
         """Their rows may not have been fetched."""
@@ -123,15 +124,14 @@ class NeighbourhoodCache:
 
     def fetch(self, wanted: Int32s) -> CacheArrays:
         """Read the rows of these distinct slots. The arrays returned replace those that were lent."""
-        if len(wanted) > 1 and self._entries(wanted) > _BATCH_ENTRIES:
-            self.fetch(wanted[: len(wanted) // 2])
-            return self.fetch(wanted[len(wanted) // 2 :])
-        ids = self._arrays.slots["vertex"][wanted]
-        order = ids.argsort()  # a store finds them sooner in its own order
-        wanted, batch = wanted[order], self._adapter.neighbourhoods(ids[order])
+        in_order, ids = np.empty((2, len(wanted)), np.int32)
+        if _sort_by_id(self._arrays.slots, wanted, in_order, ids) > _BATCH_ENTRIES and len(wanted) > 1:
+            self.fetch(in_order[: len(wanted) // 2])
+            return self.fetch(in_order[len(wanted) // 2 :])
+        batch = self._adapter.neighbourhoods(ids)
         self._reserve(len(batch.neighbours), len(batch.neighbours))
         state = (self._table, *self._arrays, self._slot_count, self._target_count)
-        self._slot_count = _insert(*state, wanted, *batch)
+        self._slot_count = _insert(*state, in_order, *batch)
         self._target_count += len(batch.neighbours)
         self.rows_fetched += len(wanted)
         return self._arrays
@@ -171,16 +171,13 @@ class NeighbourhoodCache:
         """The labels of these vertex ids (not slots)."""
         known = self._labels
         try:
-            return [known[vertex] for vertex in ids]
+            return list(map(known.__getitem__, ids))
         except KeyError:
-            missing = [vertex for vertex in ids if vertex not in known]
+            missing = list(filterfalse(known.__contains__, ids))
         found = self._adapter.labels(missing)
         known.update(zip(missing, found, strict=True))
         self._label_bytes += sum(map(sys.getsizeof, found)) + _LABEL_OVERHEAD_BYTES * len(found)
-        return [known[vertex] for vertex in ids]
-
-    def _entries(self, wanted: Int32s) -> int:
-        return sum(self._arrays.slots["degree"][wanted].tolist())
+        return list(map(known.__getitem__, ids))
 
     def _reserve(self, more_slots: int, more_targets: int) -> None:
         slots, marks, targets, weights = self._arrays
@@ -209,6 +206,24 @@ def grown(array: NDArray[Any], used: int, capacity: int) -> NDArray[Any]:
     larger = np.empty(capacity, array.dtype)
     larger[:used].view(np.uint8)[:] = array[:used].view(np.uint8)  # as bytes: records copy slowly
     return larger
+
+
+@kernel
+def _sort_by_id(slots: Slots, wanted: Int32s, in_order: Int32s, ids: Int32s) -> int:
+    """A store finds rows sooner in its own order. Returns their entries. It is Shell's sort."""
+    entries, gap = 0, len(wanted)
+    for i, slot in enumerate(wanted):
+        in_order[i], ids[i] = slot, slots[slot].vertex
+        entries += slots[slot].degree
+    while gap > 1:
+        gap = gap // 3 + 1
+        for i in range(gap, len(ids)):
+            at = i
+            while at >= gap and ids[at - gap] > ids[at]:
+                ids[at - gap], ids[at] = ids[at], ids[at - gap]
+                in_order[at - gap], in_order[at] = in_order[at], in_order[at - gap]
+                at -= gap
+    return entries
 
 
 @kernel

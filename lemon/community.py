@@ -6,7 +6,7 @@ from typing import Any
 
 STOP_REASONS = (
     "conductance_rose",  # a round did not lower the conductance
-    "max_rounds",  # the last round allowed still improved
+    "max_rounds",  # no more rounds were allowed
     "no_new_seeds",  # reseeding would not have enlarged the seeds
     "component_exhausted",  # the community is all that the seeds can reach
     "work_limit",  # going on would have passed a limit on work

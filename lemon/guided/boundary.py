@@ -20,6 +20,7 @@ LOOK_AHEAD = 4  # a cut is judged by the ranking up to this many times its size
 
 _TERMS = len(WEIGHTS)
 _BIN = 12  # of sizes within a twelfth of each other, only the best is a candidate
+MOST_CANDIDATES = 128  # there are no more such bins up to the largest sample
 
 
 class Candidates(NamedTuple):
@@ -37,23 +38,29 @@ def choose_size(candidates: Candidates, weights: Floats) -> int:
     """
     sizes, terms = candidates
     scores = np.zeros(len(sizes))
-    top = -np.inf
     for i in range(len(sizes)):
         for term in range(_TERMS):
             scores[i] += weights[term] * terms[i, term]
-        top = max(top, scores[i])
-    for i in range(len(sizes)):
-        scores[i] = np.exp(scores[i] - top)
-    expected = expected_f1(sizes, scores, len(sizes), scores)
-    best = 0
-    for i in range(len(sizes)):
-        best = i if expected[i] > expected[best] else best
-    return int(sizes[best])
+    return int(sizes[surest(sizes, softmax(scores), len(sizes), scores)[0]])
 
 
 @kernel
-def expected_f1(sizes: Int64s, chances: Floats, split: int, agreement: Floats) -> Floats:
-    """Each cut's F1 against each other one, weighted by that one's chance of being right.
+def softmax(scores: Floats) -> Floats:
+    """Chances that add up to 1, with odds exp(score)."""
+    chances, top, total = np.empty(len(scores)), -np.inf, 0.0
+    for score in scores:
+        top = max(top, score)
+    for i, score in enumerate(scores):
+        chances[i] = np.exp(score - top)
+        total += chances[i]
+    for i in range(len(scores)):
+        chances[i] /= total
+    return chances
+
+
+@kernel
+def surest(sizes: Int64s, chances: Floats, split: int, agreement: Floats) -> tuple[int, float]:
+    """The cut of greatest expected F1, and that F1, which weighs each cut by its chance of being right.
 
     Cuts from `split` on are of another ranking. Across that line, F1 is scaled by both cuts' `agreement`.
     """
@@ -63,7 +70,10 @@ def expected_f1(sizes: Int64s, chances: Floats, split: int, agreement: Floats) -
             for j in range(len(sizes)):
                 scale = 2.0 if (i < split) == (j < split) else 2 * agreement[i] * agreement[j]
                 expected[j] += scale * chances[i] * min(sizes[i], sizes[j]) / (sizes[i] + sizes[j])
-    return expected
+    best = 0
+    for i in range(len(sizes)):
+        best = i if expected[i] > expected[best] else best
+    return best, expected[best]
 
 
 @kernel
@@ -79,13 +89,13 @@ def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: i
 def boundary_terms(
     sample: Sample, ranking: Indices, curve: Sweep, y: Floats, sizes: Int64s, least: int, out: Floats
 ) -> None:
-    """Fill the first columns of a row for each size."""
+    """Fill the first columns of a row for each size or, if `out` has fewer rows, for the last sizes."""
     places = places_in(ranking, len(sample.vertices))
     seed_links = _seed_links(sample, places)
     joined_at = _size_that_joins_seeds(sample, ranking, places)
     mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
     lowest, done = np.inf, 0
-    for row, size in enumerate(sizes):
+    for row, size in enumerate(sizes, len(out) - len(sizes)):
         for place in range(done, size):
             mass += y[ranking[place]]
             outsiders += sample.suspicion[ranking[place]]
@@ -110,8 +120,9 @@ def boundary_terms(
             earlier_dip=earlier_dip,
             outsiders=outsiders,
         )
-        for term, value in enumerate(terms_of(prefix)):
-            out[row, term] = value
+        if row >= 0:
+            for term, value in enumerate(terms_of(prefix)):
+                out[row, term] = value
         lowest = min(lowest, leak + volume_share)
         earlier_dip = max(earlier_dip, np.sqrt(leak + volume_share - lowest) * max(1 - lowest, 0.0))
 
@@ -125,7 +136,7 @@ def shares(curve: Sweep, total_volume: float, size: int) -> tuple[float, float]:
 
 @kernel
 def candidate_sizes(curve: Sweep, total_volume: float, least: int, most: int) -> Int64s:
-    sizes = np.empty(most - least + 1, np.int64)
+    sizes = np.empty(MOST_CANDIDATES, np.int64)
     count, start = 0, least
     while start <= most:
         end = min(start + max(start // _BIN, 1), most + 1)

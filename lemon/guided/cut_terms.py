@@ -22,13 +22,17 @@ _LINKS, _SQUARES, _STRENGTH, _LOG_DEGREE, _LOG_Y, _INWARD = range(6)
 def shape_terms(
     sample: Sample, ranking: Indices, curve: Sweep, y: Floats, sizes: Int64s, settings: Settings, out: Floats
 ) -> None:
-    """Fill the first columns of a row for each size: what one ranking shows by itself."""
+    """What one ranking shows by itself. It fills the first columns of `out`, as `boundary_terms` does."""
     count, length, seeds = len(sample.vertices), len(ranking), sample.seed_count
     boundary_terms(sample, ranking, curve, y, sizes, min(settings.min_size, length), out)
-    sums, levels = np.zeros((6, length + 1)), np.empty(length + 1)
-    for place, vertex in enumerate(ranking):
-        leak, volume_share = shares(curve, sample.total_volume, place + 1)
-        levels[place + 1], strength = leak + volume_share + 0.05, sample.strengths[vertex]
+    sizes, levels = sizes[len(sizes) - len(out) :], np.empty(length + 1)
+    for size in range(1, length + 1):
+        leak, volume_share = shares(curve, sample.total_volume, size)
+        levels[size] = leak + volume_share + 0.05
+    summed = min(2 * sizes[-1] - sizes[-1] // 2 + 1, length)  # as far as any term reads
+    sums = np.zeros((6, summed + 1))
+    for place, vertex in enumerate(ranking[:summed]):
+        strength = sample.strengths[vertex]
         values = (
             curve.links[place],
             curve.squared_links[place],
@@ -89,16 +93,32 @@ def shape_terms(
 
 
 @kernel
+def agreement_in_pairs(walks: Walks) -> Floats:
+    """The mean `overlaps` of two seeds' walks."""
+    lanes, count = walks.places.shape
+    in_pairs = np.zeros(count + 2)
+    for lane in range(lanes):
+        for other in range(lane):
+            _add(in_pairs, overlaps(walks.places[lane], walks.places[other]), 2 / lanes / (lanes - 1))
+    return in_pairs
+
+
+@kernel
 def agreement_terms(
-    walks: Walks, seeds: int, ranking: Indices, between: Floats, is_wide: bool, sizes: Int64s, out: Floats
+    walks: Walks,
+    seeds: int,
+    ranking: Indices,
+    between: Floats,
+    in_pairs: Floats,
+    is_wide: int,
+    sizes: Int64s,
+    out: Floats,
 ) -> None:
     """Fill the last columns: how a ranking agrees with the seeds' walks, and `between` it and the other."""
     lanes, count = walks.places.shape
-    with_cut, in_pairs, places = np.zeros(count + 2), np.zeros(count + 2), places_in(ranking, count)
+    with_cut, places = np.zeros(count + 2), places_in(ranking, count)
     for lane in range(lanes):
         _add(with_cut, overlaps(places, walks.places[lane]), 1 / lanes)
-        for other in range(lane):
-            _add(in_pairs, overlaps(walks.places[lane], walks.places[other]), 2 / lanes / (lanes - 1))
     least_depth = np.log(2 * count)
     mean_depth, greatest_depth, each = 0.0, 0.0, 1 / max(seeds * (lanes - 1), 1)
     found = np.zeros(count + 2)

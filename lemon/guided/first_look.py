@@ -21,6 +21,6 @@ def answer_terms(sample: Sample, ranking: Indices, y: Floats, size: int, setting
     curve = sweep(sample, ranking)
     sizes = candidate_sizes(curve, sample.total_volume, min(settings.min_size, size), size)
     sizes[-1] = size
-    terms = np.empty((len(sizes), _TERMS))
+    terms = np.empty((1, _TERMS))
     shape_terms(sample, ranking, curve, y, sizes, settings, terms)
-    return terms[-1:]
+    return terms

@@ -19,31 +19,31 @@ def guided_rank(sample: Sample, y: Floats, length: int, y_power: float, degree_p
     in conductance. Merits only rise, so the best of each block of vertices is cheap to keep.
     """
     count = len(y)
-    shift = 4 if count <= 1024 else 6
-    block_size = 1 << shift
-    block_bests = np.zeros((count >> shift) + 1)
-    merits, pulls = np.full(len(block_bests) * block_size, -np.inf), np.empty(count)
+    shift = 5 if count <= 2048 else 8
+    bests = np.zeros((count >> shift) + 1, np.int64)
+    merits, pulls = np.full(len(bests) << shift, -np.inf), np.empty(count)
+    bits = merits.view(np.int64)  # they sort as positive merits do, and many are compared at once
     for i in range(count):
         guide, strength = y[i] + _LEAST_Y, max(sample.strengths[i], 1e-20)
-        if y_power == degree_power == 0.5:  # the default, and far cheaper than a power
-            pulls[i] = np.sqrt(guide / strength)
+        if y_power == 0.5 and degree_power in (0.5, 1.0):  # the defaults, and far cheaper than a power
+            pulls[i] = np.sqrt(guide / strength) if degree_power == 0.5 else np.sqrt(guide) / strength
         else:
             pulls[i] = guide**y_power / strength**degree_power
         merits[i] = _UNLINKED * pulls[i]
-        block_bests[i >> shift] = max(block_bests[i >> shift], merits[i])
+        bests[i >> shift] = max(bests[i >> shift], bits[i])
     ranking = np.empty(length, np.uint32)
     for place in range(length):
         vertex = place
         if place >= sample.seed_count:
-            first = _first_greatest(block_bests) * block_size
-            vertex = first + _first_greatest(merits[first : first + block_size])
+            best = _greatest(bests, 0, len(bests))
+            vertex = _first_with(best, bits, _first_with(best, bests, 0, len(bests)) << shift, 1 << shift)
         ranking[place], merits[vertex] = vertex, -np.inf
-        block = merits[(vertex >> shift) * block_size :][:block_size]
-        block_bests[vertex >> shift] = block[_first_greatest(block)]
+        bests[vertex >> shift] = _greatest(bits, vertex >> shift << shift, 1 << shift)
         for at in range(sample.offsets[vertex], sample.offsets[vertex + 1]):
             other = sample.targets[at]
             merits[other] += sample.weights[at] * pulls[other]
-            block_bests[other >> shift] = max(block_bests[other >> shift], merits[other])
+            block = np.uint32(other >> shift)
+            bests[block] = max(bests[block], bits[other])
     return ranking
 
 
@@ -58,9 +58,17 @@ def places_in(ranking: Indices, count: int) -> Int64s:
 
 
 @kernel
-def _first_greatest(values: Floats) -> int:
-    best, greatest = 0, values[0]
-    for i in range(1, len(values)):
-        best = i if values[i] > greatest else best
-        greatest = max(greatest, values[i])
-    return best
+def _greatest(values: Int64s, start: int, count: int) -> int:
+    greatest = -1
+    for i in range(count):
+        greatest = max(greatest, values[np.uint64(start + i)])
+    return greatest
+
+
+@kernel
+def _first_with(value: int, values: Int64s, start: int, count: int) -> int:
+    """It does not stop at the first, since a loop without a branch is faster."""
+    first = count - 1
+    for i in range(count):
+        first = min(first, i if values[np.uint64(start + i)] == value else count)
+    return start + first

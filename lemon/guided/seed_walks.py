@@ -29,13 +29,16 @@ def seed_walks(sample: Sample) -> Walks:
     offsets, targets, weights = sample.offsets, sample.targets, sample.weights
     count, seeds = len(sample.vertices), sample.seed_count
     inverse, start = np.empty(count), np.empty(seeds)
-    now, after = np.zeros((count, LANES)), np.empty((count, LANES))
+    now, after = np.zeros((count, LANES)), np.zeros((count, LANES))
     for i in range(count):
         inverse[i] = 1 / max(sample.strengths[i], 1e-60)
     for seed in range(seeds):
         start[seed] = now[seed, seed % LANES] = inverse[seed] / ((seeds - 1 - seed % LANES) // LANES + 1)
-    for _ in range(STEPS):
-        for i in range(count):
+    reach = seeds  # no vertex from here on has been reached, and the first steps reach few
+    for step in range(STEPS):
+        for at in range(offsets[reach] if step < 2 else 0):
+            reach = max(reach, targets[at] + 1)
+        for i in range(reach if step < 2 else count):
             a = b = c = d = 0.0
             for at in range(offsets[i], offsets[i + 1]):
                 weight, j = weights[at], targets[at]
@@ -74,11 +77,12 @@ def overlaps(one: Int64s, other: Int64s) -> Floats:
     """Entry s is the share of their first s vertices that two orders, given as places, have in common."""
     shared = np.zeros(len(one) + 2)
     for i in range(len(one)):
-        shared[max(one[i], other[i]) + 1] += 1
+        shared[np.uint64(max(one[i], other[i]) + 1)] += 1
     total = 0.0
-    for size in range(1, len(shared)):
-        total += shared[size]
-        shared[size] = total / size
+    for size in range(len(shared)):
+        shared[size] = total = total + shared[size]
+    for size in range(len(shared)):  # a loop of its own, so that several divisions run at once
+        shared[size] /= max(size, 1)
     return shared
 
 

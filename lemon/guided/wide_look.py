@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
 from lemon.guided.add_and_drop import by_chance, member_terms
-from lemon.guided.boundary import candidate_sizes, expected_f1
-from lemon.guided.cut_terms import CUT_TERMS, agreement_terms, shape_terms
+from lemon.guided.boundary import MOST_CANDIDATES, candidate_sizes, softmax, surest
+from lemon.guided.cut_terms import CUT_TERMS, agreement_in_pairs, agreement_terms, shape_terms
 from lemon.guided.doubtful_seeds import seed_terms
 from lemon.guided.network import chance, outputs
 from lemon.guided.outsiders import trust
@@ -47,14 +47,7 @@ class Choice(NamedTuple):
 
 def choose(weights: Floats, cuts: Cuts, max_size: int) -> Choice:
     """The cut of greatest expected F1."""
-    scores = outputs(weights, cuts.terms)
-    odds = np.exp(scores - scores.max())
-    chances, roots = odds / odds.sum(), np.sqrt(cuts.terms[:, _AGREE])
-    expected = expected_f1(cuts.sizes, chances, cuts.split, roots)
-    cut = int(expected.argmax())
-    growth = np.log(cuts.sizes / cuts.sizes[cut])
-    means = (np.array([growth, abs(growth), (cuts.sizes / max_size) ** 2]) * chances).sum(axis=1)
-    return Choice(cut, chances, np.concatenate((cuts.terms[cut], expected[cut : cut + 1], means))[None])
+    return Choice(*_choose(outputs(weights, cuts.terms), *cuts, max_size))
 
 
 class WideLook:
@@ -69,23 +62,23 @@ class WideLook:
         return seed_terms(self.sample, self._walks, self._first.size)
 
     @functools.cached_property
-    def vectors(self) -> tuple[Floats, Floats]:
-        sample, y = self.sample, self._walks.y
-        if sample.suspicion.any():
-            y = y * trust(sample, normalised_adjacency(sample, sample.strengths))
-        return self._first.vectors[self._first.chosen], y
+    def _ranked(self) -> tuple[Floats, Indices, Int64s, Floats, int]:
+        """Not before it is needed, since a doubtful seed ends the look."""
+        first = self._first
+        ranking, y = first.rankings[first.chosen], first.vectors[first.chosen]
+        return _rank_and_cut(self.sample, self._walks, self._settings, ranking, y)
 
-    @functools.cached_property
+    @property
+    def vectors(self) -> tuple[Floats, Floats]:
+        return self._first.vectors[self._first.chosen], self._ranked[0]
+
+    @property
     def rankings(self) -> tuple[Indices, Indices]:
-        wide = guided_rank(self.sample, self.vectors[1], len(self.sample.vertices), _Y_POWER, _DEGREE_POWER)
-        return self._first.rankings[self._first.chosen], wide
+        return self._first.rankings[self._first.chosen], self._ranked[1]
 
     @functools.cached_property
     def cuts(self) -> Cuts:
-        common = self.sample, self._walks, overlaps(*self._places), self._settings
-        first_sizes, first_terms = _cuts_of(*common, self.rankings[0], self.vectors[0], False)
-        sizes, terms = _cuts_of(*common, self.rankings[1], self.vectors[1], True)
-        return Cuts(np.append(first_sizes, sizes), np.vstack((first_terms, terms)), len(first_sizes))
+        return Cuts(*self._ranked[2:])
 
     def member_terms(self, choice: Choice) -> tuple[Floats, NDArray[np.bool_]]:
         """A row for each vertex, and whether it is near enough to the cut for the member rule to judge."""
@@ -95,8 +88,12 @@ class WideLook:
             ending = np.bincount(sizes[part] - 1, choice.chances[part], len(ranking))
             inside[ranking] += ending[::-1].cumsum()[::-1]
         size = int(sizes[choice.cut])
-        near = np.minimum(*self._places) < 2 * size + 10
-        return member_terms(self.sample, self._walks, inside, *self._places, size), near
+        places = np.full((2, len(inside)), len(inside))
+        for its_places, ranking in zip(places, self.rankings, strict=True):
+            its_places[ranking] = np.arange(len(ranking))
+        return member_terms(self.sample, self._walks, inside, places[0], places[1], size), places.min(
+            axis=0
+        ) < 2 * size + 10
 
     def outcome(self, choice: Choice, member_weights: Floats | None) -> Outcome:
         """The first look's rounds, then the wide ranking, then that of the member rule if there is one."""
@@ -121,19 +118,49 @@ class WideLook:
             stop=EXHAUSTED if self.sample.is_component and size == count else stop,
         )
 
-    @functools.cached_property
-    def _places(self) -> tuple[Int64s, Int64s]:
-        count = len(self.sample.vertices)
-        return places_in(self.rankings[0], count), places_in(self.rankings[1], count)
+
+@kernel
+def _rank_and_cut(
+    sample: Sample, walks: Walks, settings: Settings, first: Indices, first_y: Floats
+) -> tuple[Floats, Indices, Int64s, Floats, int]:
+    """The wide y and its ranking, then the fields of `Cuts`."""
+    count, y = len(sample.vertices), walks.y
+    if sample.suspicion.any():
+        y = trust(sample, normalised_adjacency(sample, sample.strengths))
+        for i in range(count):
+            y[i] *= walks.y[i]
+    wide = guided_rank(sample, y, count, _Y_POWER, _DEGREE_POWER)
+    between, in_pairs = overlaps(places_in(first, count), places_in(wide, count)), agreement_in_pairs(walks)
+    sizes, terms = np.empty(2 * MOST_CANDIDATES, np.int64), np.empty((2 * MOST_CANDIDATES, _TERMS))
+    start = end = 0
+    for is_wide in range(2):
+        ranking, its_y = (wide, y) if is_wide else (first, first_y)
+        curve, most = sweep(sample, ranking), min(settings.max_size, len(ranking))
+        its_sizes = candidate_sizes(curve, sample.total_volume, min(settings.min_size, most), most)
+        start, end = end, end + len(its_sizes)
+        for i, size in enumerate(its_sizes):
+            sizes[start + i] = size
+        shape_terms(sample, ranking, curve, its_y, its_sizes, settings, terms[start:end])
+        agreement_terms(
+            walks, sample.seed_count, ranking, between, in_pairs, is_wide, its_sizes, terms[start:end]
+        )
+    return y, wide, sizes[:end], terms[:end], start
 
 
 @kernel
-def _cuts_of(
-    sample: Sample, walks: Walks, between: Floats, settings: Settings, ranking: Indices, y: Floats, wide: bool
-) -> tuple[Int64s, Floats]:
-    curve, most = sweep(sample, ranking), min(settings.max_size, len(ranking))
-    sizes = candidate_sizes(curve, sample.total_volume, min(settings.min_size, most), most)
-    terms = np.empty((len(sizes), _TERMS))
-    shape_terms(sample, ranking, curve, y, sizes, settings, terms)
-    agreement_terms(walks, sample.seed_count, ranking, between, wide, sizes, terms)
-    return sizes, terms
+def _choose(
+    scores: Floats, sizes: Int64s, terms: Floats, split: int, most: int
+) -> tuple[int, Floats, Floats]:
+    chances, roots = softmax(scores), np.empty(len(sizes))
+    for i in range(len(sizes)):
+        roots[i] = np.sqrt(terms[i, _AGREE])
+    cut, certainty = surest(sizes, chances, split, roots)
+    row = np.zeros((1, _TERMS + 4))
+    for column in range(_TERMS):
+        row[0, column] = terms[cut, column]
+    for i, size in enumerate(sizes):
+        growth = np.log(size / sizes[cut])
+        for column, value in enumerate((growth, abs(growth), (size / most) ** 2), _TERMS + 1):
+            row[0, column] += chances[i] * value
+    row[0, _TERMS] = certainty
+    return cut, chances, row

@@ -1,5 +1,6 @@
 """Sampling and searching for one request, within its limit on work."""
 
+import math
 from collections.abc import Hashable
 from time import perf_counter
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from lemon.community import STOP_REASONS, Community
 from lemon.guided import reseeding as guided
 from lemon.guided.constants import constants_of
 from lemon.guided.first_look import answer_terms
-from lemon.guided.network import chance, outputs
+from lemon.guided.network import outputs
 from lemon.modes.cap import FREE, Cap, Price, search_cost, search_price
 from lemon.modes.reasons import reasons
 from lemon.paper import reseeding as paper
@@ -112,6 +113,8 @@ class Expansion:
         price = search_price(settings, len(seeds)) if self.cap else FREE
         reach = Reach(size, settings.min_size, total_volume=float(self.graph.totals.volume * may_glance))
         sample = self.draw(seeds, reach, price)
+        if self.has_glanced:  # reseeding does not move a plain boundary
+            return Found(sample, self._search(sample, settings._replace(max_rounds=1), all_rounds))
         while True:
             outcome = self._search(sample, settings, all_rounds)
             presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
@@ -155,7 +158,8 @@ class Expansion:
         sample, outcome, _ = found
         seeds, cache = len(self.query.seeds), self.graph.cache
         shown = found.members if returned is None else found.members[returned[found.members]]
-        vertices, shares = _best_first(sample.vertices, seeds, shown, outcome.vectors[outcome.chosen])
+        vertices, shares = np.empty(len(shown), np.int32), np.empty(len(shown))
+        _best_first(sample.vertices, seeds, shown, outcome.vectors[outcome.chosen], vertices, shares)
         members, scores, conductance = cache.labels(vertices.tolist()), shares.tolist(), outcome.conductance
         why = None
         if explain:
@@ -169,7 +173,9 @@ class Expansion:
         confidence = None
         if not settings.paper:
             network, terms = self.evidence(found, settings)
-            confidence = round(float(chance(outputs(self.constants.networks[network], terms)[0])), 3)
+            confidence = round(
+                0.5 + 0.5 * math.tanh(outputs(self.constants.networks[network], terms).item() / 2), 3
+            )
         stop = STOP_REASONS[WORK_LIMIT if self.is_cut_short else outcome.stop]
         unknown = self.query.unknown_seeds
         return Community(
@@ -177,7 +183,8 @@ class Expansion:
         )
 
     def doubtful_seeds(self) -> list[Hashable]:
-        return self.graph.cache.labels([vertex for vertex, _ in self.query.doubtful.tolist()])
+        doubtful = self.query.doubtful
+        return self.graph.cache.labels(doubtful[:, 0].tolist()) if len(doubtful) else []
 
     def _conductance(self, members: Vertices) -> float:
         sample, _ = draw(self.graph, members, self.query.excluded, Reach(len(members), len(members)))
@@ -185,16 +192,16 @@ class Expansion:
 
 
 @kernel
-def _best_first(vertices: Int32s, seed_count: int, members: Indices, y: Floats) -> tuple[Int32s, Floats]:
-    """The members' ids and scores: 1 for a seed, else y as a share of the greatest, to four places."""
+def _best_first(
+    vertices: Int32s, seed_count: int, members: Indices, y: Floats, ids: Int32s, scores: Floats
+) -> None:
+    """Fill in ids and scores: 1 for a seed, else y as a share of the greatest, to four places."""
     values = np.empty(len(members))
     greatest = 1e-300
     for member in members:
         greatest = max(greatest, y[member])
     for i, member in enumerate(members):
         values[i] = 2.0 if member < seed_count else y[member] / greatest  # a seed wins a tie at 1
-    ids, scores = np.empty(len(members), np.int32), np.empty(len(members))
     for place, i in enumerate(descending(values)):
         ids[place] = vertices[members[i]]
         scores[place] = min(np.rint(np.float32(values[i]) * 1e4) / 1e4, 1.0)
-    return ids, scores

@@ -4,7 +4,7 @@ import numpy as np
 
 from lemon.guided.doubtful_seeds import LEAST_SEEDS, doubted
 from lemon.guided.network import outputs
-from lemon.guided.wide_look import WideLook, choose
+from lemon.guided.wide_look import Choice, WideLook, choose
 from lemon.modes.cap import WIDE_LOOK, search_price
 from lemon.modes.expansion import Evidence, Expansion, Found
 from lemon.paper.rounds import WORK_LIMIT
@@ -12,7 +12,10 @@ from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
 
 _ROOM = 1.3  # the wide sample, as a multiple of the greatest size: a cut is judged by what follows it too
-_GLANCE_FILLED = 0.6  # an answer that fills more of a glance's sample may have been cut short by it
+_GLANCE_FILLED = 2 / 3  # an answer that fills more of a glance's sample may have been cut short by it
+# Where the log odds of `look_wide` are mild, the wide look first tries the sample at hand. Its answer stands
+# if a cut past a small share of that sample is unlikely.
+_MILD, _SMALL, _UNLIKELY = 2, 0.4, 0.05
 _FAR = 3  # a first answer further than this factor from the typical size is in doubt, however clear it is
 
 
@@ -20,15 +23,16 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
     """If it finds doubtful seeds, they move from the query's `seeds` to its `doubtful`."""
     if not settings.looks_wide:
         return expansion.run(expansion.query.seeds, settings, all_rounds)
-    first, is_final = _glance_or_first_look(expansion, settings, all_rounds)
-    if is_final:
+    first, doubt = _glance_or_first_look(expansion, settings, all_rounds)
+    if doubt is None:
         return first
     networks = expansion.constants.networks
+    if doubt < _MILD and (found := _within_first_sample(expansion, first, settings)):
+        return found
     look, query = wide_look(expansion, first, settings), expansion.query
     if look is None:
         return Found(first.sample, first.outcome._replace(stop=WORK_LIMIT), first.evidence)
-    may_doubt = len(query.seeds) >= LEAST_SEEDS and not len(query.doubtful)
-    if may_doubt and (doubtful := doubted(networks["doubt"], look.seed_terms())):
+    if doubtful := _doubtful(expansion, look):
         others, fewer = np.delete(query.seeds, doubtful, axis=0), settings.less(len(doubtful))
         expansion.query = query._replace(seeds=others, doubtful=query.seeds[doubtful])
         if not expansion.cap or expansion.affords(
@@ -38,26 +42,51 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
             if found.outcome.size >= fewer.min_size:
                 return found
         expansion.query = query  # the others cannot reach the size that was asked for
-    choice = choose(networks["cut"], look.cuts, settings.max_size)
-    return Found(
-        look.sample, look.outcome(choice, networks.get("member")), Evidence("confidence", choice.terms)
-    )
+    return _answer(expansion, look, choose(networks["cut"], look.cuts, settings.max_size))
 
 
-def _glance_or_first_look(expansion: Expansion, settings: Settings, all_rounds: bool) -> tuple[Found, bool]:
-    """An answer with its evidence, and whether it is the last. A glance that is not clear is thrown away."""
+def _within_first_sample(expansion: Expansion, first: Found, settings: Settings) -> Found | None:
+    """A wide look that reads no more rows. None if it finds signs of a large community or a wrong seed."""
+    small = _SMALL * len(first.sample.vertices)
+    if not _would_grow(first, settings) or max(first.outcome.size, settings.typical_size) > small:
+        return None
+    look = wide_look(expansion, first, settings._replace(sample_grows=False))
+    if look is None or _doubtful(expansion, look):
+        return None
+    choice = choose(expansion.constants.networks["cut"], look.cuts, settings.max_size)
+    is_small = choice.chances @ (look.cuts.sizes > small) < _UNLIKELY
+    return _answer(expansion, look, choice) if is_small else None
+
+
+def _doubtful(expansion: Expansion, look: WideLook) -> list[int]:
+    may_doubt = len(expansion.query.seeds) >= LEAST_SEEDS and not len(expansion.query.doubtful)
+    return doubted(expansion.constants.networks["doubt"], look.seed_terms()) if may_doubt else []
+
+
+def _answer(expansion: Expansion, look: WideLook, choice: Choice) -> Found:
+    outcome = look.outcome(choice, expansion.constants.networks.get("member"))
+    return Found(look.sample, outcome, Evidence("confidence", choice.terms))
+
+
+def _glance_or_first_look(
+    expansion: Expansion, settings: Settings, all_rounds: bool
+) -> tuple[Found, float | None]:
+    """An answer with its evidence, and the log odds that it needs a wide look, or None if it is the last.
+
+    A glance that is not clear is thrown away.
+    """
     seeds, once = expansion.query.seeds, settings._replace(sample_grows=False)
     found = expansion.run(seeds, once, all_rounds, may_glance=settings.sample_grows)
     while True:
         sample, outcome, _ = found
         evidence, size = expansion.evidence(found, settings), outcome.size
         hint = settings.typical_size or size
-        is_clear = outputs(expansion.constants.networks["look_wide"], evidence.terms)[0] <= 0
-        is_clear &= hint / _FAR <= size <= hint * _FAR
+        doubt = outputs(expansion.constants.networks["look_wide"], evidence.terms).item()
+        is_clear = doubt <= 0 and hint / _FAR <= size <= hint * _FAR
         if not expansion.has_glanced or (is_clear and size <= _GLANCE_FILLED * len(sample.vertices)):
-            return Found(sample, outcome, evidence), bool(is_clear)
+            return Found(sample, outcome, evidence), None if is_clear else doubt
         if not expansion.affords(seeds, once.sample_size, search_price(once, len(seeds))):
-            return Found(sample, outcome._replace(stop=WORK_LIMIT), evidence), True
+            return Found(sample, outcome._replace(stop=WORK_LIMIT), evidence), None
         found = first_look(expansion, settings, all_rounds)
 
 
@@ -68,9 +97,10 @@ def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = Fals
 def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLook | None:
     """None if it is past a limit on work."""
     sample: Sample | None = first.sample
-    size = int(_ROOM * settings.max_size)
-    if settings.sample_grows and len(first.sample.vertices) == settings.sample_size < size:
-        sample = expansion.enlarged(expansion.query.seeds, size, settings, WIDE_LOOK)
+    if _would_grow(first, settings):
+        sample = expansion.enlarged(
+            expansion.query.seeds, int(_ROOM * settings.max_size), settings, WIDE_LOOK
+        )
     elif expansion.budget <= 0:
         return None
     if sample is None or not expansion.buys(WIDE_LOOK, sample):
@@ -78,3 +108,8 @@ def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLoo
     look = WideLook(sample, first.outcome, settings)
     expansion.budget -= look.work
     return look
+
+
+def _would_grow(first: Found, settings: Settings) -> bool:
+    is_whole = len(first.sample.vertices) == settings.sample_size
+    return settings.sample_grows and is_whole and settings.sample_size < int(_ROOM * settings.max_size)

@@ -41,8 +41,8 @@ def conductance(cut: float, volume: float, total_volume: float) -> float:
 def sweep(sample: Sample, ranking: Indices) -> Sweep:
     offsets, targets, weights = sample.offsets, sample.targets, sample.weights
     count = len(ranking)
-    cuts, volumes, conductances = np.empty(count), np.empty(count), np.empty(count)
-    links, squared_links = np.empty(count), np.empty(count)
+    rows = np.empty((5, count))
+    links, squared_links, cuts, volumes, conductances = rows[0], rows[1], rows[2], rows[3], rows[4]
     inside = np.zeros(len(sample.vertices))
     cut = volume = 0.0
     for place, vertex in enumerate(ranking):

@@ -149,14 +149,17 @@ def unknown_name(what: str, name: str, known: Collection[str]) -> str:
 
 def checked_labels(name: str, labels: Any, most: int) -> tuple[Hashable, ...]:
     """A collection of labels without its repeats."""
-    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+    if type(labels) not in (list, tuple) and (
+        isinstance(labels, str | bytes) or not isinstance(labels, Iterable)
+    ):
         raise InvalidRequest(f"{name} must be a list of vertices, not {shown(labels)}")
     try:
         distinct = tuple(dict.fromkeys(labels))
     except TypeError as error:
         raise InvalidRequest(f"{name} must hold the labels of vertices: {error}") from None
-    if any(type(label).__name__ == "bool" for label in distinct):  # numpy's too; True would be vertex 1
-        raise InvalidRequest(f"{name} must hold the labels of vertices, not a mask of true and false")
+    for kind in set(map(type, distinct)):
+        if kind.__name__ == "bool":  # numpy's too; True would be vertex 1
+            raise InvalidRequest(f"{name} must hold the labels of vertices, not a mask of true and false")
     if len(distinct) > most:
         raise LimitExceeded(f"{name} has {len(distinct)} vertices; the limit is {most}")
     return distinct

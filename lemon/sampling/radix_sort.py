@@ -21,19 +21,20 @@ def descending(values: Floats) -> Indices:
     for i in range(count):
         rounded[i] = values[i] if values[i] > 0 else 0.0
     digits = rounded.view(np.uint8)  # little-endian; the bits of a positive float sort as it does
-    starts = np.zeros((4, 256), np.uint32)
+    starts = np.zeros((256, 4), np.uint32)
     order, spare = np.empty(count, np.uint32), np.empty(count, np.uint32)
     for i in range(count):
         order[i] = i
         for place in range(4):
-            starts[place, digits[4 * i + place]] += 1
+            starts[digits[4 * i + place], place] += 1
+    pairs, low, high = starts.view(np.uint64), np.uint64(0), np.uint64(0)  # two counts an addition
+    for digit in range(255, -1, -1):
+        low, pairs[digit, 0] = low + pairs[digit, 0], low
+        high, pairs[digit, 1] = high + pairs[digit, 1], high
     for place in range(4):
-        total = 0
-        for digit in range(255, -1, -1):
-            total, starts[place, digit] = total + starts[place, digit], total
         for i in range(count):
             digit = digits[np.uint64(4 * order[i] + place)]
-            spare[starts[place, digit]] = order[i]
-            starts[place, digit] += 1
+            spare[starts[digit, place]] = order[i]
+            starts[digit, place] += 1
         order, spare = spare, order
     return order

@@ -21,10 +21,10 @@ _MOST_STEPS = 48  # unless the sample is still too small for the answer
 _ROOM_EACH = 16  # at first, for the vertices met
 
 # A glance: the walk stops once its first vertices leak this little, and it has twice as many and a margin.
-_PLAIN, _MARGIN, _MOST_AT_A_GLANCE = 0.25, 32, 200
+_PLAIN, _MARGIN, _MOST_AT_A_GLANCE = 0.3, 56, 200
 
 # The places in the walk's state, and what it returns when it does not ask for rows.
-_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _IS_COMPONENT, _IS_CURBED, _IS_GLANCE = range(9)
+_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _ASKED, _IS_COMPONENT, _IS_CURBED, _IS_GLANCE = range(10)
 _DONE, _NEEDS_ROOM = 0, -1
 
 
@@ -56,14 +56,14 @@ def truncated_walk(
     size = max(reach.size, len(seeds))
     room = _ROOM_EACH * size
     met, mass, waiting = np.empty(room, np.int32), np.empty(room), np.empty(room, np.uint32)
-    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(9, np.int64)
+    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(10, np.int64)
     barred = cache.slots_of(excluded)
     request = cache.slots_of(seeds), barred, *reach[1:]
     while wanted := _resume(*cache.lend() + request, state, met, mass, waiting, admitted, slots):
         if wanted == _NEEDS_ROOM:
-            room, used = len(seeds) + 2 * state[_ENTRIES], state[_MET]
+            room, used = len(seeds) + 2 * state[_ENTRIES] + 1, state[_MET]
             met, mass, waiting = grown(met, used, room), grown(mass, used, room), grown(waiting, used, room)
-        elif is_alone or cache.has_room(slots[:wanted]):
+        elif is_alone or cache.has_room(int(state[_ASKED])):
             cache.fetch(slots[:wanted])
         else:
             del met, mass, waiting
@@ -103,32 +103,46 @@ def _resume(
             state[_ENTRIES] += slots[slot].degree
         state[_MET] = state[_ADMITTED] = len(seeds)
     while state[_NEWEST] < state[_ADMITTED]:
-        count, step, wanted = state[_ADMITTED], state[_STEP], 0
+        count, step, wanted, state[_ASKED] = state[_ADMITTED], state[_STEP], 0, 0
         for number in admitted[state[_NEWEST] : count]:
-            out[wanted] = met[number]
-            wanted += slots[met[number]].start == ABSENT
+            if slots[met[number]].start == ABSENT:
+                out[wanted] = met[number]
+                wanted += 1
+                state[_ASKED] += slots[met[number]].degree
         if wanted:
             return wanted
         if count == len(admitted) or (step >= _MOST_STEPS and count >= needed):
             break
+        enough = len(admitted)
         if total_volume and count <= _MOST_AT_A_GLANCE:
-            first = admitted[: max(count - _MARGIN, 0) // 2]
-            if (
-                _least_leak(slots, marks, targets, weights, met[: state[_MET]], first, needed, total_volume)
-                < _PLAIN
-            ):
-                state[_IS_GLANCE] = True
-                break
-        if len(met) < len(seeds) + state[_ENTRIES]:
+            first = admitted[: min(count, (_MOST_AT_A_GLANCE - _MARGIN) // 2)]
+            plain = _plain_size(
+                slots, marks, targets, weights, met[: state[_MET]], first, needed, total_volume
+            )
+            enough = 2 * plain + _MARGIN if plain else enough
+        if count >= enough:
+            state[_IS_GLANCE] = True
+            break
+        if len(met) <= len(seeds) + state[_ENTRIES]:
             return _NEEDS_ROOM
         movers = admitted[0 if step < _FULL_STEPS else state[_NEWEST] : count]
-        now_met = _step(slots, marks, targets, weights, movers, met, mass, state[_MET])
+        now_met = _step(
+            slots,
+            marks,
+            targets,
+            weights,
+            movers,
+            len(movers) - count + state[_NEWEST],
+            met,
+            mass,
+            state[_MET],
+        )
         for number in range(state[_MET], now_met):
             waiting[state[_WAITING]] = number
             state[_WAITING] += 1
         state[_MET], state[_NEWEST], state[_STEP] = now_met, count, step + 1
         state[_IS_COMPONENT] = state[_WAITING] == 0
-        places = admitted[: count + max(count, least_growth)]
+        places = admitted[: min(count + max(count, least_growth), enough)]
         _admit(slots, met, mass, waiting[: state[_WAITING]], places, most_entries, state)
     for slot in met[: state[_MET]]:
         marks[slot] = ABSENT
@@ -140,7 +154,7 @@ def _resume(
 
 
 @kernel
-def _least_leak(
+def _plain_size(
     slots: Slots,
     marks: Int32s,
     targets: Int32s,
@@ -149,18 +163,18 @@ def _least_leak(
     admitted: Indices,
     needed: int,
     total_volume: float,
-) -> float:
-    """Of the sets of `needed` or more that were admitted first: cut / volume, plus its share of the graph."""
+) -> int:
+    """The fewest of the vertices admitted first, `needed` or more, that have a plain boundary; or 0."""
     inside = np.zeros(len(met) + 2, np.bool_)  # the last two are for the marks that are negative
-    cut, volume, least = 0.0, 1e-300, 1.0
+    cut, volume = 0.0, 1e-300
     for place, number in enumerate(admitted):
         row = slots[met[number]]
         for at in range(row.start, row.start + row.degree):
             cut -= 2 * (weights[at] if len(weights) else 1.0) * inside[marks[targets[at]]]
         inside[number], cut, volume = True, cut + row.strength, volume + row.strength
-        if place + 1 >= needed:
-            least = min(least, cut / volume + volume / total_volume)
-    return least
+        if place + 1 >= needed and cut / volume + volume / total_volume < _PLAIN:
+            return place + 1
+    return 0
 
 
 @kernel
@@ -170,12 +184,16 @@ def _step(
     targets: Int32s,
     weights: Floats,
     movers: Indices,
+    old: int,
     met: Int32s,
     mass: Floats,
     met_count: int,
 ) -> int:
-    """One step of the walk, in which a fifth of the probability stays put. Returns how many are met."""
-    leaving = np.empty(len(movers))
+    """One step of the walk, in which a fifth of the probability stays put. Returns how many are met.
+
+    The first `old` movers have moved before, so they meet nobody new.
+    """
+    leaving, end = np.empty(len(movers)), np.uint64(met_count)
     for i, mover in enumerate(movers):
         leaving[i] = 0.8 * mass[mover]
         mass[mover] *= 0.2
@@ -185,13 +203,18 @@ def _step(
         for at in range(np.uint64(row.start), np.uint64(row.start + row.degree)):
             weight = weights[at] if len(weights) else 1.0
             slot = np.uint32(targets[at])
-            if marks[slot] == EXCLUDED or weight == 0:
+            mark = marks[slot]
+            if mark == EXCLUDED or weight == 0:
                 continue
-            if marks[slot] == ABSENT:
-                marks[slot], met[met_count], mass[met_count] = met_count, slot, 0.0
-                met_count += 1
-            mass[np.uint32(marks[slot])] += share * weight
-    return met_count
+            if i < old:
+                mass[np.uint32(mark)] += share * weight
+                continue
+            # Written always and kept if it is new: a branch here would be mispredicted half the time.
+            met[end], mass[end] = slot, 0.0
+            marks[slot] = number = np.uint32(end if mark == ABSENT else np.uint32(mark))
+            mass[number] += share * weight
+            end += np.uint64(mark == ABSENT)
+    return int(end)
 
 
 @kernel

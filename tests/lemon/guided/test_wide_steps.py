@@ -1,5 +1,6 @@
 """The wide look's kernels, each against its plain formula."""
 
+import inspect
 import itertools
 import math
 
@@ -10,6 +11,7 @@ import pytest
 import graphstore
 from lemon.calibration.examples import looks_at
 from lemon.guided.add_and_drop import MEMBER_TERMS, by_chance
+from lemon.guided.boundary import candidate_sizes
 from lemon.guided.constants import ROWS, constants_of
 from lemon.guided.cut_terms import CUT_TERMS
 from lemon.guided.default_networks import NETWORKS
@@ -17,7 +19,9 @@ from lemon.guided.doubtful_seeds import SEED_TERMS
 from lemon.guided.network import outputs
 from lemon.guided.seed_walks import seed_walks
 from lemon.guided.wide_look import Cuts, choose
+from lemon.paper.sweep import Sweep
 from lemon.profile import Profile
+from lemon.request.limits import MAX_SAMPLE_SIZE
 from lemon.request.options import Options
 from tests.support.graphs import SHAPES, examples
 
@@ -211,3 +215,10 @@ def test_the_wide_sample_starts_with_the_first():
     first, wide, *_ = looks_at(graph, [5, 900, 2000], np.arange(1), Options(), Profile())
     assert (len(first.sample.vertices), len(wide.sample.vertices)) == (300, 1300)
     assert wide.sample.vertices[:300].tolist() == first.sample.vertices.tolist()
+
+
+@pytest.mark.parametrize("least", [1, 2, 13, 5000])
+def test_the_largest_sample_has_room_for_its_candidates(least):
+    curve = Sweep(*np.ones((5, MAX_SAMPLE_SIZE)))
+    sizes = inspect.unwrap(candidate_sizes)(curve, 10.0, least, MAX_SAMPLE_SIZE)  # Python checks the indices
+    assert sizes[0] == least and sizes[-1] > MAX_SAMPLE_SIZE * 11 // 12

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from statistics import fmean
 
 import networkx as nx
 import pytest
@@ -32,8 +33,19 @@ def test_a_community_far_larger_than_the_first_sample_is_found(camps):
 
 def test_a_plain_small_community_takes_only_a_glance():
     traced = trace(graphstore.wrap(nx.ring_of_cliques(200, 12)), [26, 27, 28], NO_OPTIONS)
-    assert sorted(traced.members()) == list(range(24, 36)) and 2 * 12 + 32 <= len(traced.labels) < 100
-    assert traced.confidence > 0.85
+    assert sorted(traced.members()) == list(range(24, 36)) and 56 < len(traced.labels) < 100
+    assert traced.confidence > 0.85 and traced.reseedings == 1
+
+
+def test_a_wide_look_reads_more_rows_only_for_a_community_that_may_be_large(camps):
+    noisy = graphstore.wrap(nx.random_partition_graph([40] * 100, 0.25, 0.0015, seed=0))
+    traces = {at: trace(noisy, [at, at + 1, at + 2], NO_OPTIONS) for at in range(0, 4000, 40)}
+    near = {
+        at: its for at, its in traces.items() if len(its.rounds) > its.reseedings and len(its.labels) == 300
+    }
+    assert len(near) >= 10
+    assert fmean(score(its.members(), range(at, at + 40)).f1 for at, its in near.items()) > 0.85
+    assert len(trace(camps, [1, 2, 3], NO_OPTIONS).labels) == 1200
 
 
 def test_a_given_sample_size_is_drawn_whole():
