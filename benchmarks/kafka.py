@@ -75,7 +75,7 @@ def main(row: str, seconds: float, rounds: int) -> None:
                     "one worker",
                     *map(round, single),
                     single.per_second / library.per_second,
-                    "≥ 0.7 of the library",
+                    "≥ 0.85 of the library",
                 ),
                 ("two workers", *map(round, double), double.per_second / single.per_second, "≥ 1.5 of one"),
             ],

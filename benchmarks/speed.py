@@ -4,6 +4,7 @@ import contextlib
 import functools
 import io
 import json
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean, geometric_mean
@@ -34,7 +35,7 @@ class Times(NamedTuple):
     first_pass: float  # the cases once each, on a store just opened
     emptied: float  # the cache emptied before every request
     nibble: float
-    tightness: float
+    tightness: float = math.nan
 
 
 @click.command(help=__doc__)
@@ -42,7 +43,7 @@ class Times(NamedTuple):
 @click.option("--rounds", default=3, help="Passes of each kind; each hundred cases' quickest counts.")
 @click.option("--cdlib-cases", default=5, help="Cases for cdlib, which takes seconds for each.")
 def main(names: tuple[str, ...], rounds: int, cdlib_cases: int) -> None:
-    times = {name: _times(data.ROWS[name], rounds) for name in names or data.SUITE}
+    times = {name: _times(data.ROWS[name], rounds) for name in names or data.ROWS}
     large = [name for name in LARGE_GRAPHS if name in times]
     groups = data.GROUPS | {" and ".join(large): large}
     means = {f"**{title}**": [name for name in among if name in times] for title, among in groups.items()}
@@ -92,7 +93,9 @@ def _milliseconds(
 def _times(row: data.Row, rounds: int) -> Times:
     seeds = [case.seeds for case in data.fixed_cases(row)]
     peer, numbered = PeerGraph(row.folder), [nodes(each) for each in seeds]
-    peers = [peer.expander(name) for name in ("PageRankNibble 1e-4", "LocalTightnessExpansion")]
+    peers = [peer.expander("PageRankNibble 1e-4")]
+    if row.name in data.SUITE:  # on some of the other graphs it takes many minutes
+        peers.append(peer.expander("LocalTightnessExpansion"))
 
     parts = [slice(start, start + _PART) for start in range(0, len(seeds), _PART)]
 

@@ -7,7 +7,7 @@ from benchmarks.support import data
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Each row is printed as soon as it is known. Floats get three decimals, and None a dash."""
+    """Each row is printed as soon as it is known. Floats get three decimals, and None or NaN a dash."""
     print(f"\n### {title}\n")
     _print_row(header)
     _print_row(["---"] * len(header))
@@ -27,6 +27,7 @@ def with_means(rows: Mapping[str, Sequence[float]]) -> dict[str, Sequence[float]
 
 def _print_row(cells: Sequence[object]) -> None:
     texts = (
-        "–" if cell is None else f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells
+        "–" if cell is None or str(cell) == "nan" else f"{cell:.3f}" if isinstance(cell, float) else str(cell)
+        for cell in cells
     )
     print(f"| {' | '.join(texts)} |", flush=True)

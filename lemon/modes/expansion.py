@@ -1,6 +1,5 @@
 """Sampling and searching for one request, within its limit on work."""
 
-import math
 from collections.abc import Hashable
 from time import perf_counter
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from lemon.community import STOP_REASONS, Community
 from lemon.guided import reseeding as guided
 from lemon.guided.constants import constants_of
 from lemon.guided.first_look import answer_terms
-from lemon.guided.network import outputs
+from lemon.guided.network import chance, outputs
 from lemon.modes.cap import FREE, Cap, Price, search_cost, search_price
 from lemon.modes.reasons import reasons
 from lemon.paper import reseeding as paper
@@ -173,9 +172,7 @@ class Expansion:
         confidence = None
         if not settings.paper:
             network, terms = self.evidence(found, settings)
-            confidence = round(
-                0.5 + 0.5 * math.tanh(outputs(self.constants.networks[network], terms).item() / 2), 3
-            )
+            confidence = round(float(chance(outputs(self.constants.networks[network], terms).item())), 3)
         stop = STOP_REASONS[WORK_LIMIT if self.is_cut_short else outcome.stop]
         unknown = self.query.unknown_seeds
         return Community(

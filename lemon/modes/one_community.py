@@ -23,11 +23,11 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
     """If it finds doubtful seeds, they move from the query's `seeds` to its `doubtful`."""
     if not settings.looks_wide:
         return expansion.run(expansion.query.seeds, settings, all_rounds)
-    first, doubt = _glance_or_first_look(expansion, settings, all_rounds)
-    if doubt is None:
+    first, odds = _glance_or_first_look(expansion, settings, all_rounds)
+    if odds is None:
         return first
     networks = expansion.constants.networks
-    if doubt < _MILD and (found := _within_first_sample(expansion, first, settings)):
+    if odds < _MILD and (found := _within_first_sample(expansion, first, settings)):
         return found
     look, query = wide_look(expansion, first, settings), expansion.query
     if look is None:
@@ -54,7 +54,7 @@ def _within_first_sample(expansion: Expansion, first: Found, settings: Settings)
     if look is None or _doubtful(expansion, look):
         return None
     choice = choose(expansion.constants.networks["cut"], look.cuts, settings.max_size)
-    is_small = choice.chances @ (look.cuts.sizes > small) < _UNLIKELY
+    is_small = choice.chances[look.cuts.sizes > small].sum() < _UNLIKELY
     return _answer(expansion, look, choice) if is_small else None
 
 
@@ -75,23 +75,28 @@ def _glance_or_first_look(
 
     A glance that is not clear is thrown away.
     """
-    seeds, once = expansion.query.seeds, settings._replace(sample_grows=False)
+    seeds, once = expansion.query.seeds, _for_first_look(settings)
     found = expansion.run(seeds, once, all_rounds, may_glance=settings.sample_grows)
     while True:
         sample, outcome, _ = found
         evidence, size = expansion.evidence(found, settings), outcome.size
         hint = settings.typical_size or size
-        doubt = outputs(expansion.constants.networks["look_wide"], evidence.terms).item()
-        is_clear = doubt <= 0 and hint / _FAR <= size <= hint * _FAR
+        odds = outputs(expansion.constants.networks["look_wide"], evidence.terms).item()
+        is_clear = odds <= 0 and hint / _FAR <= size <= hint * _FAR
         if not expansion.has_glanced or (is_clear and size <= _GLANCE_FILLED * len(sample.vertices)):
-            return Found(sample, outcome, evidence), None if is_clear else doubt
+            return Found(sample, outcome, evidence), None if is_clear else odds
         if not expansion.affords(seeds, once.sample_size, search_price(once, len(seeds))):
             return Found(sample, outcome._replace(stop=WORK_LIMIT), evidence), None
         found = first_look(expansion, settings, all_rounds)
 
 
 def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> Found:
-    return expansion.run(expansion.query.seeds, settings._replace(sample_grows=False), all_rounds)
+    return expansion.run(expansion.query.seeds, _for_first_look(settings), all_rounds)
+
+
+def _for_first_look(settings: Settings) -> Settings:
+    """What a larger sample or a third round would gain, the wide look gains too."""
+    return settings._replace(sample_grows=False, max_rounds=2)
 
 
 def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLook | None:

@@ -34,12 +34,12 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
     located = cache.locate_all(labels + exclude if exclude else labels)
     found = dict(zip(labels, located, strict=False))
     known = set(filter(None, found.values()))
-    outsiders = set(filter(None, located[len(labels) :])) if exclude else None
+    outsiders = set(filter(None, located[len(labels) :]))
     unknown = {str(label): label for label in labels if not found[label]} if len(known) < len(labels) else {}
     if exclude:
         texts = {str(label) for label in exclude}
         for label in sorted(labels, key=str):
-            if found[label] in (outsiders or ()) or (found[label] is None and str(label) in texts):
+            if found[label] in outsiders or (found[label] is None and str(label) in texts):
                 raise InvalidRequest(f"the seed {shown(str(label))} is also in exclude")
     missing = sorted(unknown)
     if not known:

@@ -52,10 +52,9 @@ _DEFAULT = _PAPER._replace(
     sample_grows=True,
     dimensions=2,
     expansion_step=20,
-    max_rounds=2,
+    max_rounds=3,
     connect_seeds=True,
 )
-_FORMAT_1_ROUNDS = 3  # so that such a profile gives the answers that it was fitted to give
 _HINT_ROOM = 3  # a typical size may be too low by half, and communities differ
 
 
@@ -93,7 +92,6 @@ def _settle(options: Options, profile: Fitted | None, seed_count: int) -> Settin
     looks_wide = not preset.paper and (typical > 0 or not fitted.format_1)
     return settings._replace(
         looks_wide=looks_wide,
-        max_rounds=_FORMAT_1_ROUNDS if fitted.format_1 else settings.max_rounds,
         typical_size=typical,
         min_size=least,
         max_size=most,

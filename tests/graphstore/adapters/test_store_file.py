@@ -88,6 +88,13 @@ def test_damage_is_an_error_that_names_the_file(store, damage):
         read_all(store)
 
 
+@pytest.mark.parametrize("table", ["vertex", "label"])
+def test_a_store_that_lacks_a_table_is_refused_as_it_is_opened(store, table):
+    execute(store, f"DROP TABLE {table}")
+    with pytest.raises(StoreError, match=f"no such table: {table}"):
+        graphstore.open(store)
+
+
 def test_a_flipped_bit_in_any_row_is_caught(store):
     rng, whole = random.Random(1), store.read_bytes()
     with closing(sqlite3.connect(store)) as db:
