@@ -103,12 +103,10 @@ def test_the_readmes_request_gets_its_result():
     assert result | {"graph_version": "", "method_version": ""} == json.loads(re.sub(r"\w+…", "", shown))
 
 
-def test_the_readmes_commands_on_a_graph_of_ones_own(rig):
-    load, expand, serve, submit = (
-        blocks("README", "sh")[1].replace("localhost:9092", rig.broker.address()).splitlines()
-    )
-    Path("edges.csv").write_text("source,target\nAnn,Bo\nBo,Cy\nCy,Ann\nCy,Di\nDi,Ed\nEd,Flo\nFlo,Di\n")
-    assert "3 members" in shell(f"{load}\n{expand}").stdout
+def test_the_first_steps_on_a_graph_of_ones_own(rig):
+    _, by_hand, through_kafka = blocks("start", "sh")
+    serve, submit = through_kafka.replace("localhost:9092", rig.broker.address()).splitlines()
+    assert "3 members" in shell(by_hand).stdout
     assert Path("answer.png").read_bytes().startswith(b"\x89PNG")
     _, _, rig.store, *flags = shlex.split(serve)
     rig.worker(*flags).wait_until_ready()
@@ -163,3 +161,13 @@ def test_the_librarys_examples():
 def test_the_example_profile_loads():
     Path("profile.json").write_text(*blocks("calibration", "json"))
     assert lemon.Profile.load("profile.json").options.max_size == 124
+
+
+@pytest.mark.parametrize("package", ["worker", "lemon", "graphstore"])
+def test_the_architecture_lists_each_part_of_a_package(package):
+    table = re.search(rf"\| in `{package}/` .*?\n\n", page("architecture"), re.DOTALL)[0]
+    listed = re.findall(r"`(.+?)/?`", " ".join(row.split("|")[1] for row in table.splitlines()[2:-1]))
+    parts = [
+        part.name for part in (ROOT / package).iterdir() if part.suffix == ".py" or any(part.glob("*.py"))
+    ]
+    assert sorted(listed) == sorted(name for name in parts if not name.startswith("_"))
