@@ -5,7 +5,6 @@ pages of the table's b-tree itself (https://sqlite.org/fileformat2.html#b_tree_p
 whatever it makes of a damaged file, no answer changes.
 """
 
-import bisect
 import os
 import resource
 import weakref
@@ -13,26 +12,30 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
+from graphstore.compiled import kernel
+
 _INNER_PAGE = b"\x05"
 _MOST_LEVELS = 6
-_PATIENCE = 8  # batches that need no disk, after which the hints stop
+_BLOCK_BYTES = 512
+_WORTH = 8  # a hint costs about an eighth of what it saves on a page that has to be read
 
 
 class ReadAhead:
-    """It rests while the store is in the system's page cache, where hints would only cost time."""
+    """It rests while most of the store is in the system's page cache, where hints would only cost time."""
 
     def __init__(self, path: Path, page_size: int, root_page: int) -> None:
         self._page_size, self._root_page = page_size, root_page
         self._file = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
         self.close = weakref.finalize(self, os.close, self._file)
-        self._blocks_read, self._batches_left = _blocks_read(), 0
+        self._blocks_read, self._rows_asked = _blocks_read(), 0
 
     def announce(self, ids: list[int]) -> None:
-        """Call it before each batch of rows is read."""
+        """Call it before each batch of rows is read. It goes by how much of the last one came from a disk."""
         before, self._blocks_read = self._blocks_read, _blocks_read()
-        self._batches_left = _PATIENCE if self._blocks_read != before else self._batches_left - 1
-        if self._batches_left > 0 and len(ids) > 1 and self.close.alive:
-            with suppress(OSError, IndexError):
+        pages = (self._blocks_read - before) * _BLOCK_BYTES / self._page_size
+        is_on_disk, self._rows_asked = _WORTH * pages > self._rows_asked, len(ids)
+        if is_on_disk and len(ids) > 1 and self.close.alive:
+            with suppress(OSError):
                 self.leaves_of(ids)
 
     def leaves_of(self, ids: list[int]) -> list[int]:
@@ -58,16 +61,29 @@ def _blocks_read() -> int:
     return resource.getrusage(resource.RUSAGE_THREAD).ru_inblock if hasattr(resource, "RUSAGE_THREAD") else 0
 
 
+def warm_up() -> None:
+    _child(bytes(12), 0)
+
+
+@kernel
 def _child(page: bytes, row_id: int) -> int:
-    """A cell is a child's number and then the greatest id under it, in seven bits a byte."""
+    """By bisection. A cell is a child's number and then the greatest id under it, in seven bits a byte."""
+    low, high, child_at = 0, _number(page, 3, 2), 8
+    while low < high:
+        middle = (low + high) // 2
+        cell, greatest = _number(page, 12 + 2 * middle, 2), 0
+        for at in range(cell + 4, cell + 9):
+            greatest = greatest << 7 | _number(page, at, 1) & 127
+            if _number(page, at, 1) < 128:
+                break
+        low, high, child_at = (middle + 1, high, child_at) if greatest < row_id else (low, middle, cell)
+    return _number(page, child_at, 4)
 
-    def greatest(pointer: int) -> int:
-        at, value = (page[pointer] << 8 | page[pointer + 1]) + 4, 0
-        while page[at] > 127:
-            at, value = at + 1, (value | page[at] - 128) << 7
-        return value | page[at]
 
-    pointers = range(12, 12 + 2 * int.from_bytes(page[3:5]), 2)
-    cell = bisect.bisect_left(pointers, row_id, key=greatest)
-    at = int.from_bytes(page[pointers[cell] : pointers[cell] + 2]) if cell < len(pointers) else 8
-    return int.from_bytes(page[at : at + 4])
+@kernel
+def _number(page: bytes, start: int, length: int) -> int:
+    """Big-endian. What lies past the page's end is left out."""
+    number = 0
+    for at in range(start, min(start + length, len(page))):
+        number = number << 8 | page[at]
+    return number

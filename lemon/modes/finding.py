@@ -6,6 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from graphstore import rows
+from graphstore.adapters import read_ahead
 from graphstore.adapters.memory import MemoryAdapter
 from graphstore.graph import Graph
 from lemon.community import Community
@@ -104,6 +105,7 @@ def warm_up() -> None:
     adapter = MemoryAdapter("abcd", np.array([0, 0, 1, 2]), np.array([1, 2, 2, 3]), None)
     ids = np.arange(4, dtype=np.int32)
     rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
+    read_ahead.warm_up()
     # A profile that takes every branch: it always looks wide, and has a member rule.
     thorough = Fitted(networks=(ALWAYS_WIDE, ("member", ())))
     find(Graph(adapter), ["a", "b", "c"], Options(mode="hierarchy", exclude=["d"], explain=True), thorough)

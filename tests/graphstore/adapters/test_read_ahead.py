@@ -1,15 +1,16 @@
 """Hints to the disk name the right pages, come only when it is being read, and survive any file."""
 
+import itertools
 import os
 import random
 import sqlite3
 from contextlib import closing
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import graphstore
-import lemon
 from graphstore.adapters import read_ahead
 from graphstore.adapters.read_ahead import ReadAhead
 from tests.support.stores import make_store
@@ -44,25 +45,22 @@ def test_the_page_that_is_named_holds_the_row(store, tmp_path, page_size):
     assert sorted(hints.leaves_of(list(pages))) == sorted(set(pages.values()))
 
 
-def test_there_are_hints_only_while_the_disk_is_being_read(store, monkeypatch):
-    blocks, hinted = [0], []
-    monkeypatch.setattr(read_ahead, "_blocks_read", lambda: blocks[0])
+@pytest.mark.parametrize(("pages_read", "has_hints"), [(0, False), (1, False), (50, True)])
+def test_there_are_hints_only_while_many_rows_come_from_the_disk(store, monkeypatch, pages_read, has_hints):
+    blocks, hinted = itertools.count(0, 8 * pages_read), []
+    monkeypatch.setattr(read_ahead, "_blocks_read", blocks.__next__)
     monkeypatch.setattr(os, "posix_fadvise", lambda *hint: hinted.append(hint))
     with graphstore.open(store) as graph:
-        plain = lemon.expand(graph, ["5"])
-        assert hinted == []
-        graph.cache.clear()
-        blocks[0] += 8
-        assert lemon.expand(graph, ["5"]) == plain and hinted
-        lemon.expand(graph, ["5000"], sample_size=1000)
-        hinted.clear()
-        lemon.expand(graph, ["15000"])
-        assert hinted == []
+        for first in range(0, 20_000, 2000):
+            hinted.clear()
+            rows = graph.adapter.neighbourhoods(np.arange(first, first + 2000, 20, dtype=np.int32))
+            assert len(rows.offsets) == 101
+    assert bool(hinted) == has_hints
 
 
 def test_whatever_the_pages_hold_hints_raise_nothing_and_end(tmp_path, monkeypatch):
     chance, path = random.Random(0), tmp_path / "noise.db"
-    monkeypatch.setattr(read_ahead, "_blocks_read", chance.random)
+    monkeypatch.setattr(read_ahead, "_blocks_read", itertools.count().__next__)
     circle = b"\x05" + bytes(7) + (1).to_bytes(4)  # a page that is its own child
     for start in [circle, *(b"\x05" + chance.randbytes(chance.randrange(600)) for _ in range(200))]:
         path.write_bytes(start.ljust(chance.choice([0, 512]), b"\xff"))
