@@ -91,9 +91,8 @@ class WideLook:
         places = np.full((2, len(inside)), len(inside))
         for its_places, ranking in zip(places, self.rankings, strict=True):
             its_places[ranking] = np.arange(len(ranking))
-        return member_terms(self.sample, self._walks, inside, places[0], places[1], size), places.min(
-            axis=0
-        ) < 2 * size + 10
+        near = places.min(axis=0) < 2 * size + 10
+        return member_terms(self.sample, self._walks, inside, places[0], places[1], size), near
 
     def outcome(self, choice: Choice, member_weights: Floats | None) -> Outcome:
         """The first look's rounds, then the wide ranking, then that of the member rule if there is one."""
