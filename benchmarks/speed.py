@@ -103,16 +103,11 @@ def _times(row: data.Row, rounds: int) -> Times:
         with graphstore.open(data.store_path(row.folder)) as graph:
             ask = functools.partial(lemon.expand, graph)
             first_pass = [_milliseconds(ask, seeds[part]) for part in parts]
-            warm, *theirs = zip(
-                *(
-                    [
-                        _milliseconds(ask, seeds[part]),
-                        *(_milliseconds(each, numbered[part]) for each in peers),
-                    ]
-                    for part in parts
-                ),
-                strict=True,
-            )
+            warm, theirs = [], [[] for _ in peers]
+            for part in parts:
+                warm.append(_milliseconds(ask, seeds[part]))
+                for times, expand in zip(theirs, peers, strict=True):
+                    times.append(_milliseconds(expand, numbered[part]))
             emptied = [_milliseconds(ask, seeds[part], graph.cache.clear) for part in parts]
         return [warm, first_pass, emptied, *theirs]
 

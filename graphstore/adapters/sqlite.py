@@ -86,8 +86,10 @@ class SqliteAdapter:
 
     def _prepare(self) -> ReadAhead:
         """Parse a request's statements now, so that a store that lacks a table is refused as it is opened."""
-        for statement in (_LOCATE_ALL, _LABELS, _ROWS_APART, *[_ROWS_END_TO_END] * _JOINS_BLOBS):
+        for statement in (_LOCATE_ALL, _LABELS, _ROWS_APART):
             self._query(statement, "[]")
+        if _JOINS_BLOBS:
+            self._query(_ROWS_END_TO_END, "[]")
         try:
             return ReadAhead(self._absolute_path, *self._query(_PAGES)[0])
         except (OSError, IndexError) as error:

@@ -126,17 +126,8 @@ def _resume(
         if len(met) <= len(seeds) + state[_ENTRIES]:
             return _NEEDS_ROOM
         movers = admitted[0 if step < _FULL_STEPS else state[_NEWEST] : count]
-        now_met = _step(
-            slots,
-            marks,
-            targets,
-            weights,
-            movers,
-            len(movers) - count + state[_NEWEST],
-            met,
-            mass,
-            state[_MET],
-        )
+        old = len(movers) - (count - state[_NEWEST])
+        now_met = _step(slots, marks, targets, weights, movers, old, met, mass, state[_MET])
         for number in range(state[_MET], now_met):
             waiting[state[_WAITING]] = number
             state[_WAITING] += 1
