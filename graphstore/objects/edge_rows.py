@@ -1,5 +1,6 @@
 """A list of edges as a table: pairs, triples, or records with named fields."""
 
+import itertools
 import numbers
 from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any
@@ -25,6 +26,11 @@ def frame_of_rows(rows: list[Any], weight: Hashable | None, has_ends: bool) -> F
         rows = [_edge(at, row) for at, row in enumerate(rows)]
     if not has_ends:
         _refuse_lookalikes(rows)
+        if weight is not None and _has_keys(rows):
+            raise InputError(
+                f"{_TITLE} has rows such as {rows[0]!r:.60}, whose third items look like a multigraph's keys "
+                "and would weigh 0; pass the multigraph itself, or weight=None to ignore them"
+            )
     columns = {"source": [row[0] for row in rows], "target": [row[1] for row in rows]}
     if weight is not None and (weights := _weights(rows, weight)):
         columns[str(weight)] = weights
@@ -61,6 +67,16 @@ def _refuse_lookalikes(rows: list[Any]) -> None:
         raise InputError(
             f"{_TITLE} has rows such as {rows[0]!r:.60}; write an edge as (source, target, weight)"
         )
+
+
+def _has_keys(rows: list[Any]) -> bool:
+    """networkx numbers the edges between two vertices from 0, and lists that number after their ends."""
+    if not rows or not all(len(row) == 3 and type(row[2]) is int for row in rows):
+        return False
+    return all(
+        row[2] == 0 or (before and before[:2] == row[:2] and before[2] < row[2])
+        for before, row in itertools.pairwise([(), *rows])
+    )
 
 
 def _weights(rows: list[Any], weight: Hashable) -> list[Any]:

@@ -68,6 +68,8 @@ def test_the_weights_of_a_list_add_up_and_default_to_one():
     rows = [("a", "b", 2), ("b", "a", 0.5), ("b", "c"), ("c", "d", {"weight": 3, "km": 9})]
     assert contents(wrap(rows))[1] == {("a", "b"): 2.5, ("b", "c"): 1, ("c", "d"): 3}
     assert contents(wrap(rows[2:], weight="km"))[1] == {("b", "c"): 1, ("c", "d"): 9}
+    assert contents(wrap(list(nx.MultiGraph(["ab", "ab"]).edges), weight=None))[1] == unweighted("ab")
+    assert contents(wrap([("a", "b", 0), ("b", "c", 1)]))[1][("b", "c")] == 1
     assert contents(wrap([("a", "b", "friend")], weight=None))[1] == unweighted("ab")
 
 
@@ -128,6 +130,8 @@ def named(*names, **attributes):
         ({1: [2, 3]}.items(), {}, "it holds the list"),
         (Counter(PATH).items(), {}, r"write an edge as \(source, target, weight\)"),
         (TRIANGLE, {}, "three edges or a matrix"),
+        (list(nx.MultiGraph([*PATH, *PATH[1:]]).edges), {}, "a multigraph's keys"),
+        (list(nx.MultiDiGraph(nx.complete_graph(4)).edges), {}, "a multigraph's keys"),
         (np.array(PATH[:2]), {}, "2 by 2 array of int64 could be read in more than one way"),
         (np.array([(1, 2, 1), (2, 3, 1), (3, 4, 1)]), {}, "3 by 3 array"),
         (np.array(PATH, float), {}, "pass its tolist"),
