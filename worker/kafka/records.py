@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from functools import partial
 
 from confluent_kafka import Message
 from msgspec import Struct
@@ -9,13 +10,13 @@ from msgspec import Struct
 from worker.handler import Answer
 from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, all_of, passed_on
 from worker.messages.formats import Writer
-from worker.messages.result import Problem, too_large
+from worker.messages.result import Failure, Problem, too_large
 
 _SHORT_HEADERS_BYTES = 512
 _HEADER_OVERHEAD_BYTES = 150
 
 
-class Record(Struct, frozen=True):
+class Record(Struct, frozen=True, gc=False):
     """`shorter` makes what stands in for a record that its topic finds too large."""
 
     topic: str
@@ -40,10 +41,8 @@ def result_record(topic: str, answer: Answer, headers: Headers, writer: Writer) 
     """Keyed by the request's id, with the request's headers."""
     key = str(answer.result.id).encode()  # empty is not null, which a compacted topic would refuse
     data = writer.write(answer.result, answer.data)
-
-    def shorter() -> Record:
-        return Record(topic, key, writer.write(too_large(answer.result, len(data))), _shortest(headers))
-
+    # Kept until the record is delivered, so it holds none of the answer's members.
+    shorter = partial(_shortened, topic, key, too_large(answer.result, len(data)), headers, writer)
     return Record(topic, key, data, [*headers, (DURATION, b"%.3f" % (1000 * answer.seconds))], shorter)
 
 
@@ -61,6 +60,10 @@ def dead_letter(topic: str, message: Message, reason: Problem) -> Record:
     return Record(
         topic, message.key(), message.value() or b"", [*passed_on(all_of(message)), *own], lambda: short
     )
+
+
+def _shortened(topic: str, key: bytes, failure: Failure, headers: Headers, writer: Writer) -> Record:
+    return Record(topic, key, writer.write(failure), _shortest(headers))
 
 
 def _shortest(headers: Headers) -> Headers:
