@@ -31,6 +31,7 @@ _SLACK_BYTES = 32 * 2**20  # how far ordinary requests may pass the limit
 _BATCH_ENTRIES = 2**18  # a batch is held several times over on its way here
 _SMALL_ROW = 256
 _FEW_CHANGES = 512
+_NO_SLOTS = np.empty(0, np.int32)
 
 
 class CacheArrays(NamedTuple):
@@ -101,13 +102,13 @@ class NeighbourhoodCache:
 
     def slots_of(self, vertices: Vertices) -> Int32s:
         """Their rows may not have been fetched."""
-        found = np.empty(len(vertices), np.int32)
-        if len(vertices):
-            self._torn = True
-            self._reserve(len(vertices), 0)
-            slots, marks, _, _ = self._arrays
-            self._slot_count = _claim_all(self._table, slots, marks, self._slot_count, vertices, found)
-            self._torn = False
+        if not len(vertices):
+            return _NO_SLOTS
+        found, self._torn = np.empty(len(vertices), np.int32), True
+        self._reserve(len(vertices), 0)
+        slots, marks, _, _ = self._arrays
+        self._slot_count = _claim_all(self._table, slots, marks, self._slot_count, vertices, found)
+        self._torn = False
         return found
 
     def lend(self) -> CacheArrays:
@@ -255,27 +256,25 @@ def _rehashed(slots: Slots, count: int, size: int) -> Int32s:
 
 @kernel
 def _claim(
-    table: Int32s, slots: Slots, marks: Int32s, free: int, vertex: int, degree: int, strength: float
+    table: Int32s, slots: Slots, marks: Int32s, count: int, ids: Int32s, degrees: Int32s, out: Int32s
 ) -> int:
-    """The slot of a vertex; a new vertex takes `free`."""
-    place = _probe(table, vertex)
-    if table[place, 0] == ABSENT:
-        table[place, 0], table[place, 1] = vertex, free
-        slot = slots[free]
-        slot.start, slot.strength, slot.vertex, slot.degree = ABSENT, strength, vertex, degree
-        marks[free] = ABSENT
-    return int(table[place, 1])
+    """Fill in the slot of each vertex, and return the new number of slots. A new one has no strength yet."""
+    for i, vertex in enumerate(ids):
+        place = _probe(table, vertex)
+        if table[place, 0] == ABSENT:
+            table[place, 0], table[place, 1], marks[count] = vertex, count, ABSENT
+            slot = slots[count]
+            slot.start, slot.strength, slot.vertex, slot.degree = ABSENT, 0.0, vertex, degrees[i]
+            count += 1
+        out[i] = table[place, 1]
+    return count
 
 
 @kernel
 def _claim_all(
     table: Int32s, slots: Slots, marks: Int32s, count: int, vertices: Vertices, out: Int32s
 ) -> int:
-    """Returns the new number of slots."""
-    for i in range(len(vertices)):
-        out[i] = _claim(table, slots, marks, count, vertices[i, 0], vertices[i, 1], 0.0)
-        count = max(count, out[i] + 1)
-    return count
+    return _claim(table, slots, marks, count, vertices[:, 0], vertices[:, 1], out)
 
 
 @kernel
@@ -295,20 +294,15 @@ def _insert(
     strengths: Floats,
 ) -> int:
     """Append the rows at `base`, and return the new number of slots."""
+    slot_count = _claim(table, slots, marks, slot_count, neighbours, degrees, targets[base:])
     weighted = len(weights) > 0
     for row in range(len(wanted)):
         total = 0.0
         for at in range(offsets[row], offsets[row + 1]):
-            strength = strengths[at] if weighted else float(degrees[at])
-            targets[base + at] = _claim(
-                table, slots, marks, slot_count, neighbours[at], degrees[at], strength
-            )
-            slot_count = max(slot_count, targets[base + at] + 1)
+            slots[targets[base + at]].strength = strengths[at] if weighted else float(degrees[at])
             if weighted:
                 cached_weights[base + at] = weights[at]
             total += weights[at] if weighted else 1.0
-            # A vertex first met by its label has no strength yet.
-            slots[targets[base + at]].strength = strength
         owner = slots[wanted[row]]
         owner.start, owner.degree, owner.strength = (
             base + offsets[row],
