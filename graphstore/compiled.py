@@ -7,6 +7,7 @@ temporary folder.
 
 import atexit
 import functools
+import gc
 import logging
 import os
 import shutil
@@ -16,16 +17,35 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, serialize
+from numba.core import compiler, event, serialize, targetconfig
 from numba.extending import overload
 
 from graphstore.source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
-
 log = logging.getLogger(__name__)
+
+
+class _Compiler(compiler.Compiler):  # type: ignore[misc]
+    """It makes the same code as numba's own, but sooner."""
+
+    def compile_extra(self, function: Any) -> Any:
+        """Compiling makes millions of objects that live long, so garbage is collected less often."""
+        thresholds = gc.get_threshold()
+        gc.set_threshold(thresholds[0] and max(thresholds[0], 20_000))
+        try:
+            return super().compile_extra(function)
+        finally:
+            gc.set_threshold(*thresholds)
+
+    def define_pipelines(self) -> Any:
+        """numba compiles a callee again for each set of its callers' flags, so all callers show the same."""
+        targetconfig.ConfigStack().top().no_cpython_wrapper = True  # a copy, which only callees see
+        return super().define_pipelines()
+
+
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
 
 
 def kernel(function: Function) -> Function:
@@ -45,6 +65,23 @@ def kernel(function: Function) -> Function:
     either = functools.update_wrapper(functools.partial(dispatcher), function)
     overload(either, jit_options=_OPTIONS, strict=False)(lambda *_: function)
     return cast(Function, either)
+
+
+def same_types(function: Function) -> Function:
+    """A kernel whose arguments numba looks at only once, since a named tuple costs it microseconds.
+
+    An array of another type or layout would then be misread, so pass only what kernels have made.
+    """
+    dispatcher = cast("functools.partial[Any]", function).func
+    compiled: Any = None if hasattr(dispatcher, "compile") else dispatcher  # as with NUMBA_DISABLE_JIT
+
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            compiled = cast(Any, dispatcher).compile(tuple(map(numba.typeof, arguments)))
+        return compiled(*arguments)
+
+    return cast(Function, call)
 
 
 @functools.cache

@@ -42,6 +42,7 @@ ALWAYS_WIDE = ("look_wide", ((BIAS, (10.0,)),))  # as a profile holds a network
 class Constants(NamedTuple):
     tuning: Tuning
     networks: dict[str, Floats]
+    always_wide: bool
 
 
 @functools.lru_cache(maxsize=16)
@@ -55,6 +56,7 @@ def constants_of(profile: Fitted | None) -> Constants:
     return Constants(
         Tuning(**(RANKING | dict(fitted.ranking or ())), weights=weights),
         {name: _matrix(ROWS[name], rows) for name, rows in networks.items()},
+        ALWAYS_WIDE in fitted.networks,
     )
 
 

@@ -13,9 +13,9 @@ LEAST_SEEDS = 3  # of two that disagree, either might be the wrong one
 
 def doubted(weights: Floats, terms: Floats) -> list[int]:
     """The numbers of the doubtful seeds, ascending. They are always fewer than the others."""
-    odds = outputs(weights, terms)
-    worst = np.argsort(-odds, kind="stable")[: (len(odds) - 1) // 2]
-    return sorted(worst[odds[worst] > 0].tolist())
+    odds = outputs(weights, terms).tolist()
+    worst = sorted((-value, seed) for seed, value in enumerate(odds) if value > 0)
+    return sorted(seed for _, seed in worst[: (len(odds) - 1) // 2])
 
 
 @kernel

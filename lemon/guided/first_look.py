@@ -6,6 +6,7 @@ from graphstore.adapter import Floats
 from graphstore.compiled import kernel
 from lemon.guided.boundary import LOOK_AHEAD, candidate_sizes
 from lemon.guided.cut_terms import SHAPE_TERMS, shape_terms
+from lemon.guided.network import outputs
 from lemon.paper.sweep import sweep
 from lemon.request.settings import Settings
 from lemon.sampling.radix_sort import Indices
@@ -15,12 +16,14 @@ _TERMS = len(SHAPE_TERMS)
 
 
 @kernel
-def answer_terms(sample: Sample, ranking: Indices, y: Floats, size: int, settings: Settings) -> Floats:
-    """One row of `SHAPE_TERMS`, for the first `size` vertices."""
+def judge(
+    sample: Sample, ranking: Indices, y: Floats, size: int, settings: Settings, sure: Floats, wider: Floats
+) -> tuple[Floats, float, float]:
+    """A row of `SHAPE_TERMS` for the first `size` vertices, and what these two networks make of it."""
     ranking = ranking[: LOOK_AHEAD * size]
     curve = sweep(sample, ranking)
     sizes = candidate_sizes(curve, sample.total_volume, min(settings.min_size, size), size)
     sizes[-1] = size
     terms = np.empty((1, _TERMS))
     shape_terms(sample, ranking, curve, y, sizes, settings, terms)
-    return terms
+    return terms, outputs(sure, terms)[0], outputs(wider, terms)[0]

@@ -1,6 +1,7 @@
 """A fitted rule: a small network over named terms, with one hidden layer."""
 
 import inspect
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -54,7 +55,8 @@ def outputs(weights: Floats, terms: Floats) -> Floats:
 
 def chance(log_odds: Any) -> Any:
     """Of a number or an array, without overflow."""
-    return 0.5 + 0.5 * np.tanh(log_odds / 2)
+    tanh = math.tanh if isinstance(log_odds, float) else np.tanh
+    return 0.5 + 0.5 * tanh(log_odds / 2)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphstore.adapter import Floats, Int64s
-from graphstore.compiled import kernel
+from graphstore.compiled import kernel, same_types
 from lemon.guided.add_and_drop import by_chance, member_terms
 from lemon.guided.boundary import MOST_CANDIDATES, candidate_sizes, softmax, surest
 from lemon.guided.cut_terms import CUT_TERMS, agreement_in_pairs, agreement_terms, shape_terms
@@ -29,6 +29,8 @@ _Y_POWER = 0.5
 _DEGREE_POWER = 1.0  # a hub has many links into any large set, so it gets no favour
 _AGREE = CUT_TERMS.index("rankings_agree")
 _TERMS = len(CUT_TERMS)
+
+_seed_walks, _seed_terms, _sweep = same_types(seed_walks), same_types(seed_terms), same_types(sweep)
 
 
 class Cuts(NamedTuple):
@@ -55,11 +57,11 @@ class WideLook:
 
     def __init__(self, sample: Sample, first: Outcome, settings: Settings) -> None:
         self.sample, self._first, self._settings = sample, first, settings
-        self._walks = seed_walks(sample)
+        self._walks = _seed_walks(sample)
         self.work = 3 * STEPS * (len(sample.targets) + len(sample.vertices))
 
     def seed_terms(self) -> Floats:
-        return seed_terms(self.sample, self._walks, self._first.size)
+        return _seed_terms(self.sample, self._walks, self._first.size)
 
     @functools.cached_property
     def _ranked(self) -> tuple[Floats, Indices, Int64s, Floats, int]:
@@ -97,7 +99,8 @@ class WideLook:
     def outcome(self, choice: Choice, member_weights: Floats | None) -> Outcome:
         """The first look's rounds, then the wide ranking, then that of the member rule if there is one."""
         first, count = self._first, len(self.sample.vertices)
-        vectors, rankings = [*first.vectors, self.vectors[1]], [*first.rankings, self.rankings[1]]
+        vectors = [*(first.vectors[each] for each in range(first.rounds)), self._ranked[0]]
+        rankings = [*(first.rankings[each] for each in range(first.rounds)), self._ranked[1]]
         chosen = first.rounds if choice.cut >= self.cuts.split else first.chosen
         size = int(self.cuts.sizes[choice.cut])
         if member_weights is not None:
@@ -113,11 +116,12 @@ class WideLook:
             rankings=rankings,
             chosen=chosen,
             size=size,
-            conductance=float(sweep(self.sample, rankings[chosen][:size]).conductances[-1]),
+            conductance=float(_sweep(self.sample, rankings[chosen][:size]).conductances[-1]),
             stop=EXHAUSTED if self.sample.is_component and size == count else stop,
         )
 
 
+@same_types
 @kernel
 def _rank_and_cut(
     sample: Sample, walks: Walks, settings: Settings, first: Indices, first_y: Floats

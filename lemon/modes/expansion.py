@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from graphstore.adapter import Floats, Int32s
 from graphstore.cache import Vertices
-from graphstore.compiled import kernel
+from graphstore.compiled import kernel, same_types
 from graphstore.graph import Graph
 from lemon.community import STOP_REASONS, Community
 from lemon.guided import reseeding as guided
 from lemon.guided.constants import constants_of
-from lemon.guided.first_look import answer_terms
-from lemon.guided.network import chance, outputs
+from lemon.guided.first_look import judge
+from lemon.guided.network import chance
 from lemon.modes.cap import FREE, Cap, Price, search_cost, search_price
 from lemon.modes.reasons import reasons
 from lemon.paper import reseeding as paper
@@ -35,12 +35,16 @@ _GROWTH = 3
 _PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it
 _SAMPLING_WORK = 50  # for each row entry that the sampler reads, and perhaps fetches
 
+_guided_search, _judge = same_types(guided.search), same_types(judge)
+
 
 class Evidence(NamedTuple):
-    """The network that gives an answer's confidence, and the row of terms that it is given."""
+    """The network that gives an answer's confidence, the row of terms that it is given, and its output."""
 
     network: str
     terms: Floats
+    log_odds: float
+    wide_log_odds: float = 0.0  # for a first look: that the answer needs a wide one
 
 
 class Found(NamedTuple):
@@ -110,10 +114,10 @@ class Expansion:
         """Search around these vertices, enlarging the sample while the answer presses on its edge."""
         size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
         price = search_price(settings, len(seeds)) if self.cap else FREE
-        reach = Reach(size, settings.min_size, total_volume=float(self.graph.totals.volume * may_glance))
+        reach = Reach(size, settings.min_size, float(self.graph.totals.volume * may_glance))
         sample = self.draw(seeds, reach, price)
         if self.has_glanced:  # reseeding does not move a plain boundary
-            return Found(sample, self._search(sample, settings._replace(max_rounds=1), all_rounds))
+            return Found(sample, self._search(sample, settings.fixed(rounds=1), all_rounds))
         while True:
             outcome = self._search(sample, settings, all_rounds)
             presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
@@ -136,7 +140,7 @@ class Expansion:
         if settings.paper:
             outcome = paper.search(sample, allowed, self.budget, all_rounds)
         else:
-            outcome = guided.search(sample, allowed, self.constants.tuning, self.budget, all_rounds)
+            outcome = _guided_search(sample, allowed, self.constants.tuning, self.budget, all_rounds)
         self.budget -= outcome.work
         if self.cap:
             self.cap.left -= search_cost(sample, settings, outcome.rounds)
@@ -148,7 +152,8 @@ class Expansion:
         if gathered is not None:
             return gathered
         ranking, y = outcome.rankings[outcome.chosen], outcome.vectors[outcome.chosen]
-        return Evidence("first_confidence", answer_terms(sample, ranking, y, outcome.size, settings))
+        networks = self.constants.networks["first_confidence"], self.constants.networks["look_wide"]
+        return Evidence("first_confidence", *_judge(sample, ranking, y, outcome.size, settings, *networks))
 
     def community(
         self, found: Found, settings: Settings, returned: Flags | None = None, explain: bool = False
@@ -170,9 +175,8 @@ class Expansion:
                 np.concatenate((in_graph(sample, found.members), self.query.doubtful))
             )
         confidence = None
-        if not settings.paper:
-            network, terms = self.evidence(found, settings)
-            confidence = round(float(chance(outputs(self.constants.networks[network], terms).item())), 3)
+        if not settings.paper:  # `round` to three places is far slower
+            confidence = round(1000 * chance(self.evidence(found, settings).log_odds)) / 1000
         stop = STOP_REASONS[WORK_LIMIT if self.is_cut_short else outcome.stop]
         unknown = self.query.unknown_seeds
         return Community(

@@ -12,6 +12,7 @@ from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
 
 _ROOM = 1.3  # the wide sample, as a multiple of the greatest size: a cut is judged by what follows it too
+_FIRST_ROUNDS = 2  # what a third round or a larger sample would gain, the wide look gains too
 _GLANCE_FILLED = 2 / 3  # an answer that fills more of a glance's sample may have been cut short by it
 # Where the log odds of `look_wide` are mild, the wide look first tries the sample at hand. Its answer stands
 # if a cut past a small share of that sample is unlikely.
@@ -64,8 +65,9 @@ def _doubtful(expansion: Expansion, look: WideLook) -> list[int]:
 
 
 def _answer(expansion: Expansion, look: WideLook, choice: Choice) -> Found:
-    outcome = look.outcome(choice, expansion.constants.networks.get("member"))
-    return Found(look.sample, outcome, Evidence("confidence", choice.terms))
+    networks = expansion.constants.networks
+    evidence = Evidence("confidence", choice.terms, outputs(networks["confidence"], choice.terms).item())
+    return Found(look.sample, look.outcome(choice, networks.get("member")), evidence)
 
 
 def _glance_or_first_look(
@@ -75,13 +77,13 @@ def _glance_or_first_look(
 
     A glance that is not clear is thrown away.
     """
-    seeds, once = expansion.query.seeds, _for_first_look(settings)
-    found = expansion.run(seeds, once, all_rounds, may_glance=settings.sample_grows)
+    seeds, once = expansion.query.seeds, settings.fixed(_FIRST_ROUNDS)
+    may_glance = settings.sample_grows and not expansion.constants.always_wide
+    found = expansion.run(seeds, once, all_rounds, may_glance=may_glance)
     while True:
         sample, outcome, _ = found
         evidence, size = expansion.evidence(found, settings), outcome.size
-        hint = settings.typical_size or size
-        odds = outputs(expansion.constants.networks["look_wide"], evidence.terms).item()
+        hint, odds = settings.typical_size or size, evidence.wide_log_odds
         is_clear = odds <= 0 and hint / _FAR <= size <= hint * _FAR
         if not expansion.has_glanced or (is_clear and size <= _GLANCE_FILLED * len(sample.vertices)):
             return Found(sample, outcome, evidence), None if is_clear else odds
@@ -91,12 +93,7 @@ def _glance_or_first_look(
 
 
 def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> Found:
-    return expansion.run(expansion.query.seeds, _for_first_look(settings), all_rounds)
-
-
-def _for_first_look(settings: Settings) -> Settings:
-    """What a larger sample or a third round would gain, the wide look gains too."""
-    return settings._replace(sample_grows=False, max_rounds=2)
+    return expansion.run(expansion.query.seeds, settings.fixed(_FIRST_ROUNDS), all_rounds)
 
 
 def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLook | None:

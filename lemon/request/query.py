@@ -1,6 +1,7 @@
 """From labels to the graph's own numbers."""
 
-from collections.abc import Hashable, Iterable
+from array import array
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -32,28 +33,32 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
     cache = graph.cache
     cache.trim()
     located = cache.locate_all(labels + exclude if exclude else labels)
-    found = dict(zip(labels, located, strict=False))
-    known = set(filter(None, found.values()))
-    outsiders = set(filter(None, located[len(labels) :]))
-    unknown = {str(label): label for label in labels if not found[label]} if len(known) < len(labels) else {}
-    if exclude:
-        texts = {str(label) for label in exclude}
-        for label in sorted(labels, key=str):
-            if found[label] in outsiders or (found[label] is None and str(label) in texts):
-                raise InvalidRequest(f"the seed {shown(str(label))} is also in exclude")
-    missing = sorted(unknown)
+    known = set(filter(None, located[: len(labels)]))
+    excluded = _excluded(labels, exclude, located) if exclude else NO_VERTICES
+    unknown: list[Hashable] = []
+    if len(known) < len(labels):
+        by_text = {str(label): label for label, found in zip(labels, located, strict=False) if not found}
+        unknown = [by_text[text] for text in sorted(by_text)]
     if not known:
-        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-        raise UnknownSeeds(f"none of the seeds is in the graph: {', '.join(map(shown, missing[:5]))}{more}")
+        more = f" and {len(unknown) - 5} more" if len(unknown) > 5 else ""
+        first = ", ".join(shown(str(label)) for label in unknown[:5])
+        raise UnknownSeeds(f"none of the seeds is in the graph: {first}{more}")
     flat = list(chain.from_iterable(sorted(known)))
     entries = sum(flat[1::2])
     if entries > limits.MAX_ROW_ENTRIES:
         raise LimitExceeded(f"the seeds have {entries} neighbours; the limit is {limits.MAX_ROW_ENTRIES}")
-    ordered = np.array(flat, np.int32).reshape(-1, 2)
+    ordered = np.ndarray((len(known), 2), np.int32, array("i", flat))
     if graph.sort_keys and len(ordered) > 1:
         ordered = ordered[graph.sort_keys(ordered[:, 0]).argsort()]
-    return Query(
-        ordered,
-        np.array(list(outsiders), np.int32) if outsiders else NO_VERTICES,
-        list(map(unknown.get, missing)),
-    )
+    return Query(ordered, excluded, unknown)
+
+
+def _excluded(
+    seeds: Sequence[Hashable], exclude: Sequence[Hashable], located: Sequence[tuple[int, int] | None]
+) -> Vertices:
+    """`located` runs beside the seeds and then the excluded labels."""
+    outsiders, texts = set(filter(None, located[len(seeds) :])), set(map(str, exclude))
+    pairs = zip(map(str, seeds), located, strict=False)
+    if both := [text for text, found in pairs if (found in outsiders if found else text in texts)]:
+        raise InvalidRequest(f"the seed {shown(min(both))} is also in exclude")
+    return np.array(list(outsiders), np.int32) if outsiders else NO_VERTICES

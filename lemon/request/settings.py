@@ -28,6 +28,11 @@ class Settings(NamedTuple):
         """For the rest of a community of which so many members are settled."""
         return self._replace(min_size=self.min_size - members, max_size=self.max_size - members)
 
+    @functools.lru_cache(maxsize=256)  # noqa: B019 (it keeps only small tuples alive)
+    def fixed(self, rounds: int) -> "Settings":
+        """For at most so many rounds, on a sample that does not grow."""
+        return self._replace(sample_grows=False, max_rounds=rounds)
+
 
 _PAPER = Settings(
     paper=True,

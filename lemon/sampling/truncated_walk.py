@@ -33,9 +33,9 @@ class Reach(NamedTuple):
 
     size: int
     needed: int  # where the walk makes slow headway, so many vertices will do
+    total_volume: float = 0.0  # if given, the walk stops early where a boundary is plain
     most_entries: int = MAX_ROW_ENTRIES  # in the rows of all of them
     least_growth: int = 16  # each step may double the sample, or add this many vertices
-    total_volume: float = 0.0  # if given, the walk stops early where a boundary is plain
 
 
 class Walked(NamedTuple):
@@ -84,9 +84,9 @@ def _resume(
     seeds: Int32s,
     excluded: Int32s,
     needed: int,
+    total_volume: float,
     most_entries: int,
     least_growth: int,
-    total_volume: float,
     state: Int64s,
     met: Int32s,
     mass: Floats,

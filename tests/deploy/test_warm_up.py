@@ -12,19 +12,21 @@ from tests.support.workers import environment
 PRINT_LATE_KERNELS = """
 import gc, sys
 from numba.core.dispatcher import Dispatcher
-import graphstore
+import graphstore.compiled
+graphstore.compiled.same_types = lambda kernel: kernel  # so that a call with other types shows
 from graphstore.live import graph as live
 from lemon import modes
 from lemon.request.options import RULES, Options
 
 def loaded():
-    kernels = (found for found in gc.get_objects() if issubclass(type(found), Dispatcher))
+    kernels = [found for found in gc.get_objects() if issubclass(type(found), Dispatcher)]
+    assert not [kernel for kernel in kernels if "lemon" in str(kernel.__module__) and kernel.signatures[1:]]
     return {(kernel.py_func.__qualname__, types) for kernel in kernels for types in kernel.signatures}
 
 modes.warm_up()
 live.warm_up()
 warm = loaded()
-variants = [{"exclude": ["2"]}, {"size": 30}, {"typical_size": 200}]
+variants = [{"exclude": ["2"]}, {"size": 30}, {"typical_size": 200}, {"only": ["1"], "max_size": 6}]
 variants += [{name: choice} for name, rule in RULES.items() for choice in rule.choices]
 variants += [{name: True} for name, rule in RULES.items() if rule.kind == "boolean"]
 for path in sys.argv[1:]:

@@ -12,6 +12,7 @@ import lemon
 from lemon.diagnostics import conductance_bounds
 from lemon.diagnostics.trace import trace
 from lemon.evaluation.scores import score
+from lemon.guided.constants import ALWAYS_WIDE
 from lemon.modes.expansion import Expansion
 from lemon.request import limits
 from lemon.request.options import NO_OPTIONS, Options
@@ -51,6 +52,24 @@ def test_a_wide_look_reads_more_rows_only_for_a_community_that_may_be_large(camp
 def test_a_given_sample_size_is_drawn_whole():
     traced = trace(graphstore.wrap(nx.ring_of_cliques(200, 12)), [26, 27, 28], Options(sample_size=300))
     assert (sorted(traced.members()), len(traced.labels)) == (list(range(24, 36)), 300)
+
+
+def test_a_profile_that_always_looks_wide_takes_no_glance(monkeypatch):
+    graph, profile = (
+        graphstore.wrap(nx.connected_caveman_graph(200, 12)),
+        lemon.Profile(networks=(ALWAYS_WIDE,)),
+    )
+    sizes, draw = [], Expansion.draw
+
+    def noted(*given):
+        sizes.append(len((sample := draw(*given)).vertices))
+        return sample
+
+    monkeypatch.setattr(Expansion, "draw", noted)
+    lemon.expand(graph, [26, 27, 28])
+    assert sizes.pop() < 300
+    lemon.expand(graph, [26, 27, 28], profile=profile)
+    assert sizes[0] == 300
 
 
 def test_a_glance_that_is_not_clear_leaves_no_trace_in_the_answer(monkeypatch):
