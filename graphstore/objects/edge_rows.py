@@ -73,9 +73,9 @@ def _has_keys(rows: list[Any]) -> bool:
     """networkx numbers the edges between two vertices from 0, and lists that number after their ends."""
     if not rows or not all(len(row) == 3 and type(row[2]) is int for row in rows):
         return False
-    return all(
-        row[2] == 0 or (before and before[:2] == row[:2] and before[2] < row[2])
-        for before, row in itertools.pairwise([(), *rows])
+    return rows[0][2] == 0 and all(
+        row[2] == 0 or (before[:2] == row[:2] and before[2] < row[2])
+        for before, row in itertools.pairwise(rows)
     )
 
 
