@@ -46,6 +46,7 @@ class Adapter(Protocol):
     Three more methods are optional. `locate_all` and `ranks` do what the functions of those names do, only
     faster, and an adapter with the first goes by a label's text alone. An adapter whose ids are in another
     order has `sort_keys(ids)`, which gives integers that sort them, and its rows, as their labels.
+    With `ids_in_order`, it says that so many of the first ids are in order as they are.
     """
 
     @property

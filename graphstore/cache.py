@@ -150,11 +150,13 @@ class NeighbourhoodCache:
     ) -> None:
         """The edges of these distinct vertices have changed, and they now have these degrees.
 
-        Rows list slots, so a neighbour's degree and strength are mended in one place for all of them.
+        One that is left without an edge is gone. Rows list slots, so a neighbour's degree and strength are
+        mended in one place for all of them.
         """
         self.trim()
-        for label in labels if self._located else ():
-            self._located.pop(label, None)
+        for label, (vertex, degree) in zip(labels, vertices.tolist(), strict=True) if self._located else ():
+            if label in self._located:
+                self._located[label] = (vertex, degree) if degree else None
         found = _slots_held(self._table, vertices)
         if not len(held := found[is_held := found != ABSENT]):
             return

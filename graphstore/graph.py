@@ -23,6 +23,7 @@ class Graph:
         self.cache = NeighbourhoodCache(adapter, cache_bytes)
         self.lock = threading.RLock()
         self.sort_keys = getattr(adapter, "sort_keys", None)
+        self.ids_in_order = getattr(adapter, "ids_in_order", 0)
 
     @property
     def graph_version(self) -> str:

@@ -40,7 +40,7 @@ class Overlay:
     def __init__(self, base: Adapter) -> None:
         self.base = base
         self.totals = base.totals
-        self._stored = base.totals.vertices
+        self._stored = self.ids_in_order = base.totals.vertices
         self._new = NewLabels(base)
         self._vertices, self._edges = Table(*changes.VERTEX), Table(*changes.EDGE)
         self._claims = Column(changes.CLAIM)

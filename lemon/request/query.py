@@ -48,7 +48,7 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
     if entries > limits.MAX_ROW_ENTRIES:
         raise LimitExceeded(f"the seeds have {entries} neighbours; the limit is {limits.MAX_ROW_ENTRIES}")
     ordered = np.ndarray((len(known), 2), np.int32, array("i", flat))
-    if graph.sort_keys and len(ordered) > 1:
+    if graph.sort_keys and flat[-2] >= graph.ids_in_order:
         ordered = ordered[graph.sort_keys(ordered[:, 0]).argsort()]
     return Query(ordered, excluded, unknown)
 
