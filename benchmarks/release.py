@@ -19,10 +19,14 @@ from tests.support.data import ROOT
 _MEASURE = """
 import json, os, sys, time
 import graphstore, lemon, lemon.modes
-started = time.perf_counter()
+store, cores, started = sys.argv[1], os.sched_getaffinity(0), time.process_time()
+os.sched_setaffinity(0, {min(cores)})  # both trees compile on one core at once, so they share its noise
+with graphstore.open(store) as graph:
+    lemon.expand(graph, sys.argv[2:])
+first = time.process_time() - started
 lemon.modes.warm_up()
-print(time.perf_counter() - started, flush=True)
-store = sys.argv[1]
+print(json.dumps([first, time.process_time() - started]), flush=True)
+os.sched_setaffinity(0, cores)
 
 def timed(seeds, is_dropped):
     if is_dropped:
@@ -57,7 +61,7 @@ def main(commit: str, row: str) -> None:
         for number, tree in enumerate((folder, ROOT)):
             variables = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(folder / f"kernels-{number}")}
             command, pipes = (
-                [sys.executable, "-c", _MEASURE, store],
+                [sys.executable, "-c", _MEASURE, store, *seeds[0]],
                 {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE},
             )
             trees.append(
@@ -65,10 +69,13 @@ def main(commit: str, row: str) -> None:
                     subprocess.Popen(command, cwd=tree, env=os.environ | variables, text=True, **pipes)
                 )
             )
-        compiling = [float(tree.stdout.readline()) for tree in trees]  # side by side, so they share the noise
+        compiling = [json.loads(tree.stdout.readline()) for tree in trees]
         groups = (seeds[start : start + _GROUP] for start in range(0, len(seeds), _GROUP))
         times = [[_ask(tree, group) for tree in trees] for group in groups]
-    rows = [("the first run's compiling, seconds", *compiling, compiling[1] / compiling[0], "≤ 1")]
+    rows = [
+        (f"compiling {what}, CPU seconds", old, new, new / old, "≤ 1")
+        for what, old, new in zip(("for the first answer", "every kernel"), *compiling, strict=True)
+    ]
     for at, (name, target) in enumerate(
         (("opened anew", "≤ 0.65"), ("also dropped from the page cache", "≤ 0.40"))
     ):
