@@ -25,12 +25,7 @@ def frame_of_rows(rows: list[Any], weight: Hashable | None, has_ends: bool) -> F
     if not (kinds <= {tuple, list} and set(map(len, rows)) <= {2, 3}):
         rows = [_edge(at, row) for at, row in enumerate(rows)]
     if not has_ends:
-        _refuse_lookalikes(rows)
-        if weight is not None and _has_keys(rows):
-            raise InputError(
-                f"{_TITLE} has rows such as {rows[0]!r:.60}, whose third items look like a multigraph's keys "
-                "and would weigh 0; pass the multigraph itself, or weight=None to ignore them"
-            )
+        _refuse_lookalikes(rows, weight)
     columns = {"source": [row[0] for row in rows], "target": [row[1] for row in rows]}
     if weight is not None and (weights := _weights(rows, weight)):
         columns[str(weight)] = weights
@@ -51,7 +46,7 @@ def _edge(at: int, row: Any) -> Sequence[Any]:
     return row
 
 
-def _refuse_lookalikes(rows: list[Any]) -> None:
+def _refuse_lookalikes(rows: list[Any], weight: Hashable | None) -> None:
     if len(rows) == 3 and all(
         len(row) == 3 and all(isinstance(cell, numbers.Real) for cell in row) and row[at] == 0
         for at, row in enumerate(rows)
@@ -66,6 +61,11 @@ def _refuse_lookalikes(rows: list[Any]) -> None:
     ):
         raise InputError(
             f"{_TITLE} has rows such as {rows[0]!r:.60}; write an edge as (source, target, weight)"
+        )
+    if weight is not None and _has_keys(rows):
+        raise InputError(
+            f"{_TITLE} has rows such as {rows[0]!r:.60}, whose third items look like a multigraph's keys "
+            "and would weigh 0; pass the multigraph itself, or weight=None to ignore them"
         )
 
 

@@ -99,8 +99,9 @@ class WideLook:
     def outcome(self, choice: Choice, member_weights: Floats | None) -> Outcome:
         """The first look's rounds, then the wide ranking, then that of the member rule if there is one."""
         first, count = self._first, len(self.sample.vertices)
-        vectors = [*(first.vectors[each] for each in range(first.rounds)), self._ranked[0]]
-        rankings = [*(first.rankings[each] for each in range(first.rounds)), self._ranked[1]]
+        rounds = range(first.rounds)  # by index, since numpy ends a loop over rows with a slow exception
+        vectors = [*(first.vectors[each] for each in rounds), self.vectors[1]]
+        rankings = [*(first.rankings[each] for each in rounds), self.rankings[1]]
         chosen = first.rounds if choice.cut >= self.cuts.split else first.chosen
         size = int(self.cuts.sizes[choice.cut])
         if member_weights is not None:
