@@ -28,6 +28,9 @@ OPTIONS = {
     "sample_size": 50,
     "degree_weighted": True,
     "connect_seeds": False,
+    "typical_size": 6,
+    "only": [""],
+    "explain": True,
 }
 LOAD_SETTINGS = {
     "format": "edgelist",
@@ -42,6 +45,12 @@ LOAD_SETTINGS = {
     "decimal": "point",
     "labels": None,
     "bipartite": True,
+    "prefix": None,
+    "sheet": None,
+    "missing": ["NA"],
+    "as_written": True,
+    "skip_bad_rows": True,
+    "check": False,
 }
 
 
@@ -59,6 +68,7 @@ def test_the_librarys_keywords(tmp_path):
     assert len(lemon.expand(graph, ["Fantine"], **OPTIONS).members) == 5
     assert {len(each.members) for each in lemon.memberships(graph, "Fantine", **OPTIONS)} == {5}
     assert {len(each.members) for each in lemon.hierarchy(graph, ["Fantine"], **OPTIONS)} == {5}
+    assert [len(each.members) for each in lemon.expand_many(graph, [["Fantine"]], **OPTIONS)] == [5]
     assert 0 < conductance_bounds(graph, ["Fantine"], **OPTIONS).volume_share < 1
     (tmp_path / "edges.csv").write_text("title\nfrom,to\na,a\nb,a\n")
     report = graphstore.load(tmp_path / "edges.csv", tmp_path / "graph.db", **LOAD_SETTINGS)
