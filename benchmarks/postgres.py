@@ -19,7 +19,7 @@ from benchmarks.support.tables import print_table
 from graphstore.stores import store_at
 from tests.support.postgres import Postgres, Relay
 from tests.support.workers import Worker
-from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
+from worker.demo.broker import CLIENT_SETTINGS, EmbeddedBroker
 from worker.kafka.settings import DEFAULT_TOPICS
 
 Seeds = Sequence[Sequence[str]]

@@ -20,9 +20,9 @@ from benchmarks.support.tables import print_table
 from lemon.evaluation.scores import score
 from tests.support.workers import Worker
 from worker.cli.requests import request_of
+from worker.client.transport import Exchange
+from worker.demo.broker import CLIENT_SETTINGS, EmbeddedBroker
 from worker.errors import ServiceError
-from worker.kafka.client import Exchange
-from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
 from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
 
 Figures = dict[str, float]

@@ -6,9 +6,9 @@ from graphstore import lazy
 from worker.errors import ServiceError
 
 if TYPE_CHECKING:
-    from worker.api import Client
+    from worker.client.api import Client
 else:
-    __getattr__ = lazy.attributes(__name__, {"Client": "api"})
+    __getattr__ = lazy.attributes(__name__, {"Client": "client.api"})
 
 __all__ = ["Client", "ServiceError"]
 

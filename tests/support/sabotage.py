@@ -13,7 +13,7 @@ def command(defect):
 
 def store_offsets_early():
     """The classic way to lose requests."""
-    from worker.kafka.inbox import Inbox
+    from worker.serve.inbox import Inbox
 
     fetch = Inbox.fetch
 

@@ -14,8 +14,8 @@ from typing import IO
 
 from prometheus_client.parser import text_string_to_metric_families
 
+from worker.demo.broker import CLIENT_SETTINGS
 from worker.errors import ServiceError
-from worker.kafka.embedded import CLIENT_SETTINGS
 
 
 @contextmanager

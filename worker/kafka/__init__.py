@@ -1,1 +1,1 @@
-"""All that touches Kafka. Start at `loop.py`."""
+"""Kafka's clients, settings and errors. Nothing here knows of the handler, the store or the metrics."""

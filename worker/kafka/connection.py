@@ -11,8 +11,8 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
 from confluent_kafka.admin import AdminClient
 
 from worker.errors import ServiceError, SettingError
-from worker.kafka.refusals import Refusal, looked_into, refusal_in
-from worker.kafka.rights import Denied, Right, is_allowed
+from worker.kafka.acls import Denied, Right, is_allowed
+from worker.kafka.auth_errors import Refusal, looked_into, refusal_in
 from worker.kafka.settings import Client, KafkaSettings
 from worker.kafka.topics import explained
 

@@ -1,4 +1,4 @@
-"""The names of our Kafka headers, and the reading of a request's own."""
+"""The names of our Kafka headers, and the reading of a message's headers and place."""
 
 import re
 from operator import methodcaller
@@ -22,6 +22,10 @@ _DESCRIBES_ITS_MESSAGE = re.compile(
 # On a name that is not UTF-8, the binding returns with an exception pending. Python stops checking for
 # that once a direct call is hot, and the exception then surfaces anywhere. Called this way, it always checks.
 _read_headers = methodcaller("headers")
+
+
+def origin(message: Message) -> str:
+    return f"{message.topic()}:{message.partition()}:{message.offset()}"
 
 
 def all_of(message: Message) -> Headers:

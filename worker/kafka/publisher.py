@@ -7,9 +7,9 @@ from time import monotonic
 from confluent_kafka import KafkaError, KafkaException, Message
 
 from worker.errors import ServiceError
+from worker.kafka.acls import Right, reports_of
 from worker.kafka.connection import Connection
 from worker.kafka.headers import Headers
-from worker.kafka.rights import Right, reports_of
 from worker.kafka.topics import explained
 
 

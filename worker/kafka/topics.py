@@ -8,7 +8,7 @@ from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
 from worker.errors import ServiceError
-from worker.kafka.rights import Denied, Right
+from worker.kafka.acls import Denied, Right
 
 log = logging.getLogger(__name__)
 

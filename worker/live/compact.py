@@ -11,10 +11,10 @@ from graphstore.live.graph import LiveGraph
 from graphstore.position import Position
 from graphstore.stores import Store
 from worker.errors import ServiceError
+from worker.kafka.acls import Right
 from worker.kafka.connection import Connection
-from worker.kafka.rights import Right
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.survey import Survey
+from worker.kafka.topic_watcher import Survey
 from worker.kafka.topics import bounds
 from worker.live.follower import Follower
 from worker.live.reader import EdgeReader

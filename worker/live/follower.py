@@ -9,7 +9,7 @@ from confluent_kafka import Message
 from graphstore.live.graph import LiveGraph
 from graphstore.live.overlay import Event
 from lemon.errors import RequestError
-from worker.kafka.records import origin
+from worker.kafka.headers import origin
 from worker.live.reader import EdgeReader
 from worker.messages import event
 from worker.messages.envelopes import Reading

@@ -9,9 +9,9 @@ from confluent_kafka import KafkaError, Message, TopicPartition
 
 from graphstore.position import Position
 from worker.errors import ServiceError
+from worker.kafka.acls import Right
 from worker.kafka.connection import Connection
-from worker.kafka.rights import Right
-from worker.kafka.survey import Picture, Survey
+from worker.kafka.topic_watcher import Picture, Survey
 
 log = logging.getLogger(__name__)
 

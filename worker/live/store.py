@@ -11,7 +11,7 @@ from graphstore.stores import Store
 from worker.errors import OUTAGES
 from worker.handler import Handler
 from worker.kafka.connection import Connection
-from worker.kafka.survey import Survey
+from worker.kafka.topic_watcher import Survey
 from worker.kafka.topics import explained
 from worker.live.follower import Follower
 from worker.live.reader import EdgeReader, Gap

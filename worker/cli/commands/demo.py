@@ -63,9 +63,9 @@ def command(source: str | None, keep: bool, write_store: Path | None) -> None:
 
 
 def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> None:
+    from worker.client.transport import Exchange
+    from worker.demo.broker import CLIENT_SETTINGS, EmbeddedBroker
     from worker.demo.process import metric_lines, running_worker
-    from worker.kafka.client import Exchange
-    from worker.kafka.embedded import CLIENT_SETTINGS, EmbeddedBroker
 
     broker = EmbeddedBroker([*DEFAULT_TOPICS.values(), _EDGE_TOPIC])
     _tell(f"Starting a worker, with an embedded Kafka broker on {broker.address}")

@@ -31,7 +31,7 @@ def command(
     Example:
       lemon-worker replay --code internal
     """
-    from worker.kafka.replay import replay
+    from worker.replay import replay
 
     chosen = codes or DEAD_LETTER_CODES
     replayed = replay(kafka, dead_letter_topic, input_topic, group, chosen)

@@ -143,6 +143,6 @@ def command(
     logs.configure(log_level, log_format)
     shutdown = Shutdown(grace_seconds)  # before the slow imports, so that an early SIGTERM exits 0 too
 
-    from worker import service
+    from worker.serve import service
 
     sys.exit(service.serve(service.Config(**values), shutdown))

@@ -72,7 +72,7 @@ def command(
       lemon-worker submit --requests requests.jsonl --format csv > members.csv
     """
     requests.check_one_source(seeds, requests_file)
-    from worker.kafka.client import Exchange, publish
+    from worker.client.transport import Exchange, publish
 
     batch = [requests.request_of(seeds)] if requests_file is None else _read_all(requests_file, encoding)
     if options.given() or after:

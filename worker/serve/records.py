@@ -8,7 +8,7 @@ from confluent_kafka import Message
 from msgspec import Struct
 
 from worker.handler import Answer
-from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, all_of, passed_on
+from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, all_of, origin, passed_on
 from worker.messages.formats import Writer
 from worker.messages.result import Failure, Problem, too_large
 
@@ -31,10 +31,6 @@ class Record(Struct, frozen=True, gc=False):
         for name, value in self.headers:
             size += len(name) + len(value or b"") + _HEADER_OVERHEAD_BYTES
         return size
-
-
-def origin(message: Message) -> str:
-    return f"{message.topic()}:{message.partition()}:{message.offset()}"
 
 
 def result_record(topic: str, answer: Answer, headers: Headers, writer: Writer) -> Record:

@@ -15,23 +15,23 @@ from lemon import Profile, modes
 from lemon.request.options import Options
 from worker.errors import ServiceError, SettingError
 from worker.handler import Handler
-from worker.kafka.admission import Admission
+from worker.kafka.acls import Denied
 from worker.kafka.connection import Connection
-from worker.kafka.inbox import Inbox, Stale
-from worker.kafka.loop import Loop
-from worker.kafka.monitor import Monitor
-from worker.kafka.outbox import Outbox
-from worker.kafka.replies import Replies
-from worker.kafka.responder import Responder
-from worker.kafka.rights import Denied
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import Topics
-from worker.kafka.waiting_room import WaitingRoom
 from worker.messages.envelopes import Reading
 from worker.messages.formats import Writer
 from worker.observability import metrics, tracing
 from worker.observability.endpoints import serve_endpoints
 from worker.observability.health import Health
+from worker.serve.acl_gate import Admission
+from worker.serve.deferred import WaitingRoom
+from worker.serve.inbox import Inbox, Stale
+from worker.serve.loop import Loop
+from worker.serve.monitor import Monitor
+from worker.serve.outbox import Outbox
+from worker.serve.replies import Replies
+from worker.serve.responder import Responder
 from worker.shutdown import Shutdown
 from worker.store import ServedStore
 

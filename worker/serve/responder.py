@@ -9,16 +9,16 @@ from confluent_kafka import Message
 
 from worker.errors import OUTAGES
 from worker.handler import Answer, NotYet
-from worker.kafka.headers import all_of, inherited
-from worker.kafka.records import Record, dead_letter, origin, result_record
-from worker.kafka.replies import Replies
+from worker.kafka.headers import all_of, inherited, origin
 from worker.kafka.topics import Topics
-from worker.kafka.waiting_room import WaitingRoom
 from worker.messages.formats import Writer
 from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, NOT_CAUGHT_UP, Failure, Problem
 from worker.observability import metrics
 from worker.observability.health import Health
 from worker.observability.tracing import Tracer
+from worker.serve.deferred import WaitingRoom
+from worker.serve.records import Record, dead_letter, result_record
+from worker.serve.replies import Replies
 from worker.store import ServedStore
 
 log = logging.getLogger(__name__)

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import msgspec
 
+from worker.client.io_thread import Courier
+from worker.client.pending import Calls, tokens
 from worker.errors import ServiceError, TimedOut
 from worker.kafka import headers
-from worker.kafka.calls import Calls, tokens
 from worker.kafka.connection import Connection
-from worker.kafka.courier import Courier
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
 from worker.messages.envelopes import ReadAvro

@@ -11,11 +11,11 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, Message, Topic
 
 from worker.errors import ServiceError
 from worker.kafka import headers
+from worker.kafka.acls import Right
 from worker.kafka.connection import Connection
 from worker.kafka.publisher import Publisher
-from worker.kafka.rights import Right
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.survey import Survey
+from worker.kafka.topic_watcher import Survey
 from worker.kafka.topics import bounds
 
 _TIMEOUT_SECONDS = 30

@@ -8,13 +8,13 @@ from time import monotonic
 
 from confluent_kafka import Consumer, KafkaException
 
+from worker.client.pending import Calls
+from worker.client.result_reader import Tail
 from worker.errors import ServiceError
 from worker.kafka import headers
-from worker.kafka.calls import Calls
 from worker.kafka.connection import Connection
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.tail import Tail
 
 log = logging.getLogger(__name__)
 

@@ -1,16 +1,16 @@
-"""The rule of turns, played step by step. ../test_overload.py has it on a broker."""
+"""The rule of turns, played step by step. test_overload.py has it on a broker."""
 
 from unittest.mock import Mock
 
-from worker.kafka import turns
+from worker.serve import scheduler
 
 
 def test_a_partition_is_excused_only_after_a_turn_in_which_nothing_came(monkeypatch):
     read, ends, clock = {0: 0, 1: 0, 2: 0}, {0: 900, 1: 50, 2: 900}, iter(range(10, 999, 3))
-    monkeypatch.setattr(turns, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(scheduler, "monotonic", lambda: next(clock))
     consumer = Mock()
     bookmarks = Mock(read_so_far=lambda: dict(read))
-    taker = turns.Turns(
+    taker = scheduler.Turns(
         consumer, "topic", bookmarks, Mock(waiting=lambda number, offset: ends[number] - offset)
     )
 

@@ -9,11 +9,11 @@ from time import monotonic, sleep
 from confluent_kafka import KafkaError, KafkaException, Message, Producer
 
 from worker.errors import ServiceError
-from worker.kafka.records import Record
-from worker.kafka.rights import Right, reports_of
+from worker.kafka.acls import Right, reports_of
 from worker.kafka.topics import explained
 from worker.observability import metrics
 from worker.observability.health import Health
+from worker.serve.records import Record
 
 log = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 import logging
 from time import sleep
 
+from worker.kafka.acls import Denied, Right
 from worker.kafka.connection import Connection
-from worker.kafka.rights import Denied, Right
 from worker.kafka.topics import Topics, create_missing
 from worker.observability.health import Health
 from worker.shutdown import Shutdown

@@ -6,8 +6,8 @@ from confluent_kafka import OFFSET_BEGINNING, OFFSET_END, Consumer, KafkaError, 
 
 from worker.errors import ServiceError
 from worker.kafka import headers
+from worker.kafka.acls import Right
 from worker.kafka.connection import Connection
-from worker.kafka.rights import Right
 from worker.kafka.topics import explained
 
 _ASK_SECONDS = 2

@@ -3,9 +3,9 @@
 import logging
 
 from worker.kafka.connection import Connection
-from worker.kafka.inbox import Inbox
 from worker.observability import metrics
 from worker.observability.health import Health
+from worker.serve.inbox import Inbox
 from worker.shutdown import Shutdown
 from worker.store import ServedStore
 

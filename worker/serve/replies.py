@@ -15,12 +15,12 @@ from confluent_kafka import KafkaError, KafkaException, Message, Producer
 
 from lemon.errors import shown
 from worker.kafka import headers
+from worker.kafka.acls import Right
 from worker.kafka.connection import Connection
-from worker.kafka.records import Record
-from worker.kafka.rights import Right
 from worker.kafka.settings import TOPIC_NAME
 from worker.kafka.topics import Topics
 from worker.observability import metrics
+from worker.serve.records import Record
 
 log = logging.getLogger(__name__)
 

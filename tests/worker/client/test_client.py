@@ -17,8 +17,8 @@ import lemon
 import worker
 from tests.support.waiting import free_port, wait_until
 from tests.support.workers import environment
-from worker.kafka import courier
-from worker.kafka.tail import Tail
+from worker.client import io_thread
+from worker.client.result_reader import Tail
 
 VERSIONS = {"id": "same", "graph_version": "g", "method_version": "m"}
 
@@ -142,7 +142,7 @@ def test_a_result_on_a_new_partition_is_found(desk):
 
 def test_an_idle_client_reads_nothing_and_skips_what_came_meanwhile(desk, monkeypatch):
     seen, read, stop, stopped = [], Tail.read, Tail.stop, threading.Event()
-    monkeypatch.setattr(courier, "_IDLE_SECONDS", 0.1)
+    monkeypatch.setattr(io_thread, "_IDLE_SECONDS", 0.1)
     monkeypatch.setattr(Tail, "read", lambda *given: [seen.append(each) or each for each in read(*given)])
     desk.exchange("before")
     monkeypatch.setattr(Tail, "stop", lambda tail: stop(tail) or stopped.set())

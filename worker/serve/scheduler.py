@@ -8,8 +8,8 @@ from time import monotonic
 
 from confluent_kafka import Consumer, TopicPartition
 
-from worker.kafka.bookmarks import Bookmarks
-from worker.kafka.survey import Survey
+from worker.kafka.topic_watcher import Survey
+from worker.serve.offsets import Bookmarks
 
 _TURN_SECONDS = 2
 _EXCUSED_SECONDS = 60  # for one that brings nothing in its turn: it has no leader, or an open transaction

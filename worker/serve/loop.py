@@ -12,10 +12,10 @@ from time import monotonic
 
 from confluent_kafka import Message
 
-from worker.kafka.inbox import Inbox
-from worker.kafka.monitor import Monitor
-from worker.kafka.outbox import Outbox
-from worker.kafka.responder import Responder
+from worker.serve.inbox import Inbox
+from worker.serve.monitor import Monitor
+from worker.serve.outbox import Outbox
+from worker.serve.responder import Responder
 
 _CHECKPOINT_SECONDS = 0.25
 

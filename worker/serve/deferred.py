@@ -9,9 +9,9 @@ from typing import NamedTuple
 from confluent_kafka import Message
 
 from graphstore.position import Position
-from worker.kafka.bookmarks import Bookmarks
 from worker.kafka.headers import all_of
-from worker.kafka.records import Record
+from worker.serve.offsets import Bookmarks
+from worker.serve.records import Record
 
 _MOST_REQUESTS = 10_000
 _MOST_BYTES = 16 * 2**20

@@ -13,8 +13,8 @@ from lemon.community import Community
 from lemon.errors import InvalidRequest, LimitExceeded, shown
 from lemon.request.limits import MAX_SEEDS
 from lemon.request.options import RULES, Keywords, Mode, Options, checked_labels
+from worker.client.transport import Exchange
 from worker.errors import SettingError
-from worker.kafka.client import Exchange
 from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
 from worker.messages.answers import communities_of, error_of
 from worker.messages.limits import MAX_REQUEST_BYTES

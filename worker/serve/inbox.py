@@ -5,10 +5,10 @@ from collections.abc import Callable
 from confluent_kafka import KafkaError, KafkaException, Message, TopicPartition
 
 from worker.errors import ServiceError
-from worker.kafka.bookmarks import Bookmarks
 from worker.kafka.connection import Connection
-from worker.kafka.survey import Survey
-from worker.kafka.turns import Turns
+from worker.kafka.topic_watcher import Survey
+from worker.serve.offsets import Bookmarks
+from worker.serve.scheduler import Turns
 
 _BATCH = 50  # so few that even the costliest requests are done within max.poll.interval.ms
 _TIMEOUT_SECONDS = 15

@@ -1,0 +1,1 @@
+"""The other end of the topics, for `worker.Client`, `submit` and `demo`."""
