@@ -19,7 +19,7 @@ import graphstore
 from benchmarks.support import data
 from benchmarks.support.tables import print_table
 from graphstore.adapters.memory import MemoryAdapter
-from graphstore.writer import write_store
+from graphstore.adapters.sqlite.writer import write_store
 from tests.support.kafka import Broker
 from tests.support.rig import Rig
 from tests.support.waiting import wait_until

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.support import data
 from benchmarks.support.tables import print_table
 from graphstore.adapters.memory import MemoryAdapter
-from graphstore.writer import write_store
+from graphstore.adapters.sqlite.writer import write_store
 from lemon.request.limits import MAX_ROW_ENTRIES
 from tests.support.kafka import Broker
 from tests.support.rig import Rig

@@ -7,8 +7,9 @@ from graphstore.errors import GraphError, InputError, StoreError
 
 if TYPE_CHECKING:
     from graphstore.adapter import Adapter, Neighbourhoods, Totals
+    from graphstore.api import open, wrap
     from graphstore.builder.loading import LoadReport, load
-    from graphstore.graph import Graph, open, wrap
+    from graphstore.graph import Graph
 else:
     __getattr__ = lazy.attributes(
         __name__,
@@ -19,8 +20,8 @@ else:
             "Graph": "graph",
             "LoadReport": "builder.loading",
             "load": "builder.loading",
-            "open": "graph",
-            "wrap": "graph",
+            "open": "api",
+            "wrap": "api",
         },
     )
 

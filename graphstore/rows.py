@@ -8,7 +8,7 @@ and its degree (uint32 each); and, in a weighted graph, n pairs of weight and th
 import numpy as np
 from numpy.typing import NDArray
 
-from graphstore.adapter import Floats, Int32s, Int64s, Neighbourhoods
+from graphstore.adapter import Floats, Int32s, Int64s, Neighbourhoods, Totals
 from graphstore.compiled import kernel
 from graphstore.errors import StoreError
 
@@ -18,6 +18,13 @@ _NO_REALS = np.empty(0)
 _LOW = np.uint64(0xFFFFFFFF)
 _HALF = np.uint64(32)
 _MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+def checked_entry(store: object, totals: Totals, label: object, vertex: int, degree: int) -> tuple[int, int]:
+    """A label's id and degree have no checksum, but must not lead a kernel astray."""
+    if not all(type(number) is int and 0 <= number < totals.vertices for number in (vertex, degree)):
+        raise StoreError(f"{store}: the entry of the label {label!r} is damaged")
+    return vertex, degree
 
 
 def pack(first_id: int, rows: Neighbourhoods) -> tuple[bytes, Int64s]:

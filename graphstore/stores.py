@@ -2,15 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
-from graphstore import schema, writer
 from graphstore.adapter import Adapter, Totals
-from graphstore.adapters.sqlite import SqliteAdapter
+from graphstore.adapters.sqlite import layout
+from graphstore.adapters.sqlite.store import SqliteStore
 from graphstore.errors import StoreError
 from graphstore.packing import Batch
 from graphstore.position import Position
@@ -52,54 +51,27 @@ class Store(Protocol):
         weighted: bool = False,
         replaces: Stamp | None = None,
     ) -> tuple[Totals, str]:
-        """Replace the graph, all at once or not at all, as `writer.write_store` describes."""
-
-
-class FileStore:
-    stamp_seconds = 0.0
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self.name, self.scratch_folder = os.fspath(path), path.parent
-
-    def open(self) -> Snapshot:
-        return SqliteAdapter(self._path)
-
-    def stamp(self) -> Stamp:
-        return schema.stamp(self.name)
-
-    def check_target(self) -> None:
-        writer.check_target(self._path)
-
-    def write(
-        self,
-        batches: Iterable[Batch],
-        position: Position | None = None,
-        weighted: bool = False,
-        replaces: Stamp | None = None,
-    ) -> tuple[Totals, str]:
-        return writer.write_store(self._path, batches, position, weighted, replaces)
+        """Replace the graph, all at once or not at all, as `sqlite.writer.write_store` describes."""
 
 
 def store_at(location: str | os.PathLike[str], on_round_trip: Callable[[float], None] | None = None) -> Store:
     """Nothing is read yet. A store across a network calls `on_round_trip` with the seconds that each took."""
     if not is_database_url(text := os.fspath(location)):
-        return FileStore(Path(text))
+        return SqliteStore(Path(text))
     try:
-        # By name, which keeps it out of the digest that keys the kernels and `method_version`.
-        store: Store = import_module("graphstore.adapters.postgres.store").PostgresStore(text, on_round_trip)
+        from graphstore.adapters.postgres.store import PostgresStore
     except ImportError:
         raise StoreError(
             "a store in PostgreSQL needs psycopg: pip install 'lemon-worker[postgres]'"
         ) from None
-    return store
+    return PostgresStore(text, on_round_trip)
 
 
 def is_store(location: str | os.PathLike[str]) -> bool:
     """Whether a source of `load` is one."""
     if is_database_url(text := os.fspath(location)):
         return True
-    return text != "-" and Path(text).is_file() and os.access(text, os.R_OK) and schema.is_store(Path(text))
+    return text != "-" and Path(text).is_file() and os.access(text, os.R_OK) and layout.is_store(Path(text))
 
 
 def batches_of(snapshot: Snapshot) -> Iterator[Batch]:

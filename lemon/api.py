@@ -5,7 +5,7 @@ import importlib.util
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
-from graphstore.graph import GraphLike, as_graph
+from graphstore.api import GraphLike, as_graph
 from lemon.community import Community
 from lemon.errors import InvalidRequest, RequestError
 from lemon.modes import find

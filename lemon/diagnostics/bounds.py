@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
-from graphstore.graph import GraphLike, as_graph
+from graphstore.api import GraphLike, as_graph
 from lemon.diagnostics.subgraph import induced
 from lemon.diagnostics.trace import trace
 from lemon.errors import InvalidRequest

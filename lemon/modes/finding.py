@@ -6,8 +6,8 @@ from time import perf_counter
 import numpy as np
 
 from graphstore import rows
-from graphstore.adapters import read_ahead
 from graphstore.adapters.memory import MemoryAdapter
+from graphstore.adapters.sqlite import read_ahead
 from graphstore.graph import Graph
 from lemon.community import Community
 from lemon.errors import LimitExceeded

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from graphstore.adapters.memory import MemoryAdapter
-from graphstore.writer import write_store
+from graphstore.adapters.sqlite.writer import write_store
 
 
 def make_store(path, graph):

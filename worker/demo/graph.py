@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 import graphstore
-from graphstore import schema
+from graphstore.adapters.sqlite import layout
 
 NOVEL = "the characters of Les Misérables, joined where they share a chapter (Knuth 1993)"
 NOVEL_SEEDS = (["Enjolras", "Combeferre"], ["Fantine", "Tholomyes"], ["Myriel", "MlleBaptistine"])
@@ -28,7 +28,7 @@ def write_novel(store: Path) -> None:
 
 def store_of(source: str, folder: Path, tell: Callable[[str], None]) -> Path:
     """The file itself if it is a store already, or else one built from it in the folder."""
-    if Path(source).is_file() and schema.is_store(Path(source)):
+    if Path(source).is_file() and layout.is_store(Path(source)):
         return Path(source)
     try:
         report = graphstore.load(source, folder / "graph.db")

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from graphstore import rows, schema
+from graphstore import rows
 from graphstore.adapter import Int32s, Neighbourhoods
 from graphstore.adapters.postgres import layout
 from graphstore.adapters.postgres.address import Address
@@ -57,7 +57,7 @@ class PostgresAdapter:
         return [
             None
             if cell is None
-            else schema.checked_entry(self._name, self.totals, label, *struct.unpack(">2i", cell))
+            else rows.checked_entry(self._name, self.totals, label, *struct.unpack(">2i", cell))
             for label, (cell,) in zip(labels, found, strict=True)
         ]
 

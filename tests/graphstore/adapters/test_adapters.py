@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import graphstore
 from graphstore.adapter import locate_all, ranks
+from graphstore.adapters.sqlite.writer import write_store
 from graphstore.live.folding import folded
 from graphstore.live.graph import LiveGraph
 from graphstore.live.overlay import Overlay
-from graphstore.writer import write_store
 from tests.support.graph_files import contents, unweighted
 from tests.support.stores import make_store
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import graphstore
 import lemon
+from graphstore.adapters.sqlite.writer import write_store
 from graphstore.live import folding, new_labels, overlay
 from graphstore.live.graph import LiveGraph
 from graphstore.live.overlay import Overlay
-from graphstore.writer import write_store
 from lemon.modes import find
 from lemon.request.options import Options
 from tests.support.events import WEIGHTS, first_graph, some_events

@@ -9,8 +9,9 @@ import networkx as nx
 import pytest
 
 import graphstore
-from graphstore import StoreError, schema
-from graphstore.writer import write_store
+from graphstore import StoreError
+from graphstore.adapters.sqlite import layout
+from graphstore.adapters.sqlite.writer import write_store
 from tests.support import sabotage
 from tests.support.events import as_message
 from tests.support.stores import make_store
@@ -112,7 +113,7 @@ def test_a_store_that_was_replaced_meanwhile_is_left_and_so_is_a_draft_in_use(tm
         yield from ()
 
     with pytest.raises(StoreError, match="replaced meanwhile"):
-        write_store(store, batches(), replaces=schema.stamp(store))
+        write_store(store, batches(), replaces=layout.stamp(store))
     with graphstore.open(store) as graph:
         assert graph.totals.vertices == 4
 

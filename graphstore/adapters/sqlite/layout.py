@@ -4,7 +4,6 @@ import os
 import stat
 from pathlib import Path
 
-from graphstore.adapter import Totals
 from graphstore.errors import StoreError
 
 APPLICATION_ID = 0x4C454D4E  # "LEMN"
@@ -51,13 +50,6 @@ def check_store(path: Path) -> int:
     if size < expected:
         raise StoreError(f"{path} is truncated: {size} of its {expected} bytes are there")
     return version
-
-
-def checked_entry(store: object, totals: Totals, label: object, vertex: int, degree: int) -> tuple[int, int]:
-    """A label's id and degree have no checksum, but must not lead a kernel astray."""
-    if not (type(vertex) is type(degree) is int and 0 <= vertex < totals.vertices > degree >= 0):
-        raise StoreError(f"{store}: the entry of the label {label!r} is damaged")
-    return vertex, degree
 
 
 def _is_store_header(header: bytes) -> bool:

@@ -8,9 +8,10 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
-from graphstore import rows, schema
+from graphstore import rows
 from graphstore.adapter import Int32s, Neighbourhoods, Totals
-from graphstore.adapters.read_ahead import ReadAhead
+from graphstore.adapters.sqlite import layout
+from graphstore.adapters.sqlite.read_ahead import ReadAhead
 from graphstore.errors import StoreError
 from graphstore.position import Position
 
@@ -40,7 +41,7 @@ class SqliteAdapter:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._failure: str | None = None
-        self.format_version = schema.check_store(path)
+        self.format_version = layout.check_store(path)
         self._absolute_path = path.resolve()
         try:
             # Immutable, which spares each statement a lock: a store is never changed, and never has a WAL.
@@ -109,7 +110,7 @@ class SqliteAdapter:
             texts = _AS_JSON(usable)
         located: list[tuple[int, int] | None] = [None] * len(labels)
         for at, vertex, degree in self._query(_LOCATE_ALL, texts):
-            located[at] = schema.checked_entry(self.path, self.totals, labels[at], vertex, degree)
+            located[at] = rows.checked_entry(self.path, self.totals, labels[at], vertex, degree)
         return located
 
     def ranks(self, labels: Sequence[str]) -> list[int]:

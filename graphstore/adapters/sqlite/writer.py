@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from graphstore import schema
 from graphstore.adapter import Totals
+from graphstore.adapters.sqlite import layout
 from graphstore.errors import StoreError
 from graphstore.packing import Batch, Packer
 from graphstore.position import Position
@@ -22,7 +22,7 @@ _ROWS_A_STATEMENT = 256
 
 def check_target(path: Path) -> None:
     """Refuse a path whose file is not a store."""
-    if path.exists() and not schema.is_store(path):
+    if path.exists() and not layout.is_store(path):
         raise StoreError(f"{path} exists and is not a graph store; it is left as it is")
 
 
@@ -45,7 +45,7 @@ def write_store(
                 written = _fill(db, batches, position, weighted)
             os.fsync(descriptor)
             check_target(path)
-            if replaces not in (None, schema.stamp(path)):
+            if replaces not in (None, layout.stamp(path)):
                 raise StoreError(f"{path} was replaced meanwhile, and is left as it is now; run this again")
             if path.exists():
                 shutil.copymode(path, draft)  # whoever could read the old store can read the new one
@@ -79,8 +79,8 @@ def _fill(
 ) -> tuple[Totals, str]:
     # A failed draft is thrown away, so it needs no journal. WAL would not open on a read-only volume.
     db.executescript(
-        f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {schema.TABLES}"
-        f"PRAGMA application_id = {schema.APPLICATION_ID}; PRAGMA user_version = {schema.FORMAT_VERSION};"
+        f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {layout.TABLES}"
+        f"PRAGMA application_id = {layout.APPLICATION_ID}; PRAGMA user_version = {layout.FORMAT_VERSION};"
     )
     packer = Packer(weighted)
     for batch in batches:

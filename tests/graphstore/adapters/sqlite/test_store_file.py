@@ -12,7 +12,7 @@ import pytest
 
 import graphstore
 from graphstore import StoreError
-from graphstore.adapters import sqlite
+from graphstore.adapters.sqlite import adapter
 from tests.support.graph_files import contents
 from tests.support.stores import make_store
 
@@ -146,8 +146,8 @@ def test_a_store_of_format_1_opens_whole(tmp_path, name, weights, version):
 def test_rows_are_read_without_group_concat_where_sqlite_would_cut_them(store, monkeypatch):
     """.ci/check-old-sqlite runs such a version itself."""
     expected = read_all(store)
-    monkeypatch.setattr(sqlite, "_JOINS_BLOBS", False)
-    monkeypatch.setattr(sqlite, "_ROWS_END_TO_END", "not to be run")
+    monkeypatch.setattr(adapter, "_JOINS_BLOBS", False)
+    monkeypatch.setattr(adapter, "_ROWS_END_TO_END", "not to be run")
     assert read_all(store) == expected
     execute(store, "DELETE FROM vertex WHERE id = 5")
     with graphstore.open(store) as graph, pytest.raises(StoreError, match="damaged or missing"):

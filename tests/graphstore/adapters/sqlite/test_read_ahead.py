@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import graphstore
-from graphstore.adapters import read_ahead
-from graphstore.adapters.read_ahead import ReadAhead
+from graphstore.adapters.sqlite import read_ahead
+from graphstore.adapters.sqlite.read_ahead import ReadAhead
 from tests.support.stores import make_store
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "posix_fadvise"), reason="the system takes no hints")
