@@ -15,12 +15,12 @@ from lemon.evaluation.scores import estimate, score
 @click.command(help=__doc__)
 def main() -> None:
     for kind, pick in outsiders.KINDS.items():
-        chance, rows = random.Random(0), []
+        rng, rows = random.Random(0), []
         for row in data.SUITE.values():
             pairs = []
             with graphstore.open(data.store_path(row.folder)) as graph:
                 for case in data.fixed_cases(row):
-                    if excluded := pick(graph, case, chance):
+                    if excluded := pick(graph, case, rng):
                         filtered = set(lemon.expand(graph, case.seeds).members).difference(excluded)
                         steered = lemon.expand(graph, case.seeds, exclude=excluded).members
                         pairs.append((score(filtered, case.truth).f1, score(steered, case.truth).f1))

@@ -17,9 +17,16 @@ import numpy as np
 
 from benchmarks.support import data, training_set
 from benchmarks.support.measures import measure, print_measures
-from benchmarks.support.training_set import Record
+from benchmarks.support.training_set import TrainingCase
 from lemon import Profile, guided
-from lemon.calibration.training import Lesson, best_row, by_sign, each_row, named, train
+from lemon.calibration.training import (
+    Example,
+    logistic_gradient,
+    named,
+    ranking_gradient,
+    sign_gradient,
+    train,
+)
 from lemon.guided.boundary import Candidates, choose_size
 from lemon.guided.boundary_terms import WEIGHTS
 from lemon.guided.cut_terms import SHAPE_TERMS
@@ -37,35 +44,35 @@ PRODUCTS = [at for at, name in enumerate(WEIGHTS) if len(set(name.split("*"))) >
 # These tell which graph a case is from, more than how good its answer is.
 TELLTALES = ("volume_share", "root_volume_share", "links_each", "filled_pairs", "inner_degree*inner_degree")
 
-_records: list[Record] = []  # the processes that fit inherit it
+_records: list[TrainingCase] = []  # the processes that fit inherit it
 
 
-def fitted(records: Sequence[Record]) -> Profile:
-    doubt = train([each.seeds for each in records if each.seeds], each_row, 12, 2e-4, STEPS)
+def fitted(records: Sequence[TrainingCase]) -> Profile:
+    doubt = train([each.seeds for each in records if each.seeds], logistic_gradient, 12, 2e-4, STEPS)
     # A case whose wrong seed is caught is asked again without it, so it gets no confidence of its own.
     is_caught = [
         bool(each.has_wrong_seed and each.seeds and doubted(doubt, each.seeds.terms)) for each in records
     ]
     clean = [each for each in records if not each.has_wrong_seed]
-    cut = train([each.example.lesson for each in clean], best_row, 28, 3e-4, 2 * STEPS, PRODUCTS)
-    small = [each for each in clean if each.example.cuts.sizes[each.example.f1.argmax()] <= SMALL]
-    lessons = [
-        Lesson(each.first_terms[:, : len(WEIGHTS)], each.example.f1[: each.example.cuts.split])
+    cut = train([each.scored.example for each in clean], ranking_gradient, 28, 3e-4, 2 * STEPS, PRODUCTS)
+    small = [each for each in clean if each.scored.cuts.sizes[each.scored.f1.argmax()] <= SMALL]
+    examples = [
+        Example(each.first_terms[:, : len(WEIGHTS)], each.scored.f1[: each.scored.cuts.split])
         for each in small
     ]
-    boundary = train(lessons, best_row, 0, 3e-4, STEPS)[:-2, 0].round(2)
+    boundary = train(examples, ranking_gradient, 0, 3e-4, STEPS)[:-2, 0].round(2)
 
     needs, firsts, wides = [], [], []
-    for (_, example, terms, _, _, is_large), caught in zip(records, is_caught, strict=True):
-        sizes, choice = example.cuts.sizes[: len(terms)], example.choice(cut)
+    for (_, scored, terms, _, _, is_large), caught in zip(records, is_caught, strict=True):
+        sizes, choice = scored.cuts.sizes[: len(terms)], scored.choice(cut)
         size = choose_size(Candidates(sizes, terms[:, : len(WEIGHTS)].astype(float)), boundary)
         row = np.flatnonzero(sizes == size)
-        gain = example.f1[choice.cut] - example.f1[row] - (PRICE_IN_LARGE_GRAPH if is_large else PRICE)
-        needs.append(Lesson(terms[row], np.array([CATCH]) if caught else gain))
+        gain = scored.f1[choice.cut] - scored.f1[row] - (PRICE_IN_LARGE_GRAPH if is_large else PRICE)
+        needs.append(Example(terms[row], np.array([CATCH]) if caught else gain))
         if not caught:
-            firsts.append(Lesson(terms[row], example.f1[row]))
-            wides.append(Lesson(choice.terms, example.f1[[choice.cut]]))
-    look_wide = train(needs, by_sign, 20, 1e-4, 4 * STEPS)
+            firsts.append(Example(terms[row], scored.f1[row]))
+            wides.append(Example(choice.terms, scored.f1[[choice.cut]]))
+    look_wide = train(needs, sign_gradient, 20, 1e-4, 4 * STEPS)
     # Most first answers that are given are clear ones. The others are given only in some modes and profiles.
     firsts = [
         each
@@ -83,10 +90,10 @@ def fitted(records: Sequence[Record]) -> Profile:
     return Profile(boundary=weights, networks=tuple(named(*each) for each in networks.items()))
 
 
-def _confidence(lessons: Sequence[Lesson]) -> np.ndarray:
+def _confidence(examples: Sequence[Example]) -> np.ndarray:
     """The mean of a few small networks, as one. A single fit varies too much on graphs it has not seen."""
     unused = [*PRODUCTS, *map(SHAPE_TERMS.index, TELLTALES)]
-    fits = [train(lessons, each_row, 7, 4e-4, 2 * STEPS, unused, seed) for seed in range(4)]
+    fits = [train(examples, logistic_gradient, 7, 4e-4, 2 * STEPS, unused, seed) for seed in range(4)]
     weights = np.hstack([np.mean([each[:, :1] for each in fits], axis=0), *(each[:, 1:] for each in fits)])
     weights[-1] /= len(fits)
     return weights.round(4) + 0.0

@@ -70,28 +70,28 @@ def main(row: str, weighted: bool, events: int, rate: int, rounds: int) -> None:
 class _Events:
     def __init__(self, graph: graphstore.Graph, seeds: list[tuple[str, ...]]) -> None:
         self.seeds = seeds
-        self._adapter, self._chance, self._numbers = graph.adapter, random.Random(1), itertools.count()
+        self._adapter, self._rng, self._numbers = graph.adapter, random.Random(1), itertools.count()
         self._labels = self._adapter.labels(range(graph.totals.vertices))
 
     def near_a_seed(self) -> Message:
         """It sets an edge that is there, so it stales cached rows, and the answers stay alike."""
-        return self._of(*self._edge_of(self._chance.choice(self._chance.choice(self.seeds))))
+        return self._of(*self._edge_of(self._rng.choice(self._rng.choice(self.seeds))))
 
     def anywhere(self) -> Message:
         """A third bring a new vertex, a tenth delete an edge, and the rest join two vertices at random."""
-        (one, other), kind = self._chance.sample(self._labels, 2), self._chance.random()
+        (one, other), kind = self._rng.sample(self._labels, 2), self._rng.random()
         if kind < 0.1:
             return event.encode(*self._edge_of(one), event.DELETED)
         return self._of(one, f"acct:{next(self._numbers):09}" if kind > 2 / 3 else other)
 
     def _of(self, source: str, target: str) -> Message:
         return event.encode(
-            source, target, 0.9 + self._chance.random() / 5 if self._adapter.totals.weighted else None
+            source, target, 0.9 + self._rng.random() / 5 if self._adapter.totals.weighted else None
         )
 
     def _edge_of(self, label: str) -> tuple[str, str]:
         row = self._adapter.neighbourhoods(np.array(self._adapter.locate(label)[:1], np.int32)).neighbours
-        return label, self._labels[self._chance.choice(row)]
+        return label, self._labels[self._rng.choice(row)]
 
 
 def _with_weights(store: Path, path: Path) -> Path:

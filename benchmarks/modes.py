@@ -44,11 +44,11 @@ def memberships(folder: str) -> list[Pair]:
 
 
 def hierarchies() -> list[Pair]:
-    chance, pairs = random.Random(0), []
+    rng, pairs = random.Random(0), []
     for seed in range(5):
         graph, (blocks, groups) = synthetic.two_levels(seed)
         for at, block in enumerate(blocks):
-            pairs.append((lemon.hierarchy(graph, chance.sample(sorted(block), 3)), [block, groups[at // 4]]))
+            pairs.append((lemon.hierarchy(graph, rng.sample(sorted(block), 3)), [block, groups[at // 4]]))
     return pairs
 
 

@@ -20,7 +20,7 @@ from benchmarks.support.tables import print_table
 from lemon.evaluation.scores import score
 from tests.support.workers import Worker
 from worker.cli.requests import request_of
-from worker.client.transport import Exchange
+from worker.client.transport import Transport
 from worker.demo.broker import CLIENT_SETTINGS, EmbeddedBroker
 from worker.errors import ServiceError
 from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
@@ -125,7 +125,7 @@ def _serve(store: Path, cases: Cases) -> Figures:
     kafka = KafkaSettings(broker.address, CLIENT_SETTINGS)
     with (
         Worker("serve", store, "--brokers", broker.address, "--http-port", 0, *settings) as worker,
-        closing(Exchange(kafka, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as exchange,
+        closing(Transport(kafka, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as exchange,
     ):
         worker.wait_until_ready()
         cache_sizes, fills = [0.0], 0

@@ -25,14 +25,14 @@ MOST_GROWTH = 1.05
 @click.option("--rate", default=1_100, help="Requests published a second.")
 @click.option("--random-seed", default=0)
 def main(count: int, kills: int, rate: int, random_seed: int) -> None:
-    chance = random.Random(random_seed)
+    rng = random.Random(random_seed)
     with tempfile.TemporaryDirectory() as folder, Broker(folder) as broker:
         store = make_store(Path(folder, "caves.db"), nx.relaxed_caveman_graph(CAVES, CAVE_SIZE, 0.02, seed=0))
         with Rig(broker, store).create(partitions=6) as rig:
             # One worker is never killed: its memory is the one that could grow.
             survivor, *victims = (rig.worker("--cache-mb", CACHE_MB).wait_until_ready() for _ in range(3))
             stream = Stream(rig, _request, rate, count)
-            moments = sorted((chance.randrange(count * 19 // 20) for _ in range(kills)), reverse=True)
+            moments = sorted((rng.randrange(count * 19 // 20) for _ in range(kills)), reverse=True)
             peaks = [0.0] * STRETCHES
             while moments or len(stream.results) < count:
                 done = len(stream.flow(rate // 2).results)
@@ -40,7 +40,7 @@ def main(count: int, kills: int, rate: int, random_seed: int) -> None:
                 peaks[stretch] = max(peaks[stretch], survivor.metric("process_resident_memory_bytes") / 2**20)
                 if moments and done >= moments[-1]:
                     moments.pop()
-                    victims.pop(chance.randrange(len(victims))).kill()
+                    victims.pop(rng.randrange(len(victims))).kill()
                     victims.append(rig.worker("--cache-mb", CACHE_MB))
                     stream.recover()
             tally = stream.finish()

@@ -26,7 +26,7 @@ class IgraphGraph(Protocol):
     def get_edgelist(self) -> Any: ...
 
 
-class Table(Protocol):
+class ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> Any: ...
 
 
@@ -35,7 +35,7 @@ class DenseArray(Protocol):
 
 
 Rows = Iterable[tuple[Any, ...] | list[Any] | Mapping[Any, Any]]
-GraphLike = Graph | NetworkxGraph | SparseMatrix | IgraphGraph | Table | DenseArray | Rows
+GraphLike = Graph | NetworkxGraph | SparseMatrix | IgraphGraph | ArrowStream | DenseArray | Rows
 
 
 def open(path: str | os.PathLike[str], *, cache_bytes: int = CACHE_BYTES) -> Graph:

@@ -13,7 +13,7 @@ from lemon import Community, InvalidRequest, Profile, RequestError, modes
 from lemon.request.options import Options
 from lemon.request.version import method_version
 from worker.errors import Outage, ServiceError
-from worker.messages.envelopes import PLAIN, Reading
+from worker.messages.envelopes import PLAIN, Decoding
 from worker.messages.request import Echo, decode
 from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, Why, encode
 
@@ -45,17 +45,17 @@ class Handler:
         options: Options,
         profile: Profile | None,
         max_cost: int | None = None,
-        reading: Reading = PLAIN,
+        decoding: Decoding = PLAIN,
     ) -> None:
         self.graph = graph
         self.position: Position | None = None
         self.method_version = method_version(
-            options, profile, max_cost, reading.ignores_unknown_fields, bool(reading.avro)
+            options, profile, max_cost, decoding.ignores_unknown_fields, bool(decoding.avro)
         )
         self._options = options
         self._profile = profile
         self._max_cost = max_cost
-        self.reading = reading
+        self.decoding = decoding
         self._last_good: bytes | None = None
 
     def answer(self, data: bytes, default_id: str | int, key: bytes | None = None) -> Answer:
@@ -85,7 +85,7 @@ class Handler:
         """An error for a request that is not to be run, with as much of its id and context as can be read."""
         started, echo = perf_counter(), Echo(default_id)
         with suppress(RequestError):
-            decode(data, key, echo, self.reading)
+            decode(data, key, echo, self.decoding)
         return self.refuse(echo, problem, started)
 
     def refuse(self, echo: Echo, problem: Problem, started: float) -> Answer:
@@ -117,7 +117,7 @@ class Handler:
         self, graph: Graph, data: bytes, key: bytes | None, echo: Echo, is_check: bool = False
     ) -> Answer:
         started = perf_counter()
-        request = decode(data, key, echo, self.reading)
+        request = decode(data, key, echo, self.decoding)
         if request.after and not is_check:
             if self.position is None:
                 raise InvalidRequest("after needs a live graph, which is `serve --edge-topic`")

@@ -11,11 +11,11 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, Message, Topic
 
 from worker.errors import ServiceError
 from worker.kafka import headers
-from worker.kafka.acls import Right
+from worker.kafka.acls import Acl
 from worker.kafka.connection import Connection
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.topic_watcher import Survey
+from worker.kafka.topic_watcher import TopicWatcher
 from worker.kafka.topics import bounds
 
 _TIMEOUT_SECONDS = 30
@@ -56,17 +56,17 @@ def replay(settings: KafkaSettings, source: str, target: str, group: str, codes:
         first = next(iter(consumers.values()))
         connection.insist(first, source, _TIMEOUT_SECONDS)
         # Letters that were sent before a commit was denied would be sent again by every later run.
-        groups = (Right("Read", "group", f"{group}.replay.{code}") for code in codes)
-        connection.require(Right("Read", "topic", source), *groups)
-        survey = Survey(connection.observer(), source)
+        groups = (Acl("Read", "group", f"{group}.replay.{code}") for code in codes)
+        connection.require(Acl("Read", "topic", source), *groups)
+        watcher = TopicWatcher(connection.observer(), source)
         ranges = bounds(first, source, _TIMEOUT_SECONDS)
-        survey.describe()
+        watcher.describe()
         publisher = Publisher(connection, target, _TIMEOUT_SECONDS)
         for partition, (start, end) in ranges.items():
             deleted = 0
             for code, consumer in consumers.items():
                 (committed,) = consumer.committed([TopicPartition(source, partition)], _TIMEOUT_SECONDS)
-                places = _Places.of(committed, survey.identity)
+                places = _Places.of(committed, watcher.identity)
                 place = places.by_input.get(target, places.unlisted)
                 if place == end:
                     continue

@@ -14,92 +14,88 @@ def nested_blocks(seed: int) -> Planted:
 
     The known communities are the classes or the circles, and some labels are wrong.
     """
-    chance = np.random.default_rng([1, seed])
-    sizes = _sizes(chance, _spread(chance, 25, 1500), _spread(chance, 2, 60), 8000)
+    rng = np.random.default_rng([1, seed])
+    sizes = _sizes(rng, _spread(rng, 25, 1500), _spread(rng, 2, 60), 8000)
     classes = np.repeat(np.arange(len(sizes)), sizes)
-    count, circle_size = len(classes), min(_spread(chance, 6, 80), sizes.mean() / 2)
-    circles = np.cumsum((chance.random(count) < 1 / circle_size) | (np.diff(classes, prepend=-1) > 0))
-    pull = _pulls(chance, count)
-    tails = chance.choice(count, int(count * min(_spread(chance, 3, 40), count / 8) / 2), p=pull / pull.sum())
-    anywhere = (chance.uniform(0.02, 0.45) * chance.lognormal(0, 0.3, len(sizes)))[classes[tails]]
-    in_circle = chance.choice([0, chance.uniform(0.2, 0.9), chance.uniform(0.5, 0.9)])
+    count, circle_size = len(classes), min(_spread(rng, 6, 80), sizes.mean() / 2)
+    circles = np.cumsum((rng.random(count) < 1 / circle_size) | (np.diff(classes, prepend=-1) > 0))
+    pull = _pulls(rng, count)
+    tails = rng.choice(count, int(count * min(_spread(rng, 3, 40), count / 8) / 2), p=pull / pull.sum())
+    anywhere = (rng.uniform(0.02, 0.45) * rng.lognormal(0, 0.3, len(sizes)))[classes[tails]]
+    in_circle = rng.choice([0, rng.uniform(0.2, 0.9), rng.uniform(0.5, 0.9)])
     heads = np.where(
-        chance.random(len(tails)) < anywhere,
-        _partners(chance, classes // chance.choice([3, 6, 1000]), pull, tails),
+        rng.random(len(tails)) < anywhere,
+        _partners(rng, classes // rng.choice([3, 6, 1000]), pull, tails),
         np.where(
-            chance.random(len(tails)) < in_circle,
-            _partners(chance, circles, pull, tails),
-            _partners(chance, classes, pull, tails),
+            rng.random(len(tails)) < in_circle,
+            _partners(rng, circles, pull, tails),
+            _partners(rng, classes, pull, tails),
         ),
     )
-    tails, heads = _with_triangles(chance, count, tails, heads, chance.choice([0, 0.2, 0.5]))
-    labels = circles if in_circle > 0.55 and chance.random() < 0.4 else classes
-    strays = chance.random(circles.max() + 1) < chance.choice([0, 0.1, 0.25]) * (labels is classes)
-    labels = np.where(strays[circles], chance.choice(labels, len(strays))[circles], labels)
-    return _planted(chance, tails, heads, _groups(_mislabelled(chance, labels)))
+    tails, heads = _with_triangles(rng, count, tails, heads, rng.choice([0, 0.2, 0.5]))
+    labels = circles if in_circle > 0.55 and rng.random() < 0.4 else classes
+    strays = rng.random(circles.max() + 1) < rng.choice([0, 0.1, 0.25]) * (labels is classes)
+    labels = np.where(strays[circles], rng.choice(labels, len(strays))[circles], labels)
+    return _planted(rng, tails, heads, _groups(_mislabelled(rng, labels)))
 
 
 def overlapping_blocks(seed: int) -> Planted:
     """Many small random blocks without inner structure, which share members and stand in much noise."""
-    chance = np.random.default_rng([6, seed])
-    sizes = _sizes(chance, _spread(chance, 10, 120), _spread(chance, 30, 400), 8000)
+    rng = np.random.default_rng([6, seed])
+    sizes = _sizes(rng, _spread(rng, 10, 120), _spread(rng, 30, 400), 8000)
     blocks = np.repeat(np.arange(len(sizes)), sizes)  # an entry for each membership
-    count = int(len(blocks) / chance.uniform(1, 2.2))
-    owners = chance.permutation(
-        np.append(np.arange(count), chance.integers(count // 2, size=len(blocks) - count))
-    )
-    pull = _pulls(chance, count)[owners] / np.bincount(owners)[owners]
-    tails = chance.choice(len(blocks), int(count * _spread(chance, 7, 25) / 2), p=pull / pull.sum())
-    astray = chance.random(len(tails)) < chance.uniform(0.05, 0.45)
-    heads = np.where(astray, chance.permutation(tails), _partners(chance, blocks, pull, tails))
-    return _planted(chance, owners[tails], owners[heads], [owners[group] for group in _groups(blocks)])
+    count = int(len(blocks) / rng.uniform(1, 2.2))
+    owners = rng.permutation(np.append(np.arange(count), rng.integers(count // 2, size=len(blocks) - count)))
+    pull = _pulls(rng, count)[owners] / np.bincount(owners)[owners]
+    tails = rng.choice(len(blocks), int(count * _spread(rng, 7, 25) / 2), p=pull / pull.sum())
+    astray = rng.random(len(tails)) < rng.uniform(0.05, 0.45)
+    heads = np.where(astray, rng.permutation(tails), _partners(rng, blocks, pull, tails))
+    return _planted(rng, owners[tails], owners[heads], [owners[group] for group in _groups(blocks)])
 
 
 def dense_blocks(seed: int) -> Planted:
     """Cliques or near-cliques of up to hundreds, with few or many edges between them: rings of accounts."""
-    chance = np.random.default_rng([7, seed])
-    sizes = _sizes(chance, _spread(chance, 15, 400), _spread(chance, 3, 40), 2000).clip(max=700)
-    firsts, filled = np.cumsum(sizes) - sizes, min(_spread(chance, 0.15, 4), 1)
+    rng = np.random.default_rng([7, seed])
+    sizes = _sizes(rng, _spread(rng, 15, 400), _spread(rng, 3, 40), 2000).clip(max=700)
+    firsts, filled = np.cumsum(sizes) - sizes, min(_spread(rng, 0.15, 4), 1)
     inner = np.hstack(
         [first + np.array(np.triu_indices(size, 1)) for first, size in zip(firsts, sizes, strict=True)]
     )
-    inner = inner[:, chance.random(inner.shape[1]) < filled]
-    between = chance.integers(
-        sizes.sum(), size=(2, int(_spread(chance, len(sizes), 0.3 * inner.shape[1] + len(sizes))))
+    inner = inner[:, rng.random(inner.shape[1]) < filled]
+    between = rng.integers(
+        sizes.sum(), size=(2, int(_spread(rng, len(sizes), 0.3 * inner.shape[1] + len(sizes))))
     )
-    return _planted(chance, *np.hstack((inner, between)), np.split(np.arange(sizes.sum()), firsts[1:]))
+    return _planted(rng, *np.hstack((inner, between)), np.split(np.arange(sizes.sum()), firsts[1:]))
 
 
 def neighbours(seed: int) -> Planted:
     """The nearest neighbours of points from classes of a few blobs each: images, documents, cells."""
-    chance = np.random.default_rng([2, seed])
-    sizes = _sizes(chance, _spread(chance, 15, 900), _spread(chance, 3, 40), 5000)
-    dimensions, apart = int(_spread(chance, 3, 12)), chance.uniform(1.0, 2.8)
+    rng = np.random.default_rng([2, seed])
+    sizes = _sizes(rng, _spread(rng, 15, 900), _spread(rng, 3, 40), 5000)
+    dimensions, apart = int(_spread(rng, 3, 12)), rng.uniform(1.0, 2.8)
     points = []
     for size in sizes:
-        blobs = chance.normal(0, chance.uniform(0, 1.3), (chance.integers(1, 5), dimensions))
-        noise = chance.normal(size=(size, dimensions)) * chance.lognormal(-0.3, 0.5, dimensions)
-        centre = chance.normal(0, apart * len(sizes) ** (1 / dimensions) * 2 / dimensions**0.5, dimensions)
-        points.append(centre + chance.choice(blobs, size) + noise)
-    nearest = KDTree(every := np.concatenate(points)).query(every, chance.choice([5, 7, 11, 16]))[1]
+        blobs = rng.normal(0, rng.uniform(0, 1.3), (rng.integers(1, 5), dimensions))
+        noise = rng.normal(size=(size, dimensions)) * rng.lognormal(-0.3, 0.5, dimensions)
+        centre = rng.normal(0, apart * len(sizes) ** (1 / dimensions) * 2 / dimensions**0.5, dimensions)
+        points.append(centre + rng.choice(blobs, size) + noise)
+    nearest = KDTree(every := np.concatenate(points)).query(every, rng.choice([5, 7, 11, 16]))[1]
     tails = np.repeat(np.arange(len(every)), nearest.shape[1])
-    return _planted(chance, tails, nearest.ravel(), _groups(np.repeat(np.arange(len(sizes)), sizes)))
+    return _planted(rng, tails, nearest.ravel(), _groups(np.repeat(np.arange(len(sizes)), sizes)))
 
 
 def regions(seed: int) -> Planted:
     """A planar map, cut into regions whose borders fewer edges cross: roads, grids, districts."""
-    chance = np.random.default_rng([3, seed])
-    count = int(_spread(chance, 300, 5000))
-    points = chance.random((count, 2))
-    capitals = chance.random((max(int(count / _spread(chance, 12, 400)), 3), 2))
-    labels = KDTree(capitals).query(points + chance.normal(0, 0.3 / count**0.5, points.shape))[1]
+    rng = np.random.default_rng([3, seed])
+    count = int(_spread(rng, 300, 5000))
+    points = rng.random((count, 2))
+    capitals = rng.random((max(int(count / _spread(rng, 12, 400)), 3), 2))
+    labels = KDTree(capitals).query(points + rng.normal(0, 0.3 / count**0.5, points.shape))[1]
     corners = Delaunay(points).simplices
     tails, heads = np.unique(np.sort([corners.ravel(), np.roll(corners, 1, 1).ravel()], 0), axis=1)
-    odds = chance.choice([0.55, 0.7, 1]) * np.where(
-        labels[tails] == labels[heads], 1, _spread(chance, 0.15, 1.5)
-    )
-    kept = chance.random(len(tails)) < odds
-    return _planted(chance, tails[kept], heads[kept], _groups(labels))
+    odds = rng.choice([0.55, 0.7, 1]) * np.where(labels[tails] == labels[heads], 1, _spread(rng, 0.15, 1.5))
+    kept = rng.random(len(tails)) < odds
+    return _planted(rng, tails[kept], heads[kept], _groups(labels))
 
 
 def teams(seed: int) -> Planted:
@@ -107,86 +103,84 @@ def teams(seed: int) -> Planted:
 
     A team is a clique, or in one graph of four a vertex of its own, which makes the graph bipartite.
     """
-    chance = np.random.default_rng([4, seed])
-    sizes = _sizes(chance, _spread(chance, 6, 80), _spread(chance, 20, 600), 5000)
+    rng = np.random.default_rng([4, seed])
+    sizes = _sizes(rng, _spread(rng, 6, 80), _spread(rng, 20, 600), 5000)
     count, bipartite = int(sizes.sum()), seed % 4 == 0
-    pull, shared, guests = _pulls(chance, count), chance.uniform(0, 0.3), chance.uniform(0.02, 0.25)
-    busy, team_size = _spread(chance, 1.5, 6), chance.uniform(0.7, 3)
+    pull, shared, guests = _pulls(rng, count), rng.uniform(0, 0.3), rng.uniform(0.02, 0.25)
+    busy, team_size = _spread(rng, 1.5, 6), rng.uniform(0.7, 3)
     groups, edges, vertices = [], [], count
     for first, size in zip(np.cumsum(sizes) - sizes, sizes, strict=True):
-        near = (first + chance.integers(-8 * size, 8 * size, size)) % count
-        members = np.unique(np.where(chance.random(size) < shared, near, first + np.arange(size)))
+        near = (first + rng.integers(-8 * size, 8 * size, size)) % count
+        members = np.unique(np.where(rng.random(size) < shared, near, first + np.arange(size)))
         before = vertices
         for _ in range(int(busy * size / (team_size + 2)) + 1):
-            people = min(2 + chance.poisson(team_size), len(members))
-            team = chance.choice(members, people, replace=False, p=pull[members] / pull[members].sum())
-            outside = (
-                chance.integers(count, size=people) if chance.random() < 0.5 else chance.choice(near, people)
-            )
-            team = np.where(chance.random(people) < guests, outside, team).tolist()
+            people = min(2 + rng.poisson(team_size), len(members))
+            team = rng.choice(members, people, replace=False, p=pull[members] / pull[members].sum())
+            outside = rng.integers(count, size=people) if rng.random() < 0.5 else rng.choice(near, people)
+            team = np.where(rng.random(people) < guests, outside, team).tolist()
             edges += [(one, other) for one in team for other in ([vertices] if bipartite else team)]
             vertices += bipartite
         groups.append(np.append(members, np.arange(before, vertices)))
-    return _planted(chance, *np.array(edges).T, groups)
+    return _planted(rng, *np.array(edges).T, groups)
 
 
 def part_of(graph: graphstore.Graph, known: list[frozenset[str]], seed: int) -> Planted:
     """Another view of a real graph: among some of its communities only, or with some of its edges."""
-    chance = np.random.default_rng([5, seed])
+    rng = np.random.default_rng([5, seed])
     groups = [np.array(sorted(graph.adapter.locate(member)[0] for member in each)) for each in known]
     ids = np.arange(graph.totals.vertices)
-    if len(groups) > 3 and (len(ids) > 10_000 or chance.random() < 0.7):
-        chosen = chance.choice(len(groups), int(_spread(chance, 2, min(len(groups), 300))), replace=False)
+    if len(groups) > 3 and (len(ids) > 10_000 or rng.random() < 0.7):
+        chosen = rng.choice(len(groups), int(_spread(rng, 2, min(len(groups), 300))), replace=False)
         groups = [groups[at] for at in chosen]
         ids = np.unique(np.concatenate(groups))
         if len(known) > 100:  # with their surroundings, or they would all be components
             ids = np.union1d(ids, graph.adapter.neighbourhoods(ids.astype(np.int32)).neighbours)
-    ids = ids[chance.random(len(ids)) < chance.choice([1, 1, 0.7, 0.4])]
+    ids = ids[rng.random(len(ids)) < rng.choice([1, 1, 0.7, 0.4])]
     rows = graph.adapter.neighbourhoods(ids.astype(np.int32))
     tails, heads = np.repeat(ids, np.diff(rows.offsets)), rows.neighbours
     kept = (tails < heads) & np.isin(heads, ids)
-    kept &= chance.random(len(tails)) < max(_spread(chance, 0.2, 1.5), 2 * len(ids) / max(kept.sum(), 1))
-    return _planted(chance, tails[kept], heads[kept], groups)
+    kept &= rng.random(len(tails)) < max(_spread(rng, 0.2, 1.5), 2 * len(ids) / max(kept.sum(), 1))
+    return _planted(rng, tails[kept], heads[kept], groups)
 
 
-def _spread(chance: np.random.Generator, least: float, most: float) -> float:
+def _spread(rng: np.random.Generator, least: float, most: float) -> float:
     """A number whose logarithm is uniform."""
-    return float(np.exp(chance.uniform(np.log(least), np.log(most))))
+    return float(np.exp(rng.uniform(np.log(least), np.log(most))))
 
 
-def _sizes(chance: np.random.Generator, typical: float, count: float, most_vertices: int) -> np.ndarray:
-    sizes = typical * chance.lognormal(
-        0, chance.uniform(0.1, 0.9), int(max(min(count, most_vertices / typical), 2))
+def _sizes(rng: np.random.Generator, typical: float, count: float, most_vertices: int) -> np.ndarray:
+    sizes = typical * rng.lognormal(
+        0, rng.uniform(0.1, 0.9), int(max(min(count, most_vertices / typical), 2))
     )
     return np.maximum(sizes, 4).astype(int)
 
 
-def _pulls(chance: np.random.Generator, count: int) -> np.ndarray:
+def _pulls(rng: np.random.Generator, count: int) -> np.ndarray:
     """How many edges each vertex draws, up to scale: about even, or with a heavy tail."""
-    return chance.lognormal(0, chance.uniform(0.2, 1.3), count)
+    return rng.lognormal(0, rng.uniform(0.2, 1.3), count)
 
 
-def _partners(chance: np.random.Generator, homes: np.ndarray, pull: np.ndarray, of: np.ndarray) -> np.ndarray:
+def _partners(rng: np.random.Generator, homes: np.ndarray, pull: np.ndarray, of: np.ndarray) -> np.ndarray:
     """For each vertex, one of the same home, picked by its pull. `homes` is sorted."""
     totals = np.append(0, np.cumsum(pull))
     low, high = (totals[np.searchsorted(homes, homes[of], side)] for side in ("left", "right"))
-    return np.minimum(np.searchsorted(totals, chance.uniform(low, high), "right") - 1, len(pull) - 1)
+    return np.minimum(np.searchsorted(totals, rng.uniform(low, high), "right") - 1, len(pull) - 1)
 
 
 def _with_triangles(
-    chance: np.random.Generator, count: int, tails: np.ndarray, heads: np.ndarray, share: float
+    rng: np.random.Generator, count: int, tails: np.ndarray, heads: np.ndarray, share: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """This share of the edges each brings another, from its tail to a neighbour of its head."""
     matrix = sparse.csr_array((np.ones(len(tails)), (tails, heads)), (count, count))
     matrix += matrix.T
-    closing = chance.random(len(tails)) < share
-    beyond = matrix.indices[chance.integers(matrix.indptr[heads[closing]], matrix.indptr[heads[closing] + 1])]
+    closing = rng.random(len(tails)) < share
+    beyond = matrix.indices[rng.integers(matrix.indptr[heads[closing]], matrix.indptr[heads[closing] + 1])]
     return np.append(tails, tails[closing]), np.append(heads, beyond)
 
 
-def _mislabelled(chance: np.random.Generator, labels: np.ndarray) -> np.ndarray:
-    wrong = chance.random(len(labels)) < chance.choice([0, 0.03, 0.1, 0.2])
-    return np.where(wrong, chance.permutation(labels), labels)
+def _mislabelled(rng: np.random.Generator, labels: np.ndarray) -> np.ndarray:
+    wrong = rng.random(len(labels)) < rng.choice([0, 0.03, 0.1, 0.2])
+    return np.where(wrong, rng.permutation(labels), labels)
 
 
 def _groups(labels: np.ndarray) -> list[np.ndarray]:
@@ -194,12 +188,12 @@ def _groups(labels: np.ndarray) -> list[np.ndarray]:
 
 
 def _planted(
-    chance: np.random.Generator, tails: np.ndarray, heads: np.ndarray, groups: list[np.ndarray]
+    rng: np.random.Generator, tails: np.ndarray, heads: np.ndarray, groups: list[np.ndarray]
 ) -> Planted:
     """One graph in eight gets random weights. Vertices without an edge are left out."""
     proper = tails != heads
     present, ends = np.unique([tails[proper], heads[proper]], return_inverse=True)
-    weights = chance.lognormal(0, 0.6, proper.sum()) if chance.random() < 1 / 8 else None
+    weights = rng.lognormal(0, 0.6, proper.sum()) if rng.random() < 1 / 8 else None
     adapter = MemoryAdapter(list(map(str, present)), *ends.reshape(2, -1), weights)
     communities = [frozenset(map(str, group[np.isin(group, present)])) for group in groups]
     return graphstore.Graph(adapter), [members for members in communities if len(members) >= 5]

@@ -33,7 +33,7 @@ class Measures(NamedTuple):
 
 def measure(row: data.Row, cases: Sequence[Case], profile: lemon.Profile | None = None) -> np.ndarray:
     """A row of `Measures` for each case."""
-    chance, median = random.Random(0), statistics.median(map(len, data.known(row)))
+    rng, median = random.Random(0), statistics.median(map(len, data.known(row)))
     with graphstore.open(data.store_path(row.folder)) as graph:
 
         def of(case: Case) -> Measures:
@@ -41,8 +41,8 @@ def measure(row: data.Row, cases: Sequence[Case], profile: lemon.Profile | None 
                 return score(members, case.truth).f1
 
             typical, wrong = (
-                round(median * 2 ** chance.uniform(-1, 1)),
-                outsiders.stranger(graph, case.truth, chance),
+                round(median * 2 ** rng.uniform(-1, 1)),
+                outsiders.stranger(graph, case.truth, rng),
             )
             misled = lemon.expand(graph, [*case.seeds, wrong], profile=profile)
             traced = trace(graph, case.seeds, NO_OPTIONS, profile)

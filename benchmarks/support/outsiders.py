@@ -12,28 +12,26 @@ from lemon.evaluation.cases import Case
 COUNT = 3
 
 
-def mistakes(graph: graphstore.Graph, case: Case, chance: random.Random) -> tuple[str, ...]:
+def mistakes(graph: graphstore.Graph, case: Case, rng: random.Random) -> tuple[str, ...]:
     """Wrong members of a first answer."""
-    return _some(set(lemon.expand(graph, case.seeds).members) - case.truth, chance)
+    return _some(set(lemon.expand(graph, case.seeds).members) - case.truth, rng)
 
 
-def bystanders(graph: graphstore.Graph, case: Case, chance: random.Random) -> tuple[str, ...]:
+def bystanders(graph: graphstore.Graph, case: Case, rng: random.Random) -> tuple[str, ...]:
     """Neighbours of the true community."""
     rows = graph.adapter.neighbourhoods(ids_of(graph, case.truth).astype(np.int32))
-    return _some(
-        set(map(str, graph.adapter.labels(np.unique(rows.neighbours).tolist()))) - case.truth, chance
-    )
+    return _some(set(map(str, graph.adapter.labels(np.unique(rows.neighbours).tolist()))) - case.truth, rng)
 
 
-def stranger(graph: graphstore.Graph, members: frozenset[str], chance: random.Random) -> str:
+def stranger(graph: graphstore.Graph, members: frozenset[str], rng: random.Random) -> str:
     """Any vertex but a member."""
-    while (label := str(graph.adapter.labels([chance.randrange(graph.totals.vertices)])[0])) in members:
+    while (label := str(graph.adapter.labels([rng.randrange(graph.totals.vertices)])[0])) in members:
         pass
     return label
 
 
-def _some(labels: set[str], chance: random.Random) -> tuple[str, ...]:
-    return tuple(chance.sample(sorted(labels), min(COUNT, len(labels))))
+def _some(labels: set[str], rng: random.Random) -> tuple[str, ...]:
+    return tuple(rng.sample(sorted(labels), min(COUNT, len(labels))))
 
 
 KINDS = {"mistakes of a first answer": mistakes, "neighbours of the community": bystanders}

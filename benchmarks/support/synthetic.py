@@ -14,19 +14,19 @@ def lfr(seed: int) -> Planted:
     """An LFR graph without overlap, from NetworKit's generator."""
     import networkit
 
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     networkit.setNumberOfThreads(1)
     networkit.setSeed(seed, False)
     while True:
-        vertices, degree = chance.choice([300, 1000, 3000, 10000]), chance.choice([6, 10, 16, 30])
-        least = max(degree, chance.choice([8, 15, 30, 60, 150]))
-        most = min(least * chance.choice([3, 5]), vertices // 3)
+        vertices, degree = rng.choice([300, 1000, 3000, 10000]), rng.choice([6, 10, 16, 30])
+        least = max(degree, rng.choice([8, 15, 30, 60, 150]))
+        most = min(least * rng.choice([3, 5]), vertices // 3)
         if most <= least:
             continue
         generator = networkit.generators.LFRGenerator(vertices)
         generator.generatePowerlawDegreeSequence(degree, min(4 * degree, most - 1), -2)
         generator.generatePowerlawCommunitySizeSequence(least, most, -1)
-        generator.setMu(chance.choice([0.1, 0.2, 0.3, 0.4, 0.5]))
+        generator.setMu(rng.choice([0.1, 0.2, 0.3, 0.4, 0.5]))
         try:
             generator.run()
         except RuntimeError:  # these degrees do not fit these sizes
@@ -38,11 +38,11 @@ def lfr(seed: int) -> Planted:
 
 def blocks(seed: int) -> Planted:
     """A stochastic block model of a few blocks, so that a community is a large part of the graph."""
-    chance = random.Random(seed)
-    count, typical = chance.choice([2, 2, 3, 4, 6, 10]), chance.choice([3, 4, 6, 10, 20, 40, 80, 300])
-    sizes = [max(3, round(typical * chance.uniform(0.7, 1.4))) for _ in range(count)]
-    inner = min(chance.choice([5, 8, 14]), typical)
-    outer = inner * chance.choice([0.02, 0.05, 0.1, 0.2, 0.3]) * (count - 1) / count
+    rng = random.Random(seed)
+    count, typical = rng.choice([2, 2, 3, 4, 6, 10]), rng.choice([3, 4, 6, 10, 20, 40, 80, 300])
+    sizes = [max(3, round(typical * rng.uniform(0.7, 1.4))) for _ in range(count)]
+    inner = min(rng.choice([5, 8, 14]), typical)
+    outer = inner * rng.choice([0.02, 0.05, 0.1, 0.2, 0.3]) * (count - 1) / count
     between = outer / (typical * (count - 1))
     odds = [
         [min(1, inner / (sizes[i] - 1)) if i == j else between for j in range(count)] for i in range(count)
@@ -50,17 +50,17 @@ def blocks(seed: int) -> Planted:
     graph = nx.stochastic_block_model(sizes, odds, seed=seed)
     if seed % 2:
         for _, _, data in graph.edges(data=True):
-            data["weight"] = chance.lognormvariate(0, 0.7)
+            data["weight"] = rng.lognormvariate(0, 0.7)
     return _planted(graph, graph.graph["partition"])
 
 
 def cliques(seed: int) -> Planted:
     """A small graph: one clique, or a few joined in a chain by single edges."""
-    chance = random.Random(seed)
-    count, typical = chance.choice([1, 2, 2, 2, 3, 4, 8, 20]), chance.choice([3, 3, 4, 5, 8, 15, 50])
+    rng = random.Random(seed)
+    count, typical = rng.choice([1, 2, 2, 2, 3, 4, 8, 20]), rng.choice([3, 3, 4, 5, 8, 15, 50])
     graph, parts = nx.Graph(), []
     for _ in range(count):
-        members = range(len(graph), len(graph) + typical + chance.choice([0, 0, 1]))
+        members = range(len(graph), len(graph) + typical + rng.choice([0, 0, 1]))
         graph.add_edges_from(itertools.combinations(members, 2))
         if parts:
             graph.add_edge(members[0] - 1, members[0])

@@ -21,7 +21,7 @@ from graphstore.packing import Batch
 from graphstore.readers.edges import Strings
 from graphstore.readers.formats import SOME_FORMATS_ONLY
 from graphstore.readers.reading import BATCH_ROWS, Ledger
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from graphstore.readers.tables.columns import OVERRULE
 from graphstore.stores import Store, batches_of, is_store, store_at
 
@@ -70,14 +70,14 @@ def load(
     Raises `InputError` for a file that is broken, ambiguous or implausible, and `StoreError` if `store`
     cannot be written or is some other file. An old store is replaced only once the new one is complete.
     """
-    target, chosen = store_at(store), Settings(**settings)
+    target, chosen = store_at(store), ReadSettings(**settings)
     locations = [source] if isinstance(source, str | os.PathLike) else list(source)
     ledger = Ledger(has_several=len(locations) > 1)
     origins = [Origin(location, chosen, ledger) for location in locations]
     tell = progress or (lambda stage, share: None)
     try:
         target.check_target()
-        if len(locations) == 1 and chosen == Settings() and is_store(locations[0]):
+        if len(locations) == 1 and chosen == ReadSettings() and is_store(locations[0]):
             return _copy(store_at(locations[0]), target, tell)
         with closing(EdgeSorter(target.scratch_folder)) as sorter:
             gathered = _Gathered(sorter, chosen)
@@ -132,7 +132,7 @@ def _copy(source: Store, target: Store, tell: Progress) -> LoadReport:
 class _Gathered:
     """The labels of all sources in one table, and their edges in the sorter."""
 
-    def __init__(self, sorter: EdgeSorter, settings: Settings) -> None:
+    def __init__(self, sorter: EdgeSorter, settings: ReadSettings) -> None:
         self.notes: list[str] = []
         self.first: list[tuple[int, int, float | None]] = []
         self._sorter = sorter
@@ -196,7 +196,7 @@ class _Gathered:
         return self._table.finish()
 
 
-def _check_settings_were_used(settings: Settings, ledger: Ledger) -> None:
+def _check_settings_were_used(settings: ReadSettings, ledger: Ledger) -> None:
     """Each of several sources may lack a column or a kind of setting, but one of them must have it."""
     wanted = [(name, "") for name in SOME_FORMATS_ONLY if getattr(settings, name)]
     wanted += [

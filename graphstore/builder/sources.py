@@ -13,7 +13,7 @@ from graphstore.readers import formats
 from graphstore.readers.edges import Edges
 from graphstore.readers.folder import JoinedParts, parts_of
 from graphstore.readers.reading import Ledger, Reading, counted
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from graphstore.readers.source import Location, open_source
 from graphstore.readers.tables.columns import OVERRULE
 from graphstore.stores import is_store, store_at
@@ -33,7 +33,7 @@ class Origin:
     """One source. The last three fields are whole once all the batches of its `files` have been read."""
 
     location: Location
-    settings: Settings
+    settings: ReadSettings
     ledger: Ledger
     progress: float | None = None
     format: str = ""

@@ -14,7 +14,7 @@ _EXACT = 2**53  # below it, a whole float stands for one integer
 _PLAIN_TYPES = (str, bytes, int, float, np.generic)
 
 
-class Column(NamedTuple):
+class FrameColumn(NamedTuple):
     """`values` is an Arrow array. Where it holds the text of Python objects, `objects` leads back to them."""
 
     values: Any
@@ -27,7 +27,7 @@ class Frame(NamedTuple):
     title: str
     names: Sequence[str]
     height: int
-    column: Callable[[int, int], Column]
+    column: Callable[[int, int], FrameColumn]
     has_row_labels: bool = False
 
 
@@ -36,7 +36,7 @@ def of_pandas(frame: Any) -> Frame:
     names, index = [str(name) for name in frame.columns], frame.index
     levels = [at for at, name in enumerate(index.names) if name is not None and str(name) not in names]
 
-    def column(at: int, rows: int) -> Column:
+    def column(at: int, rows: int) -> FrameColumn:
         part = frame.iloc[:rows]
         series = part.iloc[:, at] if at < len(names) else part.index.get_level_values(levels[at - len(names)])
         if series.dtype != object:
@@ -52,7 +52,7 @@ def of_pandas(frame: Any) -> Frame:
 
 
 def of_polars(frame: Any) -> Frame:
-    def column(at: int, rows: int) -> Column:
+    def column(at: int, rows: int) -> FrameColumn:
         series = frame.to_series(at).head(rows)
         # Arrow has no integers so wide, and would get an object's address.
         if str(series.dtype) in ("Object", "Int128", "UInt128"):
@@ -74,7 +74,7 @@ def of_columns(title: str, columns: Mapping[Any, Any]) -> Frame:
     """From lists or NumPy arrays of one length."""
     cells = list(columns.values())
 
-    def column(at: int, rows: int) -> Column:
+    def column(at: int, rows: int) -> FrameColumn:
         part = cells[at][:rows]
         is_plain_array = (
             isinstance(part, np.ndarray) and part.dtype.kind not in "mM"
@@ -98,7 +98,7 @@ def is_hashable(value: Any) -> bool:
     return True
 
 
-def _of_array(values: Any) -> Column:
+def _of_array(values: Any) -> FrameColumn:
     """With the types that the same column has when it comes from a Parquet file."""
     if pa.types.is_string_view(values.type):
         values = values.cast(pa.large_string())
@@ -107,12 +107,12 @@ def _of_array(values: Any) -> Column:
     if pa.types.is_dictionary(values.type):
         words = _of_array(values.dictionary).values
         if pa.types.is_string(words.type) or pa.types.is_large_string(words.type):
-            return Column(pa.DictionaryArray.from_arrays(values.indices, words))
+            return FrameColumn(pa.DictionaryArray.from_arrays(values.indices, words))
         values = words.take(values.indices)
-    return Column(values)
+    return FrameColumn(values)
 
 
-def _of_objects(values: Sequence[Any]) -> Column:
+def _of_objects(values: Sequence[Any]) -> FrameColumn:
     """Typed if all are of one plain type. Otherwise as text, so that 7, 7.0 and "7" are one label."""
     kinds = set(map(type, values)) - {type(None)}
     if len(kinds) == 1 and issubclass(kind := kinds.pop(), _PLAIN_TYPES) and not hasattr(kind, "__members__"):
@@ -137,4 +137,4 @@ def _of_objects(values: Sequence[Any]) -> Column:
         objects[text := str(value)] = value
         return text
 
-    return Column(pa.array(list(map(text_of, values)), pa.large_string()), objects)
+    return FrameColumn(pa.array(list(map(text_of, values)), pa.large_string()), objects)

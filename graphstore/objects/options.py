@@ -10,7 +10,7 @@ from graphstore.errors import InputError
 from graphstore.objects.frames import Frame
 from graphstore.objects.matrices import AS_MATRIX
 from graphstore.readers.reading import excerpt
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from graphstore.readers.tables.columns import OVERRULE
 from graphstore.readers.tables.names import named_ends, usual_ends
 
@@ -35,7 +35,7 @@ def settings_of(
     target: Hashable | list[Any] | None = None,
     prefix: Mapping[Any, str] | None = None,
     skip_bad_rows: bool = False,
-) -> Settings:
+) -> ReadSettings:
     """A number is a column's name, as in pandas, and never its place."""
 
     def place(keyword: str, name: object) -> int:
@@ -49,7 +49,7 @@ def settings_of(
     if not isinstance(prefix, Mapping) or not all(isinstance(text, str) for text in prefix.values()):
         raise InputError("prefix= is a dict with a text for a column, such as {'account': 'acct:'}")
     targets = target if isinstance(target, list) else [target]
-    return Settings(
+    return ReadSettings(
         columns=None
         if source is None
         else (place("source", source), *(place("target", at) for at in targets)),

@@ -13,7 +13,7 @@ from graphstore.adapters.memory import MemoryAdapter
 from graphstore.builder.labels import LabelTable
 from graphstore.builder.spellings import Spellings
 from graphstore.errors import InputError
-from graphstore.objects.frames import Column, Frame, is_hashable
+from graphstore.objects.frames import Frame, FrameColumn, is_hashable
 from graphstore.objects.options import in_keywords, refuse_doubtful_guess, settings_of
 from graphstore.readers.edges import Edges, End
 from graphstore.readers.reading import BATCH_ROWS, Reading, counted, excerpt
@@ -74,7 +74,7 @@ def _glimpse(frame: Frame, at: int) -> Any:
         return pa.nulls(min(frame.height, SAMPLE_ROWS))
 
 
-def _column(frame: Frame, at: int, reading: Reading) -> Column:
+def _column(frame: Frame, at: int, reading: Reading) -> FrameColumn:
     problem = f"column {excerpt(frame.names[at])} cannot be read as labels or weights"
     try:
         column = frame.column(at, frame.height)
@@ -86,7 +86,7 @@ def _column(frame: Frame, at: int, reading: Reading) -> Column:
     return column
 
 
-def _numbered(batches: list[Edges], columns: Mapping[int, Column], reading: Reading) -> MemoryAdapter:
+def _numbered(batches: list[Edges], columns: Mapping[int, FrameColumn], reading: Reading) -> MemoryAdapter:
     table, spellings = LabelTable(), Spellings()
     seen: dict[End, list[np.ndarray]] = {}
     sides: tuple[list[np.ndarray], list[np.ndarray]] = [], []
@@ -110,7 +110,9 @@ def _numbered(batches: list[Edges], columns: Mapping[int, Column], reading: Read
     return MemoryAdapter(nodes, tails, heads, np.concatenate(weights) if weights else None)
 
 
-def _own_labels(column: Column, vertices: np.ndarray, texts: Sequence[str]) -> Iterator[tuple[int, Hashable]]:
+def _own_labels(
+    column: FrameColumn, vertices: np.ndarray, texts: Sequence[str]
+) -> Iterator[tuple[int, Hashable]]:
     """Those of a column's vertices whose label is not text, each with the label as the caller has it."""
     distinct = np.flatnonzero(np.bincount(vertices)).tolist()
     if pa.types.is_integer(column.values.type) or pa.types.is_floating(column.values.type):

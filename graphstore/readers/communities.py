@@ -6,9 +6,9 @@ from typing import Literal
 
 import pyarrow as pa
 
-from graphstore.readers.fields import Record, Splitter
+from graphstore.readers.fields import ParsedRow, Splitter
 from graphstore.readers.reading import Reading, counted
-from graphstore.readers.settings import DELIMITERS, SPACE, Settings
+from graphstore.readers.settings import DELIMITERS, SPACE, ReadSettings
 from graphstore.readers.source import Location, open_source
 from graphstore.readers.tables import dialect
 from graphstore.readers.tables.names import plain_name
@@ -35,7 +35,7 @@ def read_communities(
     the second repeats. Raises `InputError` for a file that cannot be read or holds no community.
     """
     with open_source(source) as opened:
-        reading = Reading(opened, Settings(delimiter=delimiter, encoding=encoding))
+        reading = Reading(opened, ReadSettings(delimiter=delimiter, encoding=encoding))
         mark = _delimiter(reading)
         sample = dialect.sample(reading, mark, comments=True)
         header = None if layout == "lines" else _header(reading, sample)
@@ -65,7 +65,7 @@ def _delimiter(reading: Reading) -> str:
     return SPACE
 
 
-def _header(reading: Reading, sample: Sequence[Record]) -> Record | None:
+def _header(reading: Reading, sample: Sequence[ParsedRow]) -> ParsedRow | None:
     at = dialect.find_header(reading, sample, _named_columns)
     if at is None:
         return None
@@ -84,7 +84,7 @@ def _named_columns(names: Sequence[str]) -> tuple[int, int] | None:
     return next(((vertex, group) for group in communities for vertex in vertices if vertex != group), None)
 
 
-def _are_pairs(reading: Reading, records: Sequence[Record]) -> bool:
+def _are_pairs(reading: Reading, records: Sequence[ParsedRow]) -> bool:
     pairs = [record.fields for record in records if len(record.fields) == 2]
     names = {name for _, name in pairs}
     if len(pairs) == len(records):
@@ -93,15 +93,15 @@ def _are_pairs(reading: Reading, records: Sequence[Record]) -> bool:
     return 2 * len(pairs) > len(records) and 2 * len(names) <= len(pairs)
 
 
-def _grouped(reading: Reading, records: Sequence[Record], header: Record | None) -> list[Record]:
+def _grouped(reading: Reading, records: Sequence[ParsedRow], header: ParsedRow | None) -> list[ParsedRow]:
     vertex, name = (header and _named_columns(header.fields)) or (0, 1)
     width = len(header.fields) if header else 2
-    groups: dict[str, Record] = {}
+    groups: dict[str, ParsedRow] = {}
     for line, fields in records:
         if not max(vertex, name) < len(fields) <= width or not (fields[vertex] and fields[name]):
             found = counted(sum(map(bool, fields)), "field")
             problem = f"the row has {found} where the others have a vertex and its community"
             raise reading.error(f"{problem}; if each line is a community, pass --layout lines", line)
         if not header or fields != header.fields:
-            groups.setdefault(fields[name], Record(line, [])).fields.append(fields[vertex])
+            groups.setdefault(fields[name], ParsedRow(line, [])).fields.append(fields[vertex])
     return list(groups.values())

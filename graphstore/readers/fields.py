@@ -30,7 +30,7 @@ class Quoted(str):
     __slots__ = ()
 
 
-class Record(NamedTuple):
+class ParsedRow(NamedTuple):
     """A row and the line where it starts. Its last field is never empty."""
 
     line: int
@@ -91,7 +91,7 @@ class Splitter:
             if (rows := self._split_at_once(block)) is not None:
                 yield rows
                 continue
-            batch: list[Record] = []
+            batch: list[ParsedRow] = []
             size = 0
             for record in self.records(block.lines(), (later.lines() for later in blocks)):
                 batch.append(record)
@@ -105,7 +105,7 @@ class Splitter:
 
     def records(
         self, lines: Iterable[tuple[int, str]], more: Iterator[Iterable[tuple[int, str]]] | None = None
-    ) -> Iterator[Record]:
+    ) -> Iterator[ParsedRow]:
         """The rows of some lines. `more` is drawn on only if they end inside quotes."""
         waiting = deque(lines)
 
@@ -127,7 +127,7 @@ class Splitter:
             while fields and not fields[-1]:
                 fields.pop()
             if fields:
-                yield Record(number, fields)
+                yield ParsedRow(number, fields)
 
     def _split_at_once(self, block: Block) -> Rows | None:
         data, delimiter, spaced = block.data, self._delimiter, self._delimiter == SPACE
@@ -204,7 +204,7 @@ def _with_nul_between_fields(data: bytes, delimiter: bytes) -> bytes:
     return codes.tobytes()
 
 
-def _as_rows(records: list[Record]) -> Rows:
+def _as_rows(records: list[ParsedRow]) -> Rows:
     widths = np.array([len(record.fields) for record in records], np.int64)
     fields = [field for record in records for field in record.fields]
     lines = np.array([record.line for record in records], np.int64)

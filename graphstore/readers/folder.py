@@ -8,7 +8,7 @@ from pathlib import Path
 
 from graphstore.errors import InputError
 from graphstore.readers.reading import Reading
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from graphstore.readers.source import Source, open_source
 from graphstore.readers.tables.names import named_ends, names_an_end, usual_ends
 
@@ -17,7 +17,7 @@ _OF_A_VERSIONED_TABLE = ("_delta_log", ".hoodie", "metadata")
 _COUNTER = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-f]{16,}|\d+")
 
 
-def parts_of(folder: Path, settings: Settings) -> list[Path]:
+def parts_of(folder: Path, settings: ReadSettings) -> list[Path]:
     """In the order of their names. Raises `InputError` unless they are the parts of one whole table."""
     if any((folder / name).is_dir() for name in _OF_A_VERSIONED_TABLE):
         raise InputError(
@@ -44,7 +44,7 @@ def parts_of(folder: Path, settings: Settings) -> list[Path]:
 class JoinedParts(Source):
     """Parts of text as one, so that a small part is read as the others are. Errors name its own line."""
 
-    def __init__(self, folder: Path, parts: list[Path], settings: Settings) -> None:
+    def __init__(self, folder: Path, parts: list[Path], settings: ReadSettings) -> None:
         self._parts, self._settings = parts, settings
         self._starts: list[tuple[int, Path, int]] = []  # a part's first line in the whole, and in itself
         self.encodings: set[str] = set()

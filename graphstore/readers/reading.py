@@ -16,7 +16,7 @@ from graphstore.errors import InputError
 from graphstore.readers.bad_rows import BadRows, LineNumbers
 from graphstore.readers.edges import Edges, Strings
 from graphstore.readers.limits import MAX_LABEL_BYTES, MAX_UNMENTIONED_VERTICES
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from graphstore.readers.source import Source
 from graphstore.readers.text import Block, Text
 
@@ -52,7 +52,7 @@ class Ledger:
 
 
 class Reading:
-    def __init__(self, source: Source, settings: Settings, ledger: Ledger | None = None) -> None:
+    def __init__(self, source: Source, settings: ReadSettings, ledger: Ledger | None = None) -> None:
         self.source = source
         self.settings = settings
         self.ledger = ledger or Ledger()

@@ -18,7 +18,7 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space":
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Settings:
+class ReadSettings:
     """Each field is a keyword of `graphstore.load` and a flag of the `load` command."""
 
     format: str | None = None

@@ -7,10 +7,10 @@ import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.graph import Graph
-from lemon.calibration.training import Lesson
+from lemon.calibration.training import Example
 from lemon.guided.doubtful_seeds import LEAST_SEEDS
 from lemon.guided.wide_look import Choice, Cuts, WideLook, choose
-from lemon.modes.expansion import Expansion, Found
+from lemon.modes.expansion import Expansion, SearchResult
 from lemon.modes.one_community import first_look, wide_look
 from lemon.request import limits
 from lemon.request.options import Options
@@ -24,7 +24,7 @@ _MEMBERS_EACH = 150  # vertices drawn from a case, so that a large community tea
 class Looks(NamedTuple):
     """Both looks at a case, whatever the first one shows. `is_member` runs beside the wide sample."""
 
-    first: Found
+    first: SearchResult
     wide: WideLook
     settings: Settings
     is_member: np.ndarray
@@ -33,24 +33,24 @@ class Looks(NamedTuple):
     def f1(self, ranking: np.ndarray, sizes: Int64s) -> Floats:
         return np.asarray(2 * np.cumsum(self.is_member[ranking])[sizes - 1] / (sizes + self.true_size))
 
-    def example(self) -> "Example":
+    def scored(self) -> "ScoredCuts":
         cuts = self.wide.cuts
         parts = map(self.f1, self.wide.rankings, np.split(cuts.sizes, [cuts.split]))
         small = cuts._replace(terms=cuts.terms.astype(np.float32))
-        return Example(small, np.concatenate(list(parts)), self.settings.max_size)
+        return ScoredCuts(small, np.concatenate(list(parts)), self.settings.max_size)
 
-    def seed_lesson(self) -> Lesson | None:
+    def seed_example(self) -> Example | None:
         seeds = self.wide.sample.seed_count
-        return Lesson(self.wide.seed_terms(), ~self.is_member[:seeds]) if seeds >= LEAST_SEEDS else None
+        return Example(self.wide.seed_terms(), ~self.is_member[:seeds]) if seeds >= LEAST_SEEDS else None
 
-    def member_lesson(self, cut_weights: Floats) -> Lesson | None:
+    def member_example(self, cut_weights: Floats) -> Example | None:
         terms, near = self.wide.member_terms(choose(cut_weights, self.wide.cuts, self.settings.max_size))
         rows = np.flatnonzero(near)[self.wide.sample.seed_count :]
         rows = rows[:: len(rows) // _MEMBERS_EACH + 1]
-        return Lesson(terms[rows], self.is_member[rows]) if len(rows) else None
+        return Example(terms[rows], self.is_member[rows]) if len(rows) else None
 
 
-class Example(NamedTuple):
+class ScoredCuts(NamedTuple):
     """The cuts that one case offers, and the F1 of each."""
 
     cuts: Cuts
@@ -58,8 +58,8 @@ class Example(NamedTuple):
     max_size: int
 
     @property
-    def lesson(self) -> Lesson:
-        return Lesson(self.cuts.terms, self.f1)
+    def example(self) -> Example:
+        return Example(self.cuts.terms, self.f1)
 
     def choice(self, weights: Floats) -> Choice:
         return choose(weights, self.cuts._replace(terms=self.cuts.terms.astype(np.float64)), self.max_size)

@@ -12,7 +12,7 @@ import numpy as np
 from graphstore.graph import Graph
 from lemon.calibration.examples import Looks, ids_of, looks_at
 from lemon.calibration.splitting import Groups
-from lemon.calibration.training import best_row, each_row, named, train
+from lemon.calibration.training import logistic_gradient, named, ranking_gradient, train
 from lemon.evaluation.cases import Case
 from lemon.guided.constants import ALWAYS_WIDE, constants_of
 from lemon.profile import Profile
@@ -24,8 +24,8 @@ LEAST_MEMBERS = 3
 
 _CASES_EACH = 40  # more draws from one community teach little
 _SEED_COUNTS = (3, 3, 2, 3, 5, 3, 1, 3)
-_CUT_STIFFNESS, _LEAST_CUT_STIFFNESS = 0.4, 0.003  # the first is divided by the number of communities
-_MEMBER_STIFFNESS, _MEMBER_UNITS = 0.001, 12
+_CUT_L2_PENALTY, _LEAST_CUT_L2_PENALTY = 0.4, 0.003  # the first is divided by the number of communities
+_MEMBER_L2_PENALTY, _MEMBER_UNITS = 0.001, 12
 _STEPS = 500
 
 
@@ -37,15 +37,15 @@ class Fitter:
         self._communities = communities
         self._seed_counts = itertools.cycle([seed_count] if seed_count else _SEED_COUNTS)
         self._ids = functools.cache(functools.partial(ids_of, graph))
-        self._chance = random.Random(0)
+        self._rng = random.Random(0)
 
     def cases(self, groups: Groups, most: int) -> list[Case]:
         """Cases from these groups in turn. A case's `community` names its group."""
         listed = [(group[0], self._communities[at]) for group in groups for at in group]
-        self._chance.shuffle(listed)
+        self._rng.shuffle(listed)
         cases = []
         for name, members in itertools.islice(itertools.cycle(listed), min(most, _CASES_EACH * len(listed))):
-            seeds = self._chance.sample(sorted(members), min(next(self._seed_counts), len(members) - 1))
+            seeds = self._rng.sample(sorted(members), min(next(self._seed_counts), len(members) - 1))
             cases.append(Case(name, tuple(seeds), members))
         return cases
 
@@ -53,15 +53,15 @@ class Fitter:
         """A profile with the cut fitted, and then one that also has a member rule."""
         cases = self.cases(groups, most_cases)
         sized = Profile(_sizes([len(self._communities[at]) for group in groups for at in group], len(groups)))
-        lessons = [looks.example().lesson for looks in self._looks(cases, sized)]
-        stiffness = max(_CUT_STIFFNESS / len(groups), _LEAST_CUT_STIFFNESS)
-        cut = train(lessons, best_row, constants_of(None).networks["cut"], stiffness, _STEPS)
+        examples = [looks.scored().example for looks in self._looks(cases, sized)]
+        l2_penalty = max(_CUT_L2_PENALTY / len(groups), _LEAST_CUT_L2_PENALTY)
+        cut = train(examples, ranking_gradient, constants_of(None).networks["cut"], l2_penalty, _STEPS)
         # The fitted networks have a say only in a wide look.
         profile = dataclasses.replace(sized, networks=(ALWAYS_WIDE, named("cut", cut)))
         yield profile
-        lessons = [lesson for looks in self._looks(cases, sized) if (lesson := looks.member_lesson(cut))]
-        if lessons:
-            member = train(lessons, each_row, _MEMBER_UNITS, _MEMBER_STIFFNESS, _STEPS)
+        examples = [example for looks in self._looks(cases, sized) if (example := looks.member_example(cut))]
+        if examples:
+            member = train(examples, logistic_gradient, _MEMBER_UNITS, _MEMBER_L2_PENALTY, _STEPS)
             profile = dataclasses.replace(profile, networks=(*profile.networks, named("member", member)))
         yield profile
 

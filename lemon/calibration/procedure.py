@@ -14,7 +14,7 @@ from graphstore import InputError
 from graphstore.graph import Graph
 from lemon.calibration.fitter import LEAST_MEMBERS, Fitter
 from lemon.calibration.splitting import families, folds
-from lemon.calibration.training import Lesson, each_row, named, train
+from lemon.calibration.training import Example, logistic_gradient, named, train
 from lemon.diagnostics.trace import trace
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import Estimate, estimate, score
@@ -30,8 +30,8 @@ _FOLDS = 4
 _CASES, _TEST_CASES = 1600, 300
 _LUCK = 0.2  # divided by the number of distinct communities: a smaller gain is too often chance
 _ENOUGH_HELD_OUT = 100  # distinct communities; once so many are scored, the other folds are not run
-_STIFFNESS = 2.0  # of the confidence, divided by the number of distinct communities
-_LEAST_LESSONS = 50
+_L2_PENALTY = 2.0  # of the confidence, divided by the number of distinct communities
+_LEAST_EXAMPLES = 50
 _STEPS = 1000
 
 
@@ -93,11 +93,13 @@ def _answer(graph: Graph, case: Case, profile: Profile | None) -> _Answer:
 
 def _confidence(answers: Sequence[_Answer], distinct: int) -> Iterator[tuple[str, Network]]:
     """Refitted to answers on held-out communities, since a fit's answers on its own would flatter it."""
-    lessons = defaultdict(list)
+    examples = defaultdict(list)
     for f1, evidence in answers:
         if evidence is not None:
-            lessons[evidence.network].append(Lesson(evidence.terms, np.array([f1])))
-    for name, its in sorted(lessons.items()):
-        if len(its) >= _LEAST_LESSONS:
-            stiffness = _STIFFNESS * len(answers) / len(its) / distinct
-            yield named(name, train(its, each_row, constants_of(None).networks[name], stiffness, _STEPS))
+            examples[evidence.network].append(Example(evidence.terms, np.array([f1])))
+    for name, its in sorted(examples.items()):
+        if len(its) >= _LEAST_EXAMPLES:
+            l2_penalty = _L2_PENALTY * len(answers) / len(its) / distinct
+            yield named(
+                name, train(its, logistic_gradient, constants_of(None).networks[name], l2_penalty, _STEPS)
+            )

@@ -30,7 +30,7 @@ def families(communities: Sequence[frozenset[str]]) -> list[list[int]]:
     return sorted(sorted(group) for group in groups.subsets())
 
 
-def folds(groups: Groups, count: int, chance: random.Random) -> list[list[list[int]]]:
+def folds(groups: Groups, count: int, rng: random.Random) -> list[list[list[int]]]:
     """The groups dealt at random into `count` hands."""
-    shuffled = chance.sample(groups, len(groups))
+    shuffled = rng.sample(groups, len(groups))
     return [shuffled[first::count] for first in range(count)]

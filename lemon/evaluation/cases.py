@@ -57,17 +57,17 @@ def draw_cases(
             f"no community has {needed}more members than seeds; "
             f"the largest has {max(sizes, default=0)} in the graph"
         )
-    chance = random.Random(random_seed)
+    rng = random.Random(random_seed)
     cases, remaining = [], set(eligible)
-    for at in chance.choices(eligible, k=count):
+    for at in rng.choices(eligible, k=count):
         while True:
             if at in remaining:
-                seeds = pick_seeds(graph, sorted(communities[at]), seeds_for(sizes[at]), seeding, chance)
+                seeds = pick_seeds(graph, sorted(communities[at]), seeds_for(sizes[at]), seeding, rng)
                 if seeds:
                     break
                 remaining.remove(at)
             if not remaining:
                 raise InputError("no community of that size has a triangle to seed from")
-            at = chance.choice(eligible)
+            at = rng.choice(eligible)
         cases.append(Case(at + 1, tuple(seeds), communities[at]))
     return cases

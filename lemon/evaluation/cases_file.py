@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from graphstore.readers.fields import Splitter
 from graphstore.readers.reading import Reading, excerpt, is_count
-from graphstore.readers.settings import SPACE, Settings
+from graphstore.readers.settings import SPACE, ReadSettings
 from graphstore.readers.source import Location, open_source
 from lemon.evaluation.cases import Case
 
@@ -15,7 +15,7 @@ def read_cases(
 ) -> list[Case]:
     """Raises `InputError`, naming the line, for a case that does not fit the communities."""
     with open_source(source) as opened:
-        reading = Reading(opened, Settings(encoding=encoding))
+        reading = Reading(opened, ReadSettings(encoding=encoding))
         records = list(Splitter(reading, _delimiter(reading), comments=True).records(reading.lines()))
     if not records:
         raise reading.error("it has no cases")

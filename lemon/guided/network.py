@@ -53,7 +53,7 @@ def outputs(weights: Floats, terms: Floats) -> Floats:
     return values
 
 
-def chance(log_odds: Any) -> Any:
+def sigmoid(log_odds: Any) -> Any:
     """Of a number or an array, without overflow."""
     tanh = math.tanh if isinstance(log_odds, float) else np.tanh
     return 0.5 + 0.5 * tanh(log_odds / 2)

@@ -12,7 +12,7 @@ from lemon.guided.add_and_drop import by_chance, member_terms
 from lemon.guided.boundary import MOST_CANDIDATES, candidate_sizes, softmax, surest
 from lemon.guided.cut_terms import CUT_TERMS, agreement_in_pairs, agreement_terms, shape_terms
 from lemon.guided.doubtful_seeds import seed_terms
-from lemon.guided.network import chance, outputs
+from lemon.guided.network import outputs, sigmoid
 from lemon.guided.outsiders import trust
 from lemon.guided.ranking import guided_rank, places_in
 from lemon.guided.seed_walks import STEPS, Walks, overlaps, seed_walks
@@ -106,7 +106,7 @@ class WideLook:
         size = int(self.cuts.sizes[choice.cut])
         if member_weights is not None:
             terms, near = self.member_terms(choice)
-            chances = chance(outputs(member_weights, terms)) * near
+            chances = sigmoid(outputs(member_weights, terms)) * near
             ranking, size = by_chance(
                 chances, self.sample.seed_count, self._settings.min_size, self._settings.max_size
             )

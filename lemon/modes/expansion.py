@@ -15,7 +15,7 @@ from lemon.community import STOP_REASONS, Community
 from lemon.guided import reseeding as guided
 from lemon.guided.constants import constants_of
 from lemon.guided.first_look import judge
-from lemon.guided.network import chance
+from lemon.guided.network import sigmoid
 from lemon.modes.cap import FREE, Cap, Price, search_cost, search_price
 from lemon.modes.reasons import reasons
 from lemon.paper import reseeding as paper
@@ -47,7 +47,7 @@ class Evidence(NamedTuple):
     wide_log_odds: float = 0.0  # for a first look: that the answer needs a wide one
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     sample: Sample
     outcome: Outcome
     evidence: Evidence | None = None  # if it has been gathered
@@ -110,14 +110,14 @@ class Expansion:
 
     def run(
         self, seeds: Vertices, settings: Settings, all_rounds: bool = False, may_glance: bool = False
-    ) -> Found:
+    ) -> SearchResult:
         """Search around these vertices, enlarging the sample while the answer presses on its edge."""
         size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
         price = search_price(settings, len(seeds)) if self.cap else FREE
         reach = Reach(size, settings.min_size, float(self.graph.totals.volume * may_glance))
         sample = self.draw(seeds, reach, price)
         if self.has_glanced:  # reseeding does not move a plain boundary
-            return Found(sample, self._search(sample, settings.fixed(rounds=1), all_rounds))
+            return SearchResult(sample, self._search(sample, settings.fixed(rounds=1), all_rounds))
         while True:
             outcome = self._search(sample, settings, all_rounds)
             presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
@@ -125,7 +125,7 @@ class Expansion:
             if not (
                 presses and settings.sample_grows and (larger := self.enlarged(seeds, size, settings, price))
             ):
-                return Found(sample, outcome)
+                return SearchResult(sample, outcome)
             sample = larger
 
     def enlarged(self, seeds: Vertices, size: int, settings: Settings, then: Price) -> Sample | None:
@@ -147,7 +147,7 @@ class Expansion:
             self.cap.is_reached |= outcome.stop == MAX_ROUNDS and outcome.rounds < settings.max_rounds
         return outcome
 
-    def evidence(self, found: Found, settings: Settings) -> Evidence:
+    def evidence(self, found: SearchResult, settings: Settings) -> Evidence:
         sample, outcome, gathered = found
         if gathered is not None:
             return gathered
@@ -156,7 +156,7 @@ class Expansion:
         return Evidence("first_confidence", *_judge(sample, ranking, y, outcome.size, settings, *networks))
 
     def community(
-        self, found: Found, settings: Settings, returned: Flags | None = None, explain: bool = False
+        self, found: SearchResult, settings: Settings, returned: Flags | None = None, explain: bool = False
     ) -> Community:
         """The query's seeds must be the first vertices of the sample. `returned` has a flag for each one."""
         sample, outcome, _ = found
@@ -176,7 +176,7 @@ class Expansion:
             )
         confidence = None
         if not settings.paper:  # `round` to three places is far slower
-            confidence = round(1000 * chance(self.evidence(found, settings).log_odds)) / 1000
+            confidence = round(1000 * sigmoid(self.evidence(found, settings).log_odds)) / 1000
         stop = STOP_REASONS[WORK_LIMIT if self.is_cut_short else outcome.stop]
         unknown = self.query.unknown_seeds
         return Community(

@@ -13,7 +13,7 @@ from lemon.community import Community
 from lemon.errors import LimitExceeded
 from lemon.guided.constants import ALWAYS_WIDE
 from lemon.modes.cap import EXPLAINING, LABELLING, Cap, Price
-from lemon.modes.expansion import Expansion, Found
+from lemon.modes.expansion import Expansion, SearchResult
 from lemon.modes.hierarchy import nested
 from lemon.modes.memberships import overlapping
 from lemon.modes.one_community import one_community
@@ -68,10 +68,10 @@ def find(
 
 def search(
     expansion: Expansion, settings: Settings, options: Options, all_rounds: bool = False
-) -> tuple[list[Found], Settings, Only | None]:
+) -> tuple[list[SearchResult], Settings, Only | None]:
     """The answers of any mode, the settings under which they were found, and what to return of them."""
 
-    def ordinary(expansion: Expansion, settings: Settings) -> list[Found]:
+    def ordinary(expansion: Expansion, settings: Settings) -> list[SearchResult]:
         return [one_community(expansion, settings, all_rounds)]
 
     first = overlapping if options.mode == "memberships" else ordinary

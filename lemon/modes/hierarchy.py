@@ -6,7 +6,7 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from lemon.modes.cap import DIPS, search_price
-from lemon.modes.expansion import Expansion, Found
+from lemon.modes.expansion import Expansion, SearchResult
 from lemon.paper.sweep import sweep
 from lemon.request import limits
 from lemon.request.settings import Settings
@@ -18,7 +18,7 @@ _GAIN = 0.8  # a level has at most this share of the conductance of the one belo
 _LOW = 0.5  # more edges stay inside than leave
 
 
-def nested(expansion: Expansion, settings: Settings, answer: Found) -> list[Found]:
+def nested(expansion: Expansion, settings: Settings, answer: SearchResult) -> list[SearchResult]:
     """Smallest first. One level is the ordinary `answer`: those below are prefixes of its ranking, and
     each one above comes from a new search, seeded with all of the level below."""
     settings = settings.less(len(expansion.query.doubtful))
@@ -41,12 +41,12 @@ def nested(expansion: Expansion, settings: Settings, answer: Found) -> list[Foun
     return levels
 
 
-def _is_step(lower: Found, upper: Found) -> bool:
+def _is_step(lower: SearchResult, upper: SearchResult) -> bool:
     below, above = lower.outcome, upper.outcome
     return above.size >= _APART * below.size and above.conductance < _GAIN * below.conductance
 
 
-def _dips(expansion: Expansion, found: Found, least: int, most: int) -> Iterator[Found]:
+def _dips(expansion: Expansion, found: SearchResult, least: int, most: int) -> Iterator[SearchResult]:
     sample, outcome, _ = found
     if not expansion.buys(DIPS, sample):
         return
@@ -55,7 +55,7 @@ def _dips(expansion: Expansion, found: Found, least: int, most: int) -> Iterator
     for size in range(least, min(most, len(conductances)) + 1):
         is_whole_graph = curve.volumes[size - 1] >= sample.total_volume * (1 - 1e-9)
         if not is_whole_graph and _is_dip(conductances, size):
-            yield Found(sample, outcome._replace(size=size, conductance=float(conductances[size - 1])))
+            yield SearchResult(sample, outcome._replace(size=size, conductance=float(conductances[size - 1])))
 
 
 def _is_dip(conductances: Floats, size: int) -> bool:

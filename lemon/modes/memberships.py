@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from graphstore.cache import Vertices
 from lemon.errors import InvalidRequest
 from lemon.modes.cap import EGO_NETWORK, PIECE, search_price
-from lemon.modes.expansion import Expansion, Found
+from lemon.modes.expansion import Expansion, SearchResult
 from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample, in_graph
 from lemon.sampling.truncated_walk import Reach
@@ -17,7 +17,7 @@ _LEAST_SUPPORT = 2  # a single edge into a group does not make a member
 _SAME = 0.8  # of the smaller of two communities, if they share this much
 
 
-def overlapping(expansion: Expansion, settings: Settings) -> list[Found]:
+def overlapping(expansion: Expansion, settings: Settings) -> list[SearchResult]:
     """The communities that hold most of the vertex's neighbours come first. There is always one."""
     query = expansion.query
     if len(query.seeds) + len(query.unknown_seeds) != 1:
@@ -25,7 +25,7 @@ def overlapping(expansion: Expansion, settings: Settings) -> list[Found]:
     with expansion.cap.keeping_half() if expansion.cap else nullcontext():
         ego = _ego_sample(expansion)
         supports = _supports(expansion, settings, ego)
-    kept: list[Found] = []
+    kept: list[SearchResult] = []
     explained: set[int] = set()
     for support in sorted(supports, key=len, reverse=True):
         # The vertex comes in only now: as one seed of few it would pull towards all its communities at once.
@@ -82,9 +82,9 @@ def _affords(expansion: Expansion, settings: Settings, seeds: Vertices) -> bool:
     return expansion.affords(seeds, settings.sample_size, search_price(settings, len(seeds)))
 
 
-def _grow(expansion: Expansion, settings: Settings, seeds: Vertices) -> Found:
+def _grow(expansion: Expansion, settings: Settings, seeds: Vertices) -> SearchResult:
     return expansion.run(seeds, settings._replace(min_size=max(settings.min_size, len(seeds))))
 
 
-def _ids(found: Found) -> set[int]:
+def _ids(found: SearchResult) -> set[int]:
     return set(found.sample.vertices[found.members].tolist())

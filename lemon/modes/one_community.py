@@ -6,7 +6,7 @@ from lemon.guided.doubtful_seeds import LEAST_SEEDS, doubted
 from lemon.guided.network import outputs
 from lemon.guided.wide_look import Choice, WideLook, choose
 from lemon.modes.cap import WIDE_LOOK, search_price
-from lemon.modes.expansion import Evidence, Expansion, Found
+from lemon.modes.expansion import Evidence, Expansion, SearchResult
 from lemon.paper.rounds import WORK_LIMIT
 from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
@@ -20,7 +20,7 @@ _MILD, _SMALL, _UNLIKELY = 2, 0.4, 0.05
 _FAR = 3  # a first answer further than this factor from the typical size is in doubt, however clear it is
 
 
-def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> Found:
+def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> SearchResult:
     """If it finds doubtful seeds, they move from the query's `seeds` to its `doubtful`."""
     if not settings.looks_wide:
         return expansion.run(expansion.query.seeds, settings, all_rounds)
@@ -32,7 +32,7 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
         return found
     look, query = wide_look(expansion, first, settings), expansion.query
     if look is None:
-        return Found(first.sample, first.outcome._replace(stop=WORK_LIMIT), first.evidence)
+        return SearchResult(first.sample, first.outcome._replace(stop=WORK_LIMIT), first.evidence)
     if doubtful := _doubtful(expansion, look):
         others, fewer = np.delete(query.seeds, doubtful, axis=0), settings.less(len(doubtful))
         expansion.query = query._replace(seeds=others, doubtful=query.seeds[doubtful])
@@ -46,7 +46,9 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
     return _answer(expansion, look, choose(networks["cut"], look.cuts, settings.max_size))
 
 
-def _within_first_sample(expansion: Expansion, first: Found, settings: Settings) -> Found | None:
+def _within_first_sample(
+    expansion: Expansion, first: SearchResult, settings: Settings
+) -> SearchResult | None:
     """A wide look that reads no more rows. None if it finds signs of a large community or a wrong seed."""
     small = _SMALL * len(first.sample.vertices)
     if not _would_grow(first, settings) or max(first.outcome.size, settings.typical_size) > small:
@@ -64,15 +66,15 @@ def _doubtful(expansion: Expansion, look: WideLook) -> list[int]:
     return doubted(expansion.constants.networks["doubt"], look.seed_terms()) if may_doubt else []
 
 
-def _answer(expansion: Expansion, look: WideLook, choice: Choice) -> Found:
+def _answer(expansion: Expansion, look: WideLook, choice: Choice) -> SearchResult:
     networks = expansion.constants.networks
     evidence = Evidence("confidence", choice.terms, outputs(networks["confidence"], choice.terms).item())
-    return Found(look.sample, look.outcome(choice, networks.get("member")), evidence)
+    return SearchResult(look.sample, look.outcome(choice, networks.get("member")), evidence)
 
 
 def _glance_or_first_look(
     expansion: Expansion, settings: Settings, all_rounds: bool
-) -> tuple[Found, float | None]:
+) -> tuple[SearchResult, float | None]:
     """An answer with its evidence, and the log odds that it needs a wide look, or None if it is the last.
 
     A glance that is not clear is thrown away.
@@ -86,17 +88,17 @@ def _glance_or_first_look(
         hint, odds = settings.typical_size or size, evidence.wide_log_odds
         is_clear = odds <= 0 and hint / _FAR <= size <= hint * _FAR
         if not expansion.has_glanced or (is_clear and size <= _GLANCE_FILLED * len(sample.vertices)):
-            return Found(sample, outcome, evidence), None if is_clear else odds
+            return SearchResult(sample, outcome, evidence), None if is_clear else odds
         if not expansion.affords(seeds, once.sample_size, search_price(once, len(seeds))):
-            return Found(sample, outcome._replace(stop=WORK_LIMIT), evidence), None
+            return SearchResult(sample, outcome._replace(stop=WORK_LIMIT), evidence), None
         found = first_look(expansion, settings, all_rounds)
 
 
-def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> Found:
+def first_look(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> SearchResult:
     return expansion.run(expansion.query.seeds, settings.fixed(_FIRST_ROUNDS), all_rounds)
 
 
-def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLook | None:
+def wide_look(expansion: Expansion, first: SearchResult, settings: Settings) -> WideLook | None:
     """None if it is past a limit on work."""
     sample: Sample | None = first.sample
     if _would_grow(first, settings):
@@ -112,6 +114,6 @@ def wide_look(expansion: Expansion, first: Found, settings: Settings) -> WideLoo
     return look
 
 
-def _would_grow(first: Found, settings: Settings) -> bool:
+def _would_grow(first: SearchResult, settings: Settings) -> bool:
     is_whole = len(first.sample.vertices) == settings.sample_size
     return settings.sample_grows and is_whole and settings.sample_size < int(_ROOM * settings.max_size)

@@ -12,7 +12,7 @@ import numpy as np
 from graphstore.adapter import Int64s
 from lemon.errors import LimitExceeded
 from lemon.modes.cap import search_price
-from lemon.modes.expansion import Expansion, Flags, Found
+from lemon.modes.expansion import Expansion, Flags, SearchResult
 from lemon.paper.rounds import EXHAUSTED, NO_NEW_SEEDS
 from lemon.paper.sweep import sweep
 from lemon.request.limits import MAX_SAMPLE_SIZE
@@ -21,7 +21,7 @@ from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
 from lemon.sampling.truncated_walk import Reach
 
-Search = Callable[[Expansion, Settings], list[Found]]
+Search = Callable[[Expansion, Settings], list[SearchResult]]
 
 _MOST_SEARCHES = 6
 _MOST_SCALE = 4  # from one search to the next, so that a rare prefix does not make every request a large one
@@ -38,7 +38,7 @@ class Only:
         self._prefixes = options.only
         self._insists = bool(options.size or options.min_size)
 
-    def answers(self, search: Search) -> list[Found]:
+    def answers(self, search: Search) -> list[SearchResult]:
         """What `search` finds, within the sizes that were asked for. The first answer sets the bounds."""
         expansion, asked, query = self._expansion, self._asked, self._expansion.query
         price = search_price(asked, len(query.seeds))
@@ -63,7 +63,7 @@ class Only:
             )
         return self._distinct([first, *(each for each in others if self._count(each) >= least)])
 
-    def levels(self, levels: list[Found], answer: Found) -> list[Found]:
+    def levels(self, levels: list[SearchResult], answer: SearchResult) -> list[SearchResult]:
         """Of nested communities, the answer and those of an allowed size that no other level has."""
         by_count = {self._count(level): level for level in reversed(levels)}
         allowed = range(self._asked.min_size, self._asked.max_size + 1)
@@ -77,16 +77,16 @@ class Only:
         flags[: len(self._expansion.query.seeds)] = True
         return flags
 
-    def _count(self, found: Found) -> int:
+    def _count(self, found: SearchResult) -> int:
         return int(self._counts(found)[found.outcome.size - 1])
 
-    def _counts(self, found: Found) -> Int64s:
+    def _counts(self, found: SearchResult) -> Int64s:
         """How many members each prefix of the ranking would return, with the doubtful seeds."""
         ranking = found.outcome.rankings[found.outcome.chosen]
         counts: Int64s = self.returned(found.sample)[ranking].cumsum()
         return counts + len(self._expansion.query.doubtful)
 
-    def _better_bounds(self, found: Found) -> Settings | None:
+    def _better_bounds(self, found: SearchResult) -> Settings | None:
         """None if the answer stands."""
         asked, whole, size, counts = self._asked, self.whole, found.outcome.size, self._counts(found)
         count, set_aside = counts[size - 1], len(self._expansion.query.doubtful)
@@ -101,7 +101,7 @@ class Only:
         sample_size = min(max(asked.sample_size, 3 * least), MAX_SAMPLE_SIZE)
         return whole._replace(min_size=least, max_size=max(most, least), sample_size=sample_size)
 
-    def _fitted(self, found: Found) -> Found:
+    def _fitted(self, found: SearchResult) -> SearchResult:
         """The answer, with its cut moved along the ranking until the count is within the bounds."""
         sample, outcome, _ = found
         ranking = outcome.rankings[outcome.chosen]
@@ -110,7 +110,7 @@ class Only:
         rankings[outcome.chosen] = ranking = ranking[
             np.argsort(ranking >= len(self._expansion.query.seeds), kind="stable")
         ]
-        counts = self._counts(Found(sample, outcome._replace(rankings=rankings)))
+        counts = self._counts(SearchResult(sample, outcome._replace(rankings=rankings)))
         least = self._asked.min_size
         if counts[-1] < least:
             least = counts[-1] if self._insists else 0
@@ -120,20 +120,20 @@ class Only:
             return found
         conductance = float(sweep(sample, ranking[:size]).conductances[-1])
         stop = NO_NEW_SEEDS if outcome.stop == EXHAUSTED else outcome.stop
-        return Found(
+        return SearchResult(
             sample, outcome._replace(rankings=rankings, size=size, conductance=conductance, stop=stop)
         )
 
-    def _distinct(self, answers: list[Found]) -> list[Found]:
+    def _distinct(self, answers: list[SearchResult]) -> list[SearchResult]:
         """Those that differ in more than their carriers."""
-        by_members: dict[frozenset[int], Found] = {}
+        by_members: dict[frozenset[int], SearchResult] = {}
         for found in answers:
             members = found.members[self.returned(found.sample)[found.members]]
             by_members.setdefault(frozenset(found.sample.vertices[members].tolist()), found)
         return list(by_members.values())
 
 
-def _sees_all(found: Found) -> bool:
+def _sees_all(found: SearchResult) -> bool:
     """Whether the ranking holds all that the seeds can reach."""
     sample, outcome, _ = found
     return sample.is_component and len(outcome.rankings[outcome.chosen]) == len(sample.vertices)

@@ -20,21 +20,21 @@ with atheris.instrument_imports(include=["graphstore"]):
     from graphstore.readers.communities import read_communities
     from graphstore.readers.formats import read_graph
     from graphstore.readers.reading import Reading
-    from graphstore.readers.settings import FORMATS, Settings
+    from graphstore.readers.settings import FORMATS, ReadSettings
     from graphstore.readers.source import open_source
 
 # An input's first byte chooses among these. None reads it as a file of communities.
 CHOICES = [
-    *[Settings()] * 8,
+    *[ReadSettings()] * 8,
     None,
-    *(Settings(format=name) for name in FORMATS),
-    Settings(header=True, comments=False),
-    Settings(columns=("b", 1), weights=3, skip_lines=1),
-    Settings(delimiter="::", quotes=False, decimal="comma"),
-    Settings(encoding="shift_jis", weights="none", labels="id"),
-    Settings(bipartite=True),
-    Settings(skip_bad_rows=True, check=False, missing=["x"]),
-    Settings(columns=(1, 2, 3), prefix={1: "p:"}),
+    *(ReadSettings(format=name) for name in FORMATS),
+    ReadSettings(header=True, comments=False),
+    ReadSettings(columns=("b", 1), weights=3, skip_lines=1),
+    ReadSettings(delimiter="::", quotes=False, decimal="comma"),
+    ReadSettings(encoding="shift_jis", weights="none", labels="id"),
+    ReadSettings(bipartite=True),
+    ReadSettings(skip_bad_rows=True, check=False, missing=["x"]),
+    ReadSettings(columns=(1, 2, 3), prefix={1: "p:"}),
 ]
 SEEDS = [
     "% sym posweighted\n1 2 0.5\n2 3 1e3\n",

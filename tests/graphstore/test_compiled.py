@@ -16,9 +16,9 @@ def test_numba_still_calls_the_private_function_that_we_patch():
 
 
 def test_a_kernel_that_always_gets_the_same_types_answers_as_ever():
-    unchecked, chance = same_types(descending), np.random.default_rng(0)
+    unchecked, rng = same_types(descending), np.random.default_rng(0)
     for count in (5, 0, 500):
-        values = chance.random(count)
+        values = rng.random(count)
         assert unchecked(values).tolist() == descending(values).tolist()
 
 

@@ -70,11 +70,11 @@ def test_the_sample_grows_for_a_community_larger_than_the_first():
 @each_preset
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_answer_keeps_the_contract(shape, preset):
-    for graph, seeds, chance in examples(shape, 25):
+    for graph, seeds, rng in examples(shape, 25):
         others = [vertex for vertex in graph if vertex not in seeds]
-        excluded = chance.sample(others, min(len(others), chance.choice([0, 0, 3])))
-        bound = chance.randint(len(seeds), 25)
-        sizes = chance.choice(
+        excluded = rng.sample(others, min(len(others), rng.choice([0, 0, 3])))
+        bound = rng.randint(len(seeds), 25)
+        sizes = rng.choice(
             [{}, {"size": bound}, {"min_size": bound}, {"max_size": bound}, {"typical_size": bound}]
         )
         found = lemon.expand(graph, [*seeds, "nobody"], preset=preset, exclude=excluded, **sizes)

@@ -17,16 +17,16 @@ OPTIONS = [{}, {"preset": "paper"}, {"sample_size": 40}, {"exclude": ["5", "77"]
 
 @pytest.fixture(params=[False, True], ids=["unweighted", "weighted"])
 def lines(request):
-    chance, graph = random.Random(0), nx.powerlaw_cluster_graph(1500, 3, 0.6, seed=0)
+    rng, graph = random.Random(0), nx.powerlaw_cluster_graph(1500, 3, 0.6, seed=0)
     return [
-        f"{one} {other} {chance.lognormvariate(0, 1) if request.param else ''}" for one, other in graph.edges
+        f"{one} {other} {rng.lognormvariate(0, 1) if request.param else ''}" for one, other in graph.edges
     ]
 
 
 @pytest.fixture
 def requests():
-    chance = random.Random(1)
-    return [([str(seed) for seed in chance.sample(range(100, 1500), 3)], options) for options in OPTIONS * 8]
+    rng = random.Random(1)
+    return [([str(seed) for seed in rng.sample(range(100, 1500), 3)], options) for options in OPTIONS * 8]
 
 
 def load(folder, lines):

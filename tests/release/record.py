@@ -97,11 +97,11 @@ def _calibrate(folder, scratch):
 
 
 def _answer(folder):
-    chance = random.Random(0)
+    rng = random.Random(0)
 
     def request(mode, **options):
-        block = block_of(_label(chance.randrange(_BLOCKS * _BLOCK_SIZE)))
-        seeds = chance.sample(block, 1 if mode == "memberships" else 3)
+        block = block_of(_label(rng.randrange(_BLOCKS * _BLOCK_SIZE)))
+        seeds = rng.sample(block, 1 if mode == "memberships" else 3)
         return {"store": "blocks.store", "mode": mode, "seeds": seeds, **options}
 
     def write(name, requests, profile=None):

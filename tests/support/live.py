@@ -18,8 +18,8 @@ class LiveRig(Rig):
     """`network` is what the graph should be once the events up to `after` are applied."""
 
     def __init__(self, broker, folder):
-        self.chance = random.Random(1)
-        self.network = first_graph(self.chance, WEIGHTS["exact"])
+        self.rng = random.Random(1)
+        self.network = first_graph(self.rng, WEIGHTS["exact"])
         super().__init__(broker, make_store(folder / "live.db", self.network))
         self.edges, self.after = f"{self.group}.edges", {}
         self.env["LEMON_EDGE_TOPIC"] = self.edges
@@ -41,7 +41,7 @@ class LiveRig(Rig):
         assert producer.flush(60) == 0
 
     def change(self, count, producer=None):
-        events = some_events(self.chance, self.network, count, WEIGHTS["exact"])
+        events = some_events(self.rng, self.network, count, WEIGHTS["exact"])
         messages = [as_message(*event) for event in events]
         self.send(messages, producer)
         return messages
@@ -65,9 +65,7 @@ class LiveRig(Rig):
 
     def assert_current(self):
         """Answers with `after` are those of the rebuilt graph. Returns one of them."""
-        requests = [
-            {"seeds": [seed], "explain": True} for seed in self.chance.sample(sorted(self.network), 12)
-        ]
+        requests = [{"seeds": [seed], "explain": True} for seed in self.rng.sample(sorted(self.network), 12)]
         rebuilt = Handler(graphstore.wrap(self.network), NO_OPTIONS, None)
         results = self.ask(*(request | {"after": self.after} for request in requests))
         for request, result in zip(requests, results, strict=True):

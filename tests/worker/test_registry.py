@@ -16,7 +16,7 @@ from tests.support.waiting import free_port
 from worker.errors import Outage, SettingError
 from worker.handler import Handler
 from worker.messages import result
-from worker.messages.envelopes import Reading, unframed
+from worker.messages.envelopes import Decoding, unframed
 from worker.messages.formats import ConnectWriter
 from worker.registry import Registry
 
@@ -41,7 +41,7 @@ def registry(server):
 @pytest.fixture
 def handler(novel_store, registry):
     with graphstore.open(novel_store) as graph:
-        yield Handler(graph, NO_OPTIONS, None, reading=Reading(avro=registry.read))
+        yield Handler(graph, NO_OPTIONS, None, decoding=Decoding(avro=registry.read))
 
 
 def test_an_avro_request_gets_the_bytes_of_its_json_twin(server, handler):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from graphstore import InputError
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from lemon.printable import printable
 from worker.cli.flags import Command
 
@@ -37,7 +37,7 @@ def communities_argument(command: Command) -> Command:
         **values: Any,
     ) -> Any:
         try:
-            settings = Settings(delimiter=delimiter, encoding=encoding)
+            settings = ReadSettings(delimiter=delimiter, encoding=encoding)
         except InputError as error:
             raise click.UsageError(printable(str(error))) from None
         return command(read_known=functools.partial(_read, communities, layout, settings), **values)
@@ -46,7 +46,7 @@ def communities_argument(command: Command) -> Command:
 
 
 def _read(
-    source: str, layout: Literal["lines", "pairs"] | None, settings: Settings, graph: "Graph"
+    source: str, layout: Literal["lines", "pairs"] | None, settings: ReadSettings, graph: "Graph"
 ) -> list[frozenset[str]]:
     from graphstore.readers.communities import read_communities
     from lemon.evaluation.cases import within_graph

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import graphstore
-from graphstore.readers.settings import DECIMAL_MARKS, FORMATS, Settings
+from graphstore.readers.settings import DECIMAL_MARKS, FORMATS, ReadSettings
 from lemon.errors import shown
 from lemon.printable import printable
 from worker.cli.flags import Command
@@ -72,14 +72,14 @@ def reading_options(command: Command) -> Command:
     @click.option("--check/--no-check", default=True, help="Whether to stop if what was read is implausible.")
     @functools.wraps(command)
     def with_settings(prefixes: tuple[str, ...], **values: Any) -> Any:
-        settings = {field.name: values.pop(field.name, None) for field in fields(Settings)}
+        settings = {field.name: values.pop(field.name, None) for field in fields(ReadSettings)}
         columns = settings["columns"]
         settings["columns"] = None if columns is None else tuple(name.strip() for name in columns.split(","))
         if not all("=" in prefix for prefix in prefixes):
             raise click.UsageError("--prefix takes a column and its text, such as --prefix device=device:")
         settings["prefix"] = dict(prefix.split("=", 1) for prefix in prefixes) or None
         try:
-            Settings(**settings)
+            ReadSettings(**settings)
         except graphstore.InputError as error:
             raise click.UsageError(printable(str(error))) from None
         return command(settings=settings, **values)

@@ -12,7 +12,7 @@ from graphstore import InputError
 from lemon.errors import RequestError
 from lemon.request.options import Options
 from worker.cli.flags import Command
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 from worker.messages.request import Echo, decode
 
 Numbered = tuple[int, bytes | InputError]
@@ -45,7 +45,7 @@ def request_of(seeds: Sequence[str]) -> bytes:
 def asked_by(request: bytes, defaults: Options) -> tuple[list[str], Options]:
     """A request's seeds, and its options over the defaults. One that is malformed asks for nothing."""
     try:
-        asked = decode(request, None, Echo(0), Reading(ignores_unknown_fields=True))
+        asked = decode(request, None, Echo(0), Decoding(ignores_unknown_fields=True))
         return asked.seeds, asked.options.over(defaults)
     except RequestError:
         return [], defaults

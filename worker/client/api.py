@@ -13,7 +13,7 @@ from lemon.community import Community
 from lemon.errors import InvalidRequest, LimitExceeded, shown
 from lemon.request.limits import MAX_SEEDS
 from lemon.request.options import RULES, Keywords, Mode, Options, checked_labels
-from worker.client.transport import Exchange
+from worker.client.transport import Transport
 from worker.errors import SettingError
 from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
 from worker.messages.answers import communities_of, error_of
@@ -53,8 +53,8 @@ class Client:
                 raise SettingError(f"{name} must be a string that is not empty, not {shown(text)}")
         kafka = KafkaSettings.read(brokers, _pairs(settings or {}), {})
         avro = Registry(schema_registry, {}).read if schema_registry else None
-        self._exchange = Exchange(kafka, input_topic, output_topic, avro)
-        weakref.finalize(self, self._exchange.close)  # also when the interpreter exits
+        self._transport = Transport(kafka, input_topic, output_topic, avro)
+        weakref.finalize(self, self._transport.close)  # also when the interpreter exits
 
     def expand(
         self,
@@ -96,7 +96,7 @@ class Client:
 
     def close(self) -> None:
         """Calls that are waiting, and any later ones, raise `worker.ServiceError`. It may be repeated."""
-        self._exchange.close()
+        self._transport.close()
 
     def __enter__(self) -> Self:
         return self
@@ -118,7 +118,7 @@ class Client:
         # The mode is always sent, since a worker may have been given another as its default.
         checked = Options.of({**options, "mode": mode})
         labels = {str(label): label for label in checked_labels("seeds", seeds, MAX_SEEDS)}
-        result = self._exchange.ask(_request(list(labels), checked, after), float(timeout)).result
+        result = self._transport.ask(_request(list(labels), checked, after), float(timeout)).result
         if isinstance(result, Failure):
             raise error_of(result.error)
         unknown = [labels.get(text, text) for text in result.unknown_seeds]

@@ -8,8 +8,8 @@ from time import monotonic
 
 from confluent_kafka import Consumer, KafkaException
 
-from worker.client.pending import Calls
-from worker.client.result_reader import Tail
+from worker.client.pending import PendingRequests
+from worker.client.result_reader import ResultReader
 from worker.errors import ServiceError
 from worker.kafka import headers
 from worker.kafka.connection import Connection
@@ -28,18 +28,20 @@ _PROBES_SECONDS = (0.25, 0.5, 1, 2)  # short at first, so that a short timeout c
 _FETCHES = {"max.partition.fetch.bytes": str(2**18)}
 
 
-class Courier:
+class IoThread:
     """`run` carries the calls' requests and results until the calls are closed.
 
     `progressed_at` is when it last connected or brought a result.
     """
 
-    def __init__(self, settings: KafkaSettings, input_topic: str, output_topic: str, calls: Calls) -> None:
+    def __init__(
+        self, settings: KafkaSettings, input_topic: str, output_topic: str, pending: PendingRequests
+    ) -> None:
         self.progressed_at = monotonic()
         self._settings = replace(settings, given={**_FETCHES, **settings.given})
         self._input_topic = input_topic
         self._output_topic = output_topic
-        self._calls = calls
+        self._pending = pending
         self._connection = Connection(self._settings)
         self._busy_at = self._listed_at = 0.0
 
@@ -52,17 +54,17 @@ class Courier:
 
     def run(self) -> None:
         """A failure goes to the calls that are waiting, and the next call connects anew."""
-        while not self._calls.closed:
-            self._calls.wait_for_any(_IDLE_SECONDS)
-            if self._calls.unsent():
+        while not self._pending.closed:
+            self._pending.wait_for_any(_IDLE_SECONDS)
+            if self._pending.unsent():
                 with suppress(KafkaException), ExitStack() as clients:  # a failed client may not close
                     try:
                         self._serve(clients)
                     except ServiceError as error:
-                        self._calls.fail_all(error)
+                        self._pending.fail_all(error)
                     except Exception as error:
                         log.debug("the client failed", exc_info=True)
-                        self._calls.fail_all(ServiceError(f"the client failed: {error!r}"))
+                        self._pending.fail_all(ServiceError(f"the client failed: {error!r}"))
 
     def _serve(self, clients: ExitStack) -> None:
         self._connection = connection = Connection(self._settings)
@@ -73,18 +75,18 @@ class Courier:
             return
         publisher = Publisher(connection, self._input_topic)
         clients.callback(publisher.discard)
-        tail = Tail(connection, consumer, self._output_topic)
+        results = ResultReader(connection, consumer, self._output_topic)
         self.progressed_at = monotonic()
-        while not self._calls.closed:
-            self._turn(publisher, tail)
+        while not self._pending.closed:
+            self._turn(publisher, results)
 
     def _reach(self, consumer: Consumer) -> bool:
         """Whether a broker answered before the calls were closed."""
         probes = iter(_PROBES_SECONDS)
-        while not self._calls.closed:
-            if not self._calls.unsent():
+        while not self._pending.closed:
+            if not self._pending.unsent():
                 consumer.poll(0)  # or its errors would pile up
-                self._calls.wait_for_any(_IDLE_SECONDS)
+                self._pending.wait_for_any(_IDLE_SECONDS)
             elif self._connection.first_contact(
                 consumer, self._input_topic, next(probes, _PROBES_SECONDS[-1])
             ):
@@ -92,30 +94,30 @@ class Courier:
                 return True
         return False
 
-    def _turn(self, publisher: Publisher, tail: Tail) -> None:
-        if not self._calls.count_in_flight():
-            self._calls.wait_for_any(_IDLE_SECONDS / 4)
+    def _turn(self, publisher: Publisher, results: ResultReader) -> None:
+        if not self._pending.count_in_flight():
+            self._pending.wait_for_any(_IDLE_SECONDS / 4)
             if monotonic() - self._busy_at > _IDLE_SECONDS:
-                tail.stop()
+                results.stop()
             self._listed_at = monotonic()
         elif monotonic() - self._listed_at > _PARTITIONS_SECONDS:
-            tail.add_new_partitions()
+            results.add_new_partitions()
             self._listed_at = monotonic()
-        wait_seconds = _POLL_SECONDS if self._calls.count_in_flight() else 0
-        if self._calls.unsent():
+        wait_seconds = _POLL_SECONDS if self._pending.count_in_flight() else 0
+        if self._pending.unsent():
             # The tail starts first, so that a result that comes at once is not missed.
-            wait_seconds = _POLL_SECONDS if tail.start() and self._send(publisher) else _RETRY_SECONDS
+            wait_seconds = _POLL_SECONDS if results.start() and self._send(publisher) else _RETRY_SECONDS
         publisher.check()
-        for token, data in tail.read(wait_seconds):
-            if future := self._calls.remove(token):
+        for token, data in results.read(wait_seconds):
+            if future := self._pending.remove(token):
                 self.progressed_at = self._busy_at = monotonic()
                 future.set_result(data)
 
     def _send(self, publisher: Publisher) -> bool:
         """Whether the producer had room for all. The key is the id of a request that has none."""
-        for token, request in self._calls.unsent():
-            on_failure = partial(self._calls.fail, token)
+        for token, request in self._pending.unsent():
+            on_failure = partial(self._pending.fail, token)
             if not publisher.offer(token, request, [(headers.SUBMISSION, token)], on_failure):
                 return False
-            self._calls.mark_sent(token)
+            self._pending.mark_sent(token)
         return True

@@ -15,7 +15,7 @@ def tokens() -> Iterator[bytes]:
     return (f"{run}-{number}".encode() for number in itertools.count())
 
 
-class Calls:
+class PendingRequests:
     """Any thread may use it. A call is settled once, and nothing is kept of it after that."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from confluent_kafka import OFFSET_BEGINNING, OFFSET_END, Consumer, KafkaError, 
 
 from worker.errors import ServiceError
 from worker.kafka import headers
-from worker.kafka.acls import Right
+from worker.kafka.acls import Acl
 from worker.kafka.connection import Connection
 from worker.kafka.topics import explained
 
@@ -14,16 +14,16 @@ _ASK_SECONDS = 2
 _BATCH = 1_000
 
 
-class Tail:
+class ResultReader:
     """Between `start` and `stop` it misses no message. It raises `ServiceError` if waiting cannot help."""
 
     def __init__(self, connection: Connection, consumer: Consumer, topic: str) -> None:
         self._connection = connection
         self._consumer = consumer
-        self._right = Right("Read", "topic", topic)
+        self._acl = Acl("Read", "topic", topic)
         self._topic = topic
         self._partitions: set[int] = set()
-        connection.require(self._right)
+        connection.require(self._acl)
 
     def start(self) -> bool:
         """Whether it is reading. The ends are taken as numbers now: the consumer would look them up later."""
@@ -74,5 +74,5 @@ class Tail:
         self._connection.up = True
         # A broker that has just started may not know the topic yet, which must not fail calls in flight.
         if found.error and found.error.code() != KafkaError.LEADER_NOT_AVAILABLE and not self._partitions:
-            raise ServiceError(f"cannot read {self._topic}: {explained(found.error, self._right)}")
+            raise ServiceError(f"cannot read {self._topic}: {explained(found.error, self._acl)}")
         return set(found.partitions)

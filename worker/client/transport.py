@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import msgspec
 
-from worker.client.io_thread import Courier
-from worker.client.pending import Calls, tokens
+from worker.client.io_thread import IoThread
+from worker.client.pending import PendingRequests, tokens
 from worker.errors import ServiceError, TimedOut
 from worker.kafka import headers
 from worker.kafka.connection import Connection
@@ -34,7 +34,7 @@ class Reply(NamedTuple):
     data: bytes
 
 
-class Exchange:
+class Transport:
     """Any thread may ask. Raises `TimedOut`, or `ServiceError` if Kafka refuses or this is closed."""
 
     def __init__(
@@ -43,9 +43,9 @@ class Exchange:
         self._avro = avro
         self._output_topic = output_topic
         self._process = os.getpid()
-        self._calls = Calls()
-        self._courier = Courier(settings, input_topic, output_topic, self._calls)
-        self._thread = threading.Thread(target=self._courier.run, name="lemon-client", daemon=True)
+        self._pending = PendingRequests()
+        self._io = IoThread(settings, input_topic, output_topic, self._pending)
+        self._thread = threading.Thread(target=self._io.run, name="lemon-client", daemon=True)
         self._thread.start()
 
     def ask(self, request: bytes, timeout_seconds: float) -> Reply:
@@ -77,20 +77,20 @@ class Exchange:
                 self._give_up(token)
 
     def close(self) -> None:
-        """If the courier is in the middle of a question to a silent broker, it ends by itself after that."""
+        """If its thread is in the middle of a question to a silent broker, it ends by itself after that."""
         if os.getpid() == self._process:
-            self._calls.close()
+            self._pending.close()
             if threading.current_thread() is not self._thread:  # the garbage collector runs on any
                 self._thread.join(_CLOSE_SECONDS)
 
     def _add(self, request: bytes) -> tuple[bytes, Future[bytes]]:
         if os.getpid() != self._process:  # before any lock, which a thread of the parent may have held
             raise ServiceError("this client was made before a fork: make one in each process")
-        return self._calls.add(request)
+        return self._pending.add(request)
 
     def _wait(self, future: Future[bytes], patience_seconds: float) -> bytes | None:
         started = monotonic()
-        while (left := max(started, self._courier.progressed_at) + patience_seconds - monotonic()) > 0:
+        while (left := max(started, self._io.progressed_at) + patience_seconds - monotonic()) > 0:
             with suppress(TimeoutError):
                 return future.result(left)
         return None
@@ -104,20 +104,20 @@ class Exchange:
             raise ServiceError(f"a message on the output topic is not a result: {error}") from None
 
     def _give_up(self, token: bytes) -> None:
-        if self._calls.remove(token):
-            self._courier.skip_backlog()
+        if self._pending.remove(token):
+            self._io.skip_backlog()
 
     def _timed_out(self, token: bytes, when: str) -> TimedOut:
-        if outage := self._courier.outage():
+        if outage := self._io.outage():
             return TimedOut(outage)
         cause = "is a worker serving these topics?"
-        if self._calls.is_unsent(token):
+        if self._pending.is_unsent(token):
             cause = "Kafka did not answer in time for the request to be published"
         return TimedOut(f"no result on {self._output_topic} {when}; {cause}")
 
 
 def publish(settings: KafkaSettings, topic: str, requests: Sequence[bytes], timeout_seconds: float) -> None:
-    """Return once the broker has the requests. This needs no right to the output topic."""
+    """Return once the broker has the requests. This needs no ACL for the output topic."""
     connection = Connection(settings)
     connection.insist(connection.consumer("lemon-client", commits=False), topic, timeout_seconds)
     publisher = Publisher(connection, topic, timeout_seconds)

@@ -11,7 +11,7 @@ from worker.errors import ServiceError
 _TIMEOUT_SECONDS = 5
 
 
-class Right(NamedTuple):
+class Acl(NamedTuple):
     operation: Literal["Read", "Write", "Create"]
     kind: Literal["topic", "group"]
     name: str
@@ -21,7 +21,7 @@ class Right(NamedTuple):
         return f"no ACL allows this Kafka user to {self.operation} the {self.kind} {self.name}"
 
     def is_denied_by(self, error: KafkaError) -> bool:
-        """For an error of the client that uses this right."""
+        """For an error of the client that needs this ACL."""
         if error.code() == KafkaError._FATAL:  # the cause is only in its text
             return f"{self.kind} authorization failed" in error.str().lower()
         if self.kind == "group":
@@ -30,8 +30,8 @@ class Right(NamedTuple):
 
 
 class Denied(ServiceError):
-    def __init__(self, right: Right) -> None:
-        super().__init__(right.denial)
+    def __init__(self, acl: Acl) -> None:
+        super().__init__(acl.denial)
 
 
 def reports_of(wait: Callable[[float], int], seconds: float) -> int:
@@ -45,15 +45,15 @@ def reports_of(wait: Callable[[float], int], seconds: float) -> int:
         raise ServiceError(f"the producer has failed for good: {error.str()}") from None
 
 
-def is_allowed(admin: AdminClient, right: Right) -> bool | None:
+def is_allowed(admin: AdminClient, acl: Acl) -> bool | None:
     """None if the broker cannot tell. Then drop `admin`, which may still be asking."""
     try:
-        allowed = (_on_topic if right.kind == "topic" else _on_group)(admin, right.name)
+        allowed = (_on_topic if acl.kind == "topic" else _on_group)(admin, acl.name)
     except KafkaException as error:
-        return False if right.is_denied_by(error.args[0]) else None
+        return False if acl.is_denied_by(error.args[0]) else None
     except TimeoutError:
         return None
-    return right.operation.upper() in allowed if allowed else None
+    return acl.operation.upper() in allowed if allowed else None
 
 
 def _on_topic(admin: AdminClient, name: str) -> list[str]:

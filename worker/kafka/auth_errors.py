@@ -58,7 +58,7 @@ _OTHERWISE = {
 }
 
 
-class Refusal(NamedTuple):
+class AuthError(NamedTuple):
     cause: str
     check: str
     detail: str
@@ -67,7 +67,7 @@ class Refusal(NamedTuple):
         return f"{self.cause} (check {self.check}): {self.detail}"
 
 
-def refusal_in(error: KafkaError, settings: Mapping[str, str]) -> Refusal | None:
+def auth_error_in(error: KafkaError, settings: Mapping[str, str]) -> AuthError | None:
     """None for any other kind of error."""
     text = " ".join(error.str().split())
     if "Local: " in text:  # a connection that broke while we were logging in
@@ -77,14 +77,14 @@ def refusal_in(error: KafkaError, settings: Mapping[str, str]) -> Refusal | None
             text = text.replace(value, "[secret]")
     known = ((cause, check) for pattern, cause, check in _CAUSES if re.search(pattern, text))
     words = next(known, _OTHERWISE.get(error.code()))
-    return words and Refusal(*words, text[:_LONGEST_DETAIL])
+    return words and AuthError(*words, text[:_LONGEST_DETAIL])
 
 
-def looked_into(refusal: Refusal, settings: Mapping[str, str]) -> Refusal:
+def diagnosed(auth_error: AuthError, settings: Mapping[str, str]) -> AuthError:
     """librdkafka has the same words for a wrong host name as for a wrong CA. A handshake of ours can tell."""
-    broker = re.search(rf"ssl://\[?([^/\]]+)\]?:(\d+)/.*{_UNVERIFIED}", refusal.detail)
+    broker = re.search(rf"ssl://\[?([^/\]]+)\]?:(\d+)/.*{_UNVERIFIED}", auth_error.detail)
     if not broker:
-        return refusal
+        return auth_error
     host, port = broker.groups()
     authorities = Path(settings.get("ssl.ca.location", "probe"))
     try:
@@ -100,8 +100,8 @@ def looked_into(refusal: Refusal, settings: Mapping[str, str]) -> Refusal:
         detail = f"{host}:{port}: {_UNVERIFIED}: {error.verify_message}"
         if error.verify_code in _WRONG_HOST:
             check = "--brokers, and the names that the brokers advertise"
-            return Refusal(f"the broker's certificate is not for the host name {host}", check, detail)
-        return Refusal(refusal.cause, "ssl.ca.location", detail)
+            return AuthError(f"the broker's certificate is not for the host name {host}", check, detail)
+        return AuthError(auth_error.cause, "ssl.ca.location", detail)
     except OSError:
         pass
-    return refusal
+    return auth_error

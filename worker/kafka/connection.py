@@ -11,8 +11,8 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
 from confluent_kafka.admin import AdminClient
 
 from worker.errors import ServiceError, SettingError
-from worker.kafka.acls import Denied, Right, is_allowed
-from worker.kafka.auth_errors import Refusal, looked_into, refusal_in
+from worker.kafka.acls import Acl, Denied, is_allowed
+from worker.kafka.auth_errors import AuthError, auth_error_in, diagnosed
 from worker.kafka.settings import Client, KafkaSettings
 from worker.kafka.topics import explained
 
@@ -41,9 +41,9 @@ class Connection:
         self.denial: str | None = None
         self._settings = settings
         self._last_failure: str | None = None
-        self._refusal: Refusal | None = None
+        self._auth_error: AuthError | None = None
         self._starting = True  # then a refusal is raised, and later on it is logged
-        self._reads: list[Right] = []
+        self._reads: list[Acl] = []
         self._askers: dict[Client, AdminClient] = {}
         self._logged_at: dict[int, float] = {}
 
@@ -72,8 +72,8 @@ class Connection:
 
     @property
     def outage(self) -> str:
-        if self._refusal:
-            return str(self._refusal)
+        if self._auth_error:
+            return str(self._auth_error)
         brokers = self._settings.brokers
         if not self._last_failure and _uses_oauth(self._settings.of("consumer")):
             # librdkafka retries a busy or silent endpoint for a minute or more before it says a word.
@@ -85,7 +85,7 @@ class Connection:
         """In a few words, for the readiness probe."""
         if self.up:
             return self.denial
-        return self._refusal.cause if self._refusal else "no broker can be reached"
+        return self._auth_error.cause if self._auth_error else "no broker can be reached"
 
     def probe(self, consumer: Consumer, topic: str, seconds: float = _PROBE_SECONDS) -> bool:
         """Whether a broker answers a question about the topic, which need not exist."""
@@ -93,7 +93,7 @@ class Connection:
             consumer.list_topics(topic, timeout=seconds)
         except KafkaException:
             return False
-        self.up, self._refusal = True, None
+        self.up, self._auth_error = True, None
         return True
 
     def first_contact(self, consumer: Consumer, topic: str, seconds: float = _PROBE_SECONDS) -> bool:
@@ -101,7 +101,7 @@ class Connection:
         reached = self.probe(consumer, topic, seconds)
         consumer.poll(0)  # runs the error callback; nothing is subscribed yet
         if not reached:
-            self._raise_refusal("consumer")
+            self._raise_auth_error("consumer")
         self.up, self._starting = reached, not reached
         return reached
 
@@ -112,23 +112,23 @@ class Connection:
             if monotonic() > deadline:
                 raise ServiceError(self.outage)
 
-    def require(self, *rights: Right) -> None:
+    def require(self, *acls: Acl) -> None:
         """Raises `Denied` for the first that is lacking, and `ServiceError` for a refusal.
 
         Ask before making a producer: one that may write nowhere fails for good.
         """
-        self._reads += [right for right in rights if right.operation == "Read" and right not in self._reads]
-        for right in rights:
+        self._reads += [acl for acl in acls if acl.operation == "Read" and acl not in self._reads]
+        for acl in acls:
             # Reading may have credentials of its own.
-            user: Client = "consumer" if right.operation == "Read" else "admin"
+            user: Client = "consumer" if acl.operation == "Read" else "admin"
             if user not in self._askers:
                 self._askers[user] = self.observer(user)
-            allowed = is_allowed(self._askers[user], right)
+            allowed = is_allowed(self._askers[user], acl)
             self._hear(self._askers[user], user)
             if allowed is None:  # using the right will tell
                 del self._askers[user]
             elif not allowed:
-                raise Denied(right)
+                raise Denied(acl)
         self._askers.clear()
 
     def on_consumer_error(self, error: KafkaError) -> None:
@@ -136,9 +136,9 @@ class Connection:
 
         That is `Denied` if a right that was required has been taken away.
         """
-        for right in self._reads:
-            if right.is_denied_by(error):
-                raise Denied(right)
+        for acl in self._reads:
+            if acl.is_denied_by(error):
+                raise Denied(acl)
         if error.fatal() or error.code() == KafkaError._FATAL:
             raise ServiceError(f"the consumer has failed for good: {error.str()}")
         # Every consumer looks for its group, even one that never joins it and so needs no right to it.
@@ -147,14 +147,14 @@ class Connection:
 
     def _hear(self, admin: AdminClient, user: Client) -> None:
         """Run the error callback of a client that is only starting, and raise a refusal."""
-        was_up, self._starting, self._refusal = self.up, True, None
+        was_up, self._starting, self._auth_error = self.up, True, None
         admin.poll(0)
         self.up, self._starting = was_up, False
-        self._raise_refusal(user)
+        self._raise_auth_error(user)
 
-    def _raise_refusal(self, user: Client) -> None:
-        if self._refusal:
-            raise ServiceError(str(looked_into(self._refusal, self._settings.of(user))))
+    def _raise_auth_error(self, user: Client) -> None:
+        if self._auth_error:
+            raise ServiceError(str(diagnosed(self._auth_error, self._settings.of(user))))
 
     def _warn(self, error: KafkaError, message: str) -> None:
         """Log an error that the client will retry, but each kind only once a minute."""
@@ -165,16 +165,16 @@ class Connection:
     def _on_error(self, error: KafkaError) -> None:
         if error.code() == KafkaError._ALL_BROKERS_DOWN:
             self.up = False
-        elif refusal := refusal_in(error, self._settings.given):
-            self._refusal = refusal
+        elif auth_error := auth_error_in(error, self._settings.given):
+            self._auth_error = auth_error
             if not self._starting:
-                self._warn(error, str(refusal))
+                self._warn(error, str(auth_error))
         elif error.code() in _OUTAGES:
             self._last_failure = error.str()
             if "Send failed" in self._last_failure:  # librdkafka hints only at a hang-up that it reads
                 self._last_failure += "; check that security.protocol suits the listener"
             if "in state CONNECT" in self._last_failure:  # whoever refused us has gone
-                self._refusal = None
+                self._auth_error = None
         else:
             self._warn(error, explained(error))
 

@@ -7,7 +7,7 @@ from time import monotonic
 from confluent_kafka import KafkaError, KafkaException, Message
 
 from worker.errors import ServiceError
-from worker.kafka.acls import Right, reports_of
+from worker.kafka.acls import Acl, reports_of
 from worker.kafka.connection import Connection
 from worker.kafka.headers import Headers
 from worker.kafka.topics import explained
@@ -17,8 +17,8 @@ class Publisher:
     """Each method raises `ServiceError` once any message given to `send` has been refused."""
 
     def __init__(self, connection: Connection, topic: str, timeout_seconds: float = 30) -> None:
-        self._right = Right("Write", "topic", topic)
-        connection.require(self._right)
+        self._acl = Acl("Write", "topic", topic)
+        connection.require(self._acl)
         self._producer = connection.producer()
         self.last_offsets: dict[int, int] = {}  # by partition, of what has been delivered
         self._topic = topic
@@ -40,7 +40,7 @@ class Publisher:
 
         def on_report(error: KafkaError | None, message: Message) -> None:
             if error:
-                on_failure(self._error(explained(error, self._right)))
+                on_failure(self._error(explained(error, self._acl)))
             else:
                 self.last_offsets[message.partition() or 0] = message.offset() or 0
 
@@ -50,7 +50,7 @@ class Publisher:
             return False
         except KafkaException as error:
             reports_of(self._producer.poll, 0)  # a producer that has failed for good says why
-            on_failure(self._error(explained(error.args[0], self._right)))
+            on_failure(self._error(explained(error.args[0], self._acl)))
         return True
 
     def check(self) -> None:

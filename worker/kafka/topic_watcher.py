@@ -21,7 +21,7 @@ _OFFSETS_TIMEOUT_SECONDS = 2
 _EARLIEST, _LATEST = OffsetSpec.earliest(), OffsetSpec.latest()  # type: ignore[no-untyped-call]
 
 
-class Picture(NamedTuple):
+class Watermarks(NamedTuple):
     """All partitions, as they were at or after the `monotonic` time `at`."""
 
     at: float
@@ -30,12 +30,12 @@ class Picture(NamedTuple):
     ends: dict[int, int]
 
 
-class Survey:
+class TopicWatcher:
     """`identity` is the topic's id, which a topic made again does not keep. Old brokers leave it empty."""
 
     def __init__(self, admin: AdminClient, topic: str) -> None:
         self.identity = ""
-        self.picture: Picture | None = None
+        self.watermarks: Watermarks | None = None
         self.failure: KafkaError | None = None
         self._admin = admin
         self._is_thorough = False
@@ -45,12 +45,12 @@ class Survey:
         self._starts: dict[int, int] = {}
         self._ends: dict[int, int] = {}
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._keep_asking, name="survey", daemon=True)
+        self._thread = threading.Thread(target=self._keep_asking, name="topic-watcher", daemon=True)
 
     def start(self, is_thorough: bool = False) -> None:
         """Keep up to date from a thread, so that the loop never waits for this.
 
-        One that `is_thorough` asks everything at once and each time, and keeps a `picture`.
+        One that `is_thorough` asks everything at once and each time, and keeps a `watermarks`.
         """
         self._is_thorough = is_thorough
         if not self._thread.is_alive():
@@ -101,7 +101,7 @@ class Survey:
                     self._starts |= (starts := self._offsets(led, _EARLIEST))
                 self._ends |= (ends := self._offsets(led, _LATEST))
                 if len(starts) == len(ends) == self._partition_count > 0:
-                    self.picture, self.failure = Picture(asked_at, self.identity, starts, ends), None
+                    self.watermarks, self.failure = Watermarks(asked_at, self.identity, starts, ends), None
             except KafkaException as error:  # a consumer reports the same trouble
                 self.failure = error.args[0]
 

@@ -8,7 +8,7 @@ from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
 from worker.errors import ServiceError
-from worker.kafka.acls import Denied, Right
+from worker.kafka.acls import Acl, Denied
 
 log = logging.getLogger(__name__)
 
@@ -44,18 +44,18 @@ def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
         try:
             admin.create_topics([new], request_timeout=_TIMEOUT_SECONDS)[name].result()
         except KafkaException as error:
-            if (right := Right("Create", "topic", name)).is_denied_by(error.args[0]):
-                raise Denied(right) from None
+            if (acl := Acl("Create", "topic", name)).is_denied_by(error.args[0]):
+                raise Denied(acl) from None
             if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
                 raise ServiceError(f"cannot create the topic {name}: {error.args[0].str()}") from None
         else:
             log.info("created the topic %s with %d partitions", name, new.num_partitions)
 
 
-def explained(error: KafkaError, right: Right | None = None) -> str:
-    """librdkafka's words, with advice for a missing topic; or the right in use, if that was denied."""
-    if right and right.is_denied_by(error):
-        return right.denial
+def explained(error: KafkaError, acl: Acl | None = None) -> str:
+    """librdkafka's words, with advice for a missing topic; or the ACL that is lacking."""
+    if acl and acl.is_denied_by(error):
+        return acl.denial
     missing = error.code() in (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError._UNKNOWN_TOPIC)
     return error.str() + " (`serve --create-topics` makes missing topics)" * missing
 
@@ -71,5 +71,5 @@ def bounds(consumer: Consumer, topic: str, timeout_seconds: float) -> dict[int, 
             for number in found.partitions
         }
     except KafkaException as error:
-        reason = explained(error.args[0], Right("Read", "topic", topic))
+        reason = explained(error.args[0], Acl("Read", "topic", topic))
         raise ServiceError(f"cannot read {topic}: {reason}") from None

@@ -11,14 +11,14 @@ from graphstore.live.graph import LiveGraph
 from graphstore.position import Position
 from graphstore.stores import Store
 from worker.errors import ServiceError
-from worker.kafka.acls import Right
+from worker.kafka.acls import Acl
 from worker.kafka.connection import Connection
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.topic_watcher import Survey
+from worker.kafka.topic_watcher import TopicWatcher
 from worker.kafka.topics import bounds
 from worker.live.follower import Follower
 from worker.live.reader import EdgeReader
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 
 _TIMEOUT_SECONDS = 30
 
@@ -33,26 +33,26 @@ class Compacted(NamedTuple):
 
 
 def compact(
-    store: Store, settings: KafkaSettings, topic: str, reading: Reading, from_oldest: bool
+    store: Store, settings: KafkaSettings, topic: str, decoding: Decoding, from_oldest: bool
 ) -> Compacted:
     """All that the topic holds now. The store is replaced only if nothing else has replaced it meanwhile."""
     stamp, connection = store.stamp(), Connection(settings)
     with closing(store.open()) as base:
         with closing(connection.consumer("lemon-compact", commits=False)) as scout:
             connection.insist(scout, topic, _TIMEOUT_SECONDS)
-            connection.require(Right("Read", "topic", topic))
+            connection.require(Acl("Read", "topic", topic))
             bounds(scout, topic, _TIMEOUT_SECONDS)  # for its error, if the topic is missing
-        survey, graph = Survey(connection.observer(), topic), LiveGraph(base)
-        with closing(EdgeReader(connection, survey, base.position, from_oldest)) as reader:
-            follower, progressed_at = Follower(graph, reader, reading, math.inf), monotonic()
-            survey.start(is_thorough=True)
+        watcher, graph = TopicWatcher(connection.observer(), topic), LiveGraph(base)
+        with closing(EdgeReader(connection, watcher, base.position, from_oldest)) as reader:
+            follower, progressed_at = Follower(graph, reader, decoding, math.inf), monotonic()
+            watcher.start(is_thorough=True)
             while not reader.is_caught_up:
                 if follower.step(0.05):
                     progressed_at = monotonic()
                 elif monotonic() - progressed_at > _TIMEOUT_SECONDS:
                     raise ServiceError(f"cannot read {topic}: nothing has come for {_TIMEOUT_SECONDS} s")
             reader.settle_doubts()
-            survey.stop()
+            watcher.stop()
         position, totals, version = reader.position, base.totals, base.graph_version
         if is_written := position != base.position:
             totals, version = store.write(folded(graph.overlay), position, totals.weighted, stamp)

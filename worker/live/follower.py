@@ -12,7 +12,7 @@ from lemon.errors import RequestError
 from worker.kafka.headers import origin
 from worker.live.reader import EdgeReader
 from worker.messages import event
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 
 log = logging.getLogger(__name__)
 
@@ -20,13 +20,13 @@ log = logging.getLogger(__name__)
 class Follower:
     """`counts` has the events that were `applied` and `rejected`. At `most_bytes` it takes no more."""
 
-    def __init__(self, graph: LiveGraph, reader: EdgeReader, reading: Reading, most_bytes: float) -> None:
+    def __init__(self, graph: LiveGraph, reader: EdgeReader, decoding: Decoding, most_bytes: float) -> None:
         self.graph = graph
         self.reader = reader
         self.counts: Counter[str] = Counter()
         self.pending: list[Message] = []  # read, but held up by an outage
         self.is_full = False
-        self._reading = reading
+        self._decoding = decoding
         self._most_bytes = most_bytes
         self._says_weights_are_ignored = not graph.totals.weighted
 
@@ -64,11 +64,11 @@ class Follower:
         self.graph.close()
 
     def _decoded(self, messages: list[Message]) -> tuple[list[Event], list[tuple[str, str]]]:
-        events, faults, reading = [], [], self._reading
+        events, faults, decoding = [], [], self._decoding
         for message in messages:
             if message.error() is None:
                 try:
-                    edge = event.decode(message.value(), message.key(), reading)
+                    edge = event.decode(message.value(), message.key(), decoding)
                 except RequestError as fault:
                     faults.append((origin(message), str(fault)))
                 else:

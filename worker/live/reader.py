@@ -9,9 +9,9 @@ from confluent_kafka import KafkaError, Message, TopicPartition
 
 from graphstore.position import Position
 from worker.errors import ServiceError
-from worker.kafka.acls import Right
+from worker.kafka.acls import Acl
 from worker.kafka.connection import Connection
-from worker.kafka.topic_watcher import Picture, Survey
+from worker.kafka.topic_watcher import TopicWatcher, Watermarks
 
 log = logging.getLogger(__name__)
 
@@ -34,16 +34,20 @@ class EdgeReader:
     that the topic no longer does. Nothing here blocks, except for as long as `read` is told to wait."""
 
     def __init__(
-        self, connection: Connection, survey: Survey, snapshot: Position | None, from_oldest: bool = False
+        self,
+        connection: Connection,
+        watcher: TopicWatcher,
+        snapshot: Position | None,
+        from_oldest: bool = False,
     ) -> None:
-        self.position = self._snapshot = snapshot or Position(survey.topic, "", {}, {})
+        self.position = self._snapshot = snapshot or Position(watcher.topic, "", {}, {})
         self.fresh_at = monotonic()  # the last time at which it is known to have had every event
         self._connection = connection
-        self._survey = survey
-        self._topic = survey.topic
+        self._watcher = watcher
+        self._topic = watcher.topic
         self._from_oldest = from_oldest
         self._consumer = connection.edge_consumer()
-        self._goal: Picture | None = None
+        self._goal: Watermarks | None = None
         self._behind: dict[int, int] | None = None  # the ends that it has yet to reach for the first time
         self._assigned = 0
         self._has_seen_a_gap = False
@@ -58,16 +62,16 @@ class EdgeReader:
         return all(self.position.next.get(partition, 0) >= end for partition, end in ends.items())
 
     def lag(self) -> int:
-        return sum(self._survey.waiting(*place) for place in self.position.next.items())
+        return sum(self._watcher.waiting(*place) for place in self.position.next.items())
 
     def has_expired(self) -> bool:
         """Whether the topic has lost events that the snapshot lacks, so that no other reader could start."""
-        starts = self._survey.picture.starts if self._survey.picture else {}
+        starts = self._watcher.watermarks.starts if self._watcher.watermarks else {}
         return any(start > self._snapshot.next.get(partition, 0) for partition, start in starts.items())
 
     def read(self, wait_seconds: float = 0) -> list[Message]:
         """Some events, and the ends of partitions. Pass them to `advance` before the next call."""
-        self._follow_survey()
+        self._follow_watcher()
         polled = self._consumer.consume(_BATCH, 0) or (
             wait_seconds and self._consumer.consume(1, wait_seconds)
         )
@@ -96,42 +100,42 @@ class EdgeReader:
     def close(self) -> None:
         self._consumer.close()
 
-    def _follow_survey(self) -> None:
-        picture, goal = self._survey.picture, self._goal
-        if picture is None or (goal is None and picture.at < self.fresh_at):  # older than the snapshot, maybe
+    def _follow_watcher(self) -> None:
+        marks, goal = self._watcher.watermarks, self._goal
+        if marks is None or (goal is None and marks.at < self.fresh_at):  # older than the snapshot, maybe
             return
         if goal is None:
-            self._begin(picture)
-        elif self._survey.identity != self.position.topic_id:
+            self._begin(marks)
+        elif self._watcher.identity != self.position.topic_id:
             raise Gap(f"the topic {self._topic} was deleted and made again", self._topic)
-        if len(picture.ends) > self._assigned:
-            new = {each: self.position.next.get(each, 0) for each in range(self._assigned, len(picture.ends))}
+        if len(marks.ends) > self._assigned:
+            new = {each: self.position.next.get(each, 0) for each in range(self._assigned, len(marks.ends))}
             self._consumer.incremental_assign([TopicPartition(self._topic, *place) for place in new.items()])
             self.position = Position(
-                self._topic, picture.identity, self.position.next | new, self.position.last
+                self._topic, marks.identity, self.position.next | new, self.position.last
             )
-            self._assigned = len(picture.ends)
-        if goal is not picture and (goal is None or self.has_reached(goal.ends)):
-            self.fresh_at, self._goal = goal.at if goal else self.fresh_at, picture
+            self._assigned = len(marks.ends)
+        if goal is not marks and (goal is None or self.has_reached(goal.ends)):
+            self.fresh_at, self._goal = goal.at if goal else self.fresh_at, marks
         if self._doubt and self._doubt[1].done():
             self.settle_doubts()
 
-    def _begin(self, picture: Picture) -> None:
+    def _begin(self, marks: Watermarks) -> None:
         topic, snapshot = self._topic, self._snapshot
         if self._from_oldest:
-            self.position = snapshot = Position(topic, picture.identity, picture.starts, {})
+            self.position = snapshot = Position(topic, marks.identity, marks.starts, {})
         if snapshot.topic != topic:
             raise Gap(f"the store holds events of the topic {snapshot.topic!r}, not of {topic}", topic)
-        if snapshot.topic_id not in ("", picture.identity) or snapshot.next.keys() - picture.ends.keys():
+        if snapshot.topic_id not in ("", marks.identity) or snapshot.next.keys() - marks.ends.keys():
             raise Gap(f"the topic {topic} was deleted and made again since the store was compacted", topic)
-        for partition, end in picture.ends.items():
-            start, wanted = picture.starts[partition], snapshot.next.get(partition, 0)
+        for partition, end in marks.ends.items():
+            start, wanted = marks.starts[partition], snapshot.next.get(partition, 0)
             where = f"partition {partition} of {topic}"
             if wanted < start:
                 raise Gap(f"retention has deleted offsets {wanted} to {start - 1} of {where}", topic)
             if wanted > end:
                 raise Gap(f"the store holds offset {wanted - 1} of {where}, which ends before that", topic)
-        self._behind = {each: end for each, end in picture.ends.items() if end > snapshot.next.get(each, 0)}
+        self._behind = {each: end for each, end in marks.ends.items() if end > snapshot.next.get(each, 0)}
 
     def _is_an_end(self, message: Message, error: KafkaError) -> bool:
         if error.code() in _BREAKS:
@@ -140,8 +144,8 @@ class EdgeReader:
                 "not read yet, or its log was cut short, or the topic was made again",
                 self._topic,
             )
-        if (right := Right("Read", "topic", self._topic)).is_denied_by(error):
-            log.error("%s; the graph stays as it is until one does", right.denial)
+        if (acl := Acl("Read", "topic", self._topic)).is_denied_by(error):
+            log.error("%s; the graph stays as it is until one does", acl.denial)
         elif error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED:  # of a group that it never joins
             self._connection.on_consumer_error(error)
         return error.code() == KafkaError._PARTITION_EOF
@@ -153,7 +157,7 @@ class EdgeReader:
             )
         if not (self._has_seen_a_gap or message.error()):
             self._has_seen_a_gap = True
-            self._doubt = time() - message.timestamp()[1] / 1000, self._survey.settings()
+            self._doubt = time() - message.timestamp()[1] / 1000, self._watcher.settings()
 
     def settle_doubts(self) -> None:
         """Warn if a gap in the offsets may have held a tombstone, which compaction removes once it is old."""

@@ -11,7 +11,7 @@ from graphstore.stores import Store
 from worker.errors import OUTAGES
 from worker.handler import Handler
 from worker.kafka.connection import Connection
-from worker.kafka.topic_watcher import Survey
+from worker.kafka.topic_watcher import TopicWatcher
 from worker.kafka.topics import explained
 from worker.live.follower import Follower
 from worker.live.reader import EdgeReader, Gap
@@ -42,7 +42,7 @@ class LiveStore(ServedStore):
         super().__init__(store, cache_bytes, handler_for)
         self._connection = connection
         self._overlay_bytes = overlay_bytes
-        self._survey = Survey(connection.observer(), topic)
+        self._watcher = TopicWatcher(connection.observer(), topic)
         self._current = self._follower(self.handler.graph)
         self._successor: Follower | None = None
         self._next_turn = perf_counter()
@@ -54,7 +54,7 @@ class LiveStore(ServedStore):
         metrics.SNAPSHOT_EXPIRED.set_function(lambda: self._current.reader.has_expired())
 
     def catch_up(self, shutdown: Shutdown, health: Health) -> None:
-        self._survey.start(is_thorough=True)
+        self._watcher.start(is_thorough=True)
         reported = None
         while not (self._current.reader.is_caught_up or shutdown.requested):
             health.beat()
@@ -64,9 +64,9 @@ class LiveStore(ServedStore):
             except OUTAGES as outage:
                 health.wait_out(outage)
             self.report()
-            if (failure := self._survey.failure) and failure.code() != reported:
+            if (failure := self._watcher.failure) and failure.code() != reported:
                 reported = failure.code()
-                log.warning("waiting for the edge topic %s: %s", self._survey.topic, explained(failure))
+                log.warning("waiting for the edge topic %s: %s", self._watcher.topic, explained(failure))
             sleep(self.patience_seconds / 4)
         health.catching_up = False
 
@@ -101,9 +101,9 @@ class LiveStore(ServedStore):
         self._successor = self._follower(graph)
 
     def _follower(self, graph: Graph) -> Follower:
-        reader = EdgeReader(self._connection, self._survey, getattr(graph.adapter, "position", None))
+        reader = EdgeReader(self._connection, self._watcher, getattr(graph.adapter, "position", None))
         live = LiveGraph(graph.adapter, cache_bytes=graph.cache.limit_bytes)
-        return Follower(live, reader, self.handler.reading, self._overlay_bytes)
+        return Follower(live, reader, self.handler.decoding, self._overlay_bytes)
 
     def _step(self) -> bool:
         if (successor := self._successor) is None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from graphstore.builder.sources import Origin
 from graphstore.readers.reading import Ledger
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from worker.kafka.connection import Connection
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
@@ -18,7 +18,7 @@ _TIMEOUT_SECONDS = 30
 
 
 def edges_in(store: Path, *, deleted: bool) -> Iterator[Edge]:
-    for batches in Origin(store, Settings(), Ledger(has_several=False)).files():
+    for batches in Origin(store, ReadSettings(), Ledger(has_several=False)).files():
         for edges in batches:
             same = [event.DELETED if deleted else None] * len(edges.tails)
             weights = same if deleted or edges.weights is None else edges.weights.tolist()

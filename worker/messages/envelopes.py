@@ -21,23 +21,23 @@ _MOST_ENVELOPES = 4
 _KEY = Kind("key", "", "")
 
 
-class Reading(NamedTuple):
+class Decoding(NamedTuple):
     """How a worker reads other systems' messages."""
 
     ignores_unknown_fields: bool = False
     avro: ReadAvro | None = None
 
 
-PLAIN = Reading()
+PLAIN = Decoding()
 
 
-def unwrapped(data: bytes, kind: Kind, reading: Reading) -> tuple[Fields, Fields | None]:
+def unwrapped(data: bytes, kind: Kind, decoding: Decoding) -> tuple[Fields, Fields | None]:
     """A message's own fields, and those of its envelopes if it had any. Raises `RequestError`."""
     envelope: Fields | None = None
     for _ in range(_MOST_ENVELOPES):
         if data[:1] == b"\0":
             check_size(data, kind.noun)
-            data, envelope = unframed(data, kind.noun, reading.avro), envelope or {}
+            data, envelope = unframed(data, kind.noun, decoding.avro), envelope or {}
         fields = fields_of(data, kind)
         if kind.mark in fields or (inner := _content(fields, kind)) is None:
             break
@@ -45,11 +45,11 @@ def unwrapped(data: bytes, kind: Kind, reading: Reading) -> tuple[Fields, Fields
     return fields, envelope
 
 
-def unwrapped_key(key: bytes, reading: Reading) -> Any:
+def unwrapped_key(key: bytes, decoding: Decoding) -> Any:
     """What a key holds: the JSON inside its envelope, or else its text. None if it cannot be read."""
     with suppress(RequestError, UnicodeDecodeError):
         if key[:1] == b"\0":
-            key = unframed(key, _KEY.noun, reading.avro)
+            key = unframed(key, _KEY.noun, decoding.avro)
             return None if is_nested_deeper(key, MAX_NESTING) else value_of("key", Raw(key))
         with suppress(RequestError):
             if (fields := fields_of(key, _KEY)).keys() == {"schema", "payload"}:

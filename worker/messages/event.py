@@ -10,7 +10,7 @@ from msgspec import Raw, Struct
 from graphstore.readers.json_text import is_nested_deeper
 from graphstore.readers.limits import MAX_LABEL_BYTES
 from lemon.errors import InvalidRequest, shown
-from worker.messages.envelopes import Fields, Reading, unwrapped, unwrapped_key
+from worker.messages.envelopes import Decoding, Fields, unwrapped, unwrapped_key
 from worker.messages.json_object import NULL, Kind, fields_of, value_of
 from worker.messages.limits import MAX_REQUEST_BYTES, MAX_WEIGHT
 
@@ -30,7 +30,7 @@ _decode = msgspec.json.Decoder(_Event).decode
 _UNREADABLE = (msgspec.DecodeError, UnicodeDecodeError)
 
 
-def decode(value: bytes | None, key: bytes | None, reading: Reading) -> tuple[str, str, float]:
+def decode(value: bytes | None, key: bytes | None, decoding: Decoding) -> tuple[str, str, float]:
     """The two labels, and the weight or `DELETED`. The key counts only for a tombstone."""
     event = None
     if value is not None and len(value) <= MAX_REQUEST_BYTES:
@@ -38,7 +38,7 @@ def decode(value: bytes | None, key: bytes | None, reading: Reading) -> tuple[st
             event = _decode(value)
         except _UNREADABLE:
             pass
-    event = event or _checked(_of_key(key, reading) if value is None else _of_value(value, reading))
+    event = event or _checked(_of_key(key, decoding) if value is None else _of_value(value, decoding))
     source, target, weight = str(event.source), str(event.target), event.weight
     if source == target:
         raise InvalidRequest(f"the event joins {shown(source)} to itself")
@@ -61,8 +61,8 @@ def encode(source: str, target: str, weight: float | None) -> tuple[bytes, bytes
     return msgspec.json.encode(sorted((source, target))), msgspec.json.encode(event)
 
 
-def _of_value(value: bytes, reading: Reading) -> Fields:
-    fields, _ = unwrapped(value, _EVENT, reading)
+def _of_value(value: bytes, decoding: Decoding) -> Fields:
+    fields, _ = unwrapped(value, _EVENT, decoding)
     if "op" in fields and _EVENT.mark not in fields:  # Debezium's change to a row
         is_deleted = value_of("op", fields["op"]) == "d"
         fields = fields_of(bytes(fields.get("before" if is_deleted else "after", NULL)), _EVENT)
@@ -72,14 +72,14 @@ def _of_value(value: bytes, reading: Reading) -> Fields:
             }
     elif value_of("__deleted", fields.pop("__deleted", NULL)) in ("true", True):  # the same, flattened
         fields["deleted"] = Raw(b"true")
-    if reading.ignores_unknown_fields:
+    if decoding.ignores_unknown_fields:
         return {name: raw for name, raw in fields.items() if name in _Event.__struct_fields__}
     return fields
 
 
-def _of_key(key: bytes | None, reading: Reading) -> dict[str, Any]:
+def _of_key(key: bytes | None, decoding: Decoding) -> dict[str, Any]:
     """A key is the array of the two labels or, as Debezium writes it, an object."""
-    ends = unwrapped_key(key or b"", reading)
+    ends = unwrapped_key(key or b"", decoding)
     if isinstance(ends, str):
         with suppress(*_UNREADABLE):
             ends = None if is_nested_deeper(text := ends.encode(), 2) else msgspec.json.decode(text)

@@ -9,7 +9,7 @@ from msgspec import UNSET, Raw, Struct, UnsetType
 
 from lemon.errors import InvalidRequest, LimitExceeded, RequestError, shown
 from lemon.request.options import NO_OPTIONS, RULES, Options, unknown_name
-from worker.messages.envelopes import PLAIN, Reading, unwrapped, unwrapped_key
+from worker.messages.envelopes import PLAIN, Decoding, unwrapped, unwrapped_key
 from worker.messages.json_object import NULL, Kind, value_of
 from worker.messages.limits import MAX_ID_LENGTH
 
@@ -32,14 +32,14 @@ class Request(Struct, gc=False):
     after: dict[int, int] | None
 
 
-def decode(data: bytes, key: bytes | None, echo: Echo, reading: Reading = PLAIN) -> Request:
+def decode(data: bytes, key: bytes | None, echo: Echo, decoding: Decoding = PLAIN) -> Request:
     """Its id, or else the `key`, and its context go into `echo`."""
     default_id = echo.id
     key_error = _take_key(key, echo) if key else None
-    fields, envelope = unwrapped(data, _REQUEST, reading)
+    fields, envelope = unwrapped(data, _REQUEST, decoding)
     if envelope is not None and fields.get("id", NULL) == NULL:
         # A producer that wraps its values wraps its keys too, and a CloudEvent has an id of its own.
-        name = unwrapped_key(key, reading) if key else value_of("id", envelope.get("id", NULL))
+        name = unwrapped_key(key, decoding) if key else value_of("id", envelope.get("id", NULL))
         is_usable = type(name) in (str, int) and len(str(name)) <= MAX_ID_LENGTH
         echo.id, key_error = name if is_usable else default_id, None
     if (context := fields.pop("context", NULL)) != NULL:
@@ -49,7 +49,7 @@ def decode(data: bytes, key: bytes | None, echo: Echo, reading: Reading = PLAIN)
     elif key_error:
         raise key_error
     raw_seeds, raw_after = fields.pop("seeds", NULL), fields.pop("after", NULL)
-    if reading.ignores_unknown_fields:
+    if decoding.ignores_unknown_fields:
         fields = {name: raw for name, raw in fields.items() if name in RULES}
     options = _options(fields) if fields else NO_OPTIONS
     seeds = value_of("seeds", raw_seeds)

@@ -3,7 +3,7 @@
 import logging
 from time import sleep
 
-from worker.kafka.acls import Denied, Right
+from worker.kafka.acls import Acl, Denied
 from worker.kafka.connection import Connection
 from worker.kafka.topics import Topics, create_missing
 from worker.observability.health import Health
@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 _RETRY_SECONDS = 1
 
 
-class Admission:
+class AclGate:
     """`partitions` is for the topics that it is to make if they are missing, or None to make none."""
 
     def __init__(
@@ -25,11 +25,11 @@ class Admission:
         self._partitions = partitions
         self._health = health
         # Not the dead-letter topic: good requests can be answered without it.
-        self._rights = (
-            Right("Read", "topic", topics.input),
-            Right("Read", "group", group),
-            Right("Write", "topic", topics.output),
-            *([Right("Read", "topic", topics.edges)] if topics.edges else ()),
+        self._acls = (
+            Acl("Read", "topic", topics.input),
+            Acl("Read", "group", group),
+            Acl("Write", "topic", topics.output),
+            *([Acl("Read", "topic", topics.edges)] if topics.edges else ()),
         )
 
     def wait(self, shutdown: Shutdown) -> bool:
@@ -43,7 +43,7 @@ class Admission:
                 if self._partitions:
                     admin = self._connection.admin() if admin is None else admin
                     create_missing(admin, self._topics, self._partitions)
-                self._connection.require(*self._rights)
+                self._connection.require(*self._acls)
             except Denied as denial:
                 self.report(denial)
             else:

@@ -6,9 +6,9 @@ from confluent_kafka import KafkaError, KafkaException, Message, TopicPartition
 
 from worker.errors import ServiceError
 from worker.kafka.connection import Connection
-from worker.kafka.topic_watcher import Survey
-from worker.serve.offsets import Bookmarks
-from worker.serve.scheduler import Turns
+from worker.kafka.topic_watcher import TopicWatcher
+from worker.serve.offsets import OffsetTracker
+from worker.serve.scheduler import PartitionScheduler
 
 _BATCH = 50  # so few that even the costliest requests are done within max.poll.interval.ms
 _TIMEOUT_SECONDS = 15
@@ -22,23 +22,25 @@ class Inbox:
     def __init__(self, connection: Connection, topic: str, group: str) -> None:
         self.topic = topic
         self.consumer = connection.consumer(group)
-        self.bookmarks = Bookmarks(self.consumer, topic)
+        self.offsets = OffsetTracker(self.consumer, topic)
         self._connection = connection
-        self._survey = Survey(connection.observer(), topic)
-        self._turns = Turns(self.consumer, topic, self.bookmarks, self._survey)
+        self._watcher = TopicWatcher(connection.observer(), topic)
+        self._scheduler = PartitionScheduler(self.consumer, topic, self.offsets, self._watcher)
         self._identity = ""  # of the topic that this consumer reads, from its first partition on
         self._failure: KafkaError | None = None
 
-    def subscribe(self, before_giving_up: Callable[[], None]) -> None:
-        """`before_giving_up` is called within `fetch` and `close`, as partitions are about to go."""
+    def subscribe(self, before_revoke: Callable[[], None]) -> None:
+        """`before_revoke` is called within `fetch` and `close`, as partitions are about to go."""
 
-        def give_up(_: object, partitions: list[TopicPartition]) -> None:
-            before_giving_up()
-            self._turns.resume_all()  # or they would come back paused
-            self.bookmarks.give_up(at.partition for at in partitions)
+        def on_revoke(_: object, partitions: list[TopicPartition]) -> None:
+            before_revoke()
+            self._scheduler.resume_all()  # or they would come back paused
+            self.offsets.revoke(at.partition for at in partitions)
 
-        self._survey.start()
-        self.consumer.subscribe([self.topic], on_assign=self._take, on_revoke=give_up, on_lost=give_up)
+        self._watcher.start()
+        self.consumer.subscribe(
+            [self.topic], on_assign=self._on_assign, on_revoke=on_revoke, on_lost=on_revoke
+        )
 
     def fetch(self, wait_seconds: float) -> list[Message]:
         """Some requests, once all earlier ones have been answered. Raises `Stale` or `Denied`."""
@@ -49,45 +51,45 @@ class Inbox:
 
     def lag(self) -> int:
         """Requests in our partitions whose results have not been delivered. Any thread may ask."""
-        return sum(self._survey.waiting(*place) for place in self.bookmarks.stored().items())
+        return sum(self._watcher.waiting(*place) for place in self.offsets.stored().items())
 
     def close(self) -> None:
         self.consumer.close()
-        self.bookmarks.give_up(self.bookmarks.stored())
-        self._survey.stop()
+        self.offsets.revoke(self.offsets.stored())
+        self._watcher.stop()
 
     def _fetch(self, wait_seconds: float) -> list[Message]:
-        self.bookmarks.all_answered()
-        self._turns.take()
+        self.offsets.all_answered()
+        self._scheduler.schedule()
         # Asked to wait for many, the consumer would sit out its time with some in hand.
         polled = self.consumer.consume(_BATCH, 0) or self.consumer.consume(1, wait_seconds)
         if self._failure:
             self._connection.on_consumer_error(self._failure)
             raise Stale(f"cannot check the group's offsets ({self._failure.str()}): joining it again")
-        if self._identity and self._identity != self._survey.identity:
+        if self._identity and self._identity != self._watcher.identity:
             raise Stale(
                 f"the topic {self.topic} was deleted and made again: starting from its beginning; "
                 "any requests that still waited in the old one went with it"
             )
         return list(filter(self._is_ours_to_answer, polled))
 
-    def _take(self, _: object, partitions: list[TopicPartition]) -> None:
+    def _on_assign(self, _: object, partitions: list[TopicPartition]) -> None:
         if not partitions:
             return
         try:
-            self._survey.describe()  # before anything is fetched, so no old offset gets a new topic's id
-            self._identity = self._identity or self._survey.identity
-            if self._identity == self._survey.identity:
-                self.bookmarks.take(self.consumer.committed(partitions, _TIMEOUT_SECONDS), self._identity)
+            self._watcher.describe()  # before anything is fetched, so no old offset gets a new topic's id
+            self._identity = self._identity or self._watcher.identity
+            if self._identity == self._watcher.identity:
+                self.offsets.assign(self.consumer.committed(partitions, _TIMEOUT_SECONDS), self._identity)
         except KafkaException as error:
             self._failure = error.args[0]
 
     def _is_ours_to_answer(self, message: Message) -> bool:
         """The consumer hands over its errors, and the ends of partitions, among its messages."""
         if (error := message.error()) is None:
-            return self.bookmarks.read(message, is_request=True)
+            return self.offsets.read(message, is_request=True)
         if error.code() == KafkaError._PARTITION_EOF:
-            self.bookmarks.read(message, is_request=False)
+            self.offsets.read(message, is_request=False)
         else:
             self._connection.on_consumer_error(error)
         return False

@@ -29,7 +29,7 @@ class Loop:
 
     def run(self, stopping: Callable[[], bool]) -> None:
         """Serve until asked to stop. If answering raises, that request and all after it stay uncommitted."""
-        self._inbox.subscribe(before_giving_up=self._checkpoint)
+        self._inbox.subscribe(before_revoke=self._checkpoint)
         waiting: deque[Message] = deque()
         due = 0.0
         while not stopping():
@@ -38,7 +38,7 @@ class Loop:
             for message, records in self._responder.answer_some(waiting):
                 for record in records:
                     self._outbox.send(record)
-                self._inbox.bookmarks.answered(message)
+                self._inbox.offsets.answered(message)
             if monotonic() >= due:
                 self._checkpoint()
                 self._monitor.look_around()
@@ -51,4 +51,4 @@ class Loop:
 
     def _checkpoint(self) -> None:
         self._outbox.wait_until_delivered()
-        self._inbox.bookmarks.store()
+        self._inbox.offsets.store()

@@ -22,7 +22,7 @@ class Monitor:
         self._partitions: list[int] = []
         metrics.BROKER_UP.set_function(lambda: connection.up)
         metrics.CONSUMER_LAG.set_function(inbox.lag)
-        metrics.ASSIGNED_PARTITIONS.set_function(lambda: len(inbox.bookmarks.stored()))
+        metrics.ASSIGNED_PARTITIONS.set_function(lambda: len(inbox.offsets.stored()))
 
     def wait_for_broker(self, shutdown: Shutdown) -> None:
         """Raises `ServiceError` if the broker is there but refuses us."""
@@ -47,6 +47,6 @@ class Monitor:
         self._outage_logged = not up
 
     def _report_partitions(self) -> None:
-        if (partitions := sorted(self._inbox.bookmarks.stored())) != self._partitions:
+        if (partitions := sorted(self._inbox.offsets.stored())) != self._partitions:
             self._partitions = partitions
             log.info("holding %d partitions", len(partitions), extra={"partitions": partitions})

@@ -9,7 +9,7 @@ from time import monotonic, sleep
 from confluent_kafka import KafkaError, KafkaException, Message, Producer
 
 from worker.errors import ServiceError
-from worker.kafka.acls import Right, reports_of
+from worker.kafka.acls import Acl, reports_of
 from worker.kafka.topics import explained
 from worker.observability import metrics
 from worker.observability.health import Health
@@ -46,12 +46,12 @@ class Outbox:
         self._flush()  # it succeeds even if deliveries failed: only the reports tell
         while self._failed:
             record, error = self._failed[0]
-            right = Right("Write", "topic", record.topic)
+            acl = Acl("Write", "topic", record.topic)
             if error.code() not in _TOO_LARGE:
-                self._set_stall(f"cannot publish to {record.topic}: {explained(error, right)}")
+                self._set_stall(f"cannot publish to {record.topic}: {explained(error, acl)}")
             while refusal := self._deliver_or_shorten(record):
                 metrics.DELIVERY_FAILURES.inc()
-                self._set_stall(f"cannot publish to {record.topic}: {explained(refusal, right)}")
+                self._set_stall(f"cannot publish to {record.topic}: {explained(refusal, acl)}")
                 sleep(_RETRY_SECONDS)
             self._failed.popleft()
         self._bytes_held = 0

@@ -15,7 +15,7 @@ from confluent_kafka import KafkaError, KafkaException, Message, Producer
 
 from lemon.errors import shown
 from worker.kafka import headers
-from worker.kafka.acls import Right
+from worker.kafka.acls import Acl
 from worker.kafka.connection import Connection
 from worker.kafka.settings import TOPIC_NAME
 from worker.kafka.topics import Topics
@@ -109,8 +109,8 @@ class Replies:
         elif error.code() == KafkaError.MSG_SIZE_TOO_LARGE and record.shorter:
             self._send(topic, partition, record.shorter())
         else:
-            right = Right("Write", "topic", topic)
-            self._give_up(topic, right.denial if right.is_denied_by(error) else error.str())
+            acl = Acl("Write", "topic", topic)
+            self._give_up(topic, acl.denial if acl.is_denied_by(error) else error.str())
 
     def _give_up(self, topic: str, reason: str) -> None:
         metrics.REPLIES["failed"].inc()

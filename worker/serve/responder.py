@@ -16,7 +16,7 @@ from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, NOT_CAUGHT_UP, Fa
 from worker.observability import metrics
 from worker.observability.health import Health
 from worker.observability.tracing import Tracer
-from worker.serve.deferred import WaitingRoom
+from worker.serve.deferred import DeferredRequests
 from worker.serve.records import Record, dead_letter, result_record
 from worker.serve.replies import Replies
 from worker.store import ServedStore
@@ -38,7 +38,7 @@ class Responder:
         writer: Writer,
         replies: Replies,
         tracer: Tracer | None,
-        room: WaitingRoom,
+        deferred: DeferredRequests,
         max_age_seconds: float | None,
     ) -> None:
         self._store = store
@@ -47,7 +47,7 @@ class Responder:
         self._writer = writer
         self._replies = replies
         self._tracer = tracer
-        self._room = room
+        self._deferred = deferred
         self._max_age_seconds = max_age_seconds
 
     @property
@@ -55,13 +55,13 @@ class Responder:
         """How long the loop may wait for a new request before there is other work."""
         return (
             min(self._store.patience_seconds, _AWAITING_SECONDS)
-            if self._room
+            if self._deferred
             else self._store.patience_seconds
         )
 
     def due(self) -> list[Message]:
         """Requests that have waited for edge events, and are now to be answered."""
-        return self._room.due(self._store.handler.position)
+        return self._deferred.due(self._store.handler.position)
 
     def answer_some(self, waiting: deque[Message]) -> Iterator[tuple[Message, list[Record]]]:
         """Take messages from the front, and yield each in turn with what is to be published for it.
@@ -81,7 +81,7 @@ class Responder:
                 try:
                     answered.append((waiting[0], self._answer(waiting[0])))
                 except NotYet as unmet:
-                    if not self._room.admit(waiting[0], *unmet.args):
+                    if not self._deferred.defer(waiting[0], *unmet.args):
                         answered.append((waiting[0], self._not_caught_up(waiting[0], *unmet.args)))
                 waiting.popleft()
         except Exception as error:

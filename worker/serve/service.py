@@ -19,13 +19,13 @@ from worker.kafka.acls import Denied
 from worker.kafka.connection import Connection
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import Topics
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 from worker.messages.formats import Writer
 from worker.observability import metrics, tracing
 from worker.observability.endpoints import serve_endpoints
 from worker.observability.health import Health
-from worker.serve.acl_gate import Admission
-from worker.serve.deferred import WaitingRoom
+from worker.serve.acl_gate import AclGate
+from worker.serve.deferred import DeferredRequests
 from worker.serve.inbox import Inbox, Stale
 from worker.serve.loop import Loop
 from worker.serve.monitor import Monitor
@@ -59,7 +59,7 @@ class Config:
     stuck_seconds: float
     max_cost: int | None
     max_age: float | None
-    reading: Reading
+    decoding: Decoding
     writer: Writer
     reply_prefix: tuple[str, ...]
     options: Options
@@ -103,7 +103,7 @@ def _serve(config: Config, shutdown: Shutdown, closing: ExitStack) -> int:
     return status
 
 
-def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[tuple[Loop, Admission]]:
+def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[tuple[Loop, AclGate]]:
     """The loop, and a new one with new clients after a denial or a new input topic, which spoil the old."""
     connection = Connection(config.kafka)
     scout = Inbox(connection, config.input_topic, config.group)
@@ -124,15 +124,15 @@ def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[t
     scout.close()  # it may hold a denial that is out of date by the time we are admitted
     del scout
     partitions = config.partitions if config.create_topics else None
-    admission = Admission(connection, topics, config.group, partitions, health)
+    admission = AclGate(connection, topics, config.group, partitions, health)
     replies = closing.enter_context(Replies(connection, topics, config.reply_prefix))
     while admission.wait(shutdown):
         store.catch_up(shutdown, health)
         if shutdown.requested:
             return
         inbox, outbox = Inbox(connection, topics.input, config.group), Outbox(connection.producer(), health)
-        room = WaitingRoom(inbox.bookmarks, config.after_timeout)
-        responder = Responder(store, topics, health, config.writer, replies, tracer, room, config.max_age)
+        deferred = DeferredRequests(inbox.offsets, config.after_timeout)
+        responder = Responder(store, topics, health, config.writer, replies, tracer, deferred, config.max_age)
         monitor = Monitor(connection, inbox, store, health)
         monitor.look_around()
         log.info("ready: reading %s as the group %s", topics.input, config.group)
@@ -143,7 +143,7 @@ def _opened(config: Config, connection: Connection, health: Health, shutdown: Sh
     """It waits for a database that is away. None if asked to stop first."""
 
     def handler_for(graph: Graph) -> Handler:
-        return Handler(graph, config.options, config.profile, config.max_cost, config.reading)
+        return Handler(graph, config.options, config.profile, config.max_cost, config.decoding)
 
     opening = store_at(config.store, metrics.ROUND_TRIP.observe), config.cache_mb * 2**20, handler_for
     while not shutdown.requested:

@@ -10,7 +10,7 @@ from graphstore.adapter import Int32s, Neighbourhoods
 from graphstore.adapters.postgres import layout
 from graphstore.adapters.postgres.address import Address
 from graphstore.adapters.postgres.layout import Version, key_of
-from graphstore.adapters.postgres.link import NO_SUCH_TABLE, Failure, Link, Row
+from graphstore.adapters.postgres.link import NO_SUCH_TABLE, Link, QueryFailed, Row
 from graphstore.errors import StoreError, StoreUnavailable
 
 _BYTEA, _INTEGER = 17, 23  # the types' numbers
@@ -94,7 +94,7 @@ class PostgresAdapter:
             raise StoreError(f"cannot read {self._name}: it has been closed")
         try:
             return self._link.rows(statement.format(self._table).encode(), value)
-        except Failure as failure:
+        except QueryFailed as failure:
             if failure.state != NO_SUCH_TABLE:
                 raise
         raise StoreUnavailable(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import msgspec
 
 from graphstore.adapter import Totals
-from graphstore.adapters.postgres.link import NO_SUCH_TABLE, Failure, Link
+from graphstore.adapters.postgres.link import NO_SUCH_TABLE, Link, QueryFailed
 from graphstore.errors import StoreError
 from graphstore.position import Position
 
@@ -63,7 +63,7 @@ def current_row(link: Link) -> list[bytes | None] | None:
     """That of the version which the graph points to, or None if there is no such graph."""
     try:
         found = link.rows(_CURRENT, link.address.graph.encode(), is_counted=False)
-    except Failure as failure:
+    except QueryFailed as failure:
         if failure.state in (NO_SUCH_TABLE, _NO_SUCH_COLUMN):
             return None
         raise

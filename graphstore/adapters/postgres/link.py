@@ -33,7 +33,7 @@ _REFUSAL = re.compile(
 )
 
 
-class Failure(StoreUnavailable):
+class QueryFailed(StoreUnavailable):
     """The server answered with an error, which has this SQLSTATE."""
 
     state = ""
@@ -152,7 +152,7 @@ class Link:
         text = f"cannot read {self.address.shown}: {in_one_line(reason)}"
         if state in _DAMAGE or (state == _NOT_ALLOWED and not self.has_worked):
             return StoreError(text)
-        failure = Failure(text)
+        failure = QueryFailed(text)
         failure.state = state
         return failure
 

@@ -18,12 +18,12 @@ def matches(reading: Reading) -> bool:
 
 def read(reading: Reading) -> Iterator[Edges]:
     reading.format = "GEXF"
-    document = _Document(reading)
+    document = _Gexf(reading)
     document.read_file()
     yield from document.graph.edges()
 
 
-class _Document(XmlReader):
+class _Gexf(XmlReader):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.graph = GraphCollector(reading)

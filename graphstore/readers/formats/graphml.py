@@ -19,7 +19,7 @@ def matches(reading: Reading) -> bool:
 
 def read(reading: Reading) -> Iterator[Edges]:
     reading.format = "GraphML"
-    document = _Document(reading)
+    document = _GraphMl(reading)
     document.read_file()
     yield from document.graph.edges(ids_are_labels=not document.ids_are_generated)
 
@@ -32,7 +32,7 @@ class _Element:
     data: dict[str, str] = field(default_factory=dict)
 
 
-class _Document(XmlReader):
+class _GraphMl(XmlReader):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.graph = GraphCollector(reading)

@@ -15,7 +15,7 @@ from graphstore.readers.tables.columns import Columns, choose_columns
 from graphstore.readers.tables.edge_table import EdgeTable
 from graphstore.readers.tables.header import read_top
 from graphstore.readers.tables.names import named_ends
-from graphstore.readers.tables.sample import Sample
+from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import NUMBER, WeightParser
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)\s*")
@@ -148,7 +148,7 @@ class _Text:
             self.columns = self.columns._replace(weight=None)
 
 
-def _weight_advice(sample: Sample, columns: Columns) -> str:
+def _weight_advice(sample: TableSample, columns: Columns) -> str:
     """Where a third column is not numbers at all, leaving it out may not be what mends the graph."""
     at, ends = columns.weight, [end.place for end in columns.ends]
     if (

@@ -13,7 +13,7 @@ from graphstore.readers.limits import MAX_LABEL_BYTES
 from graphstore.readers.reading import Reading, excerpt, first_true
 from graphstore.readers.tables.columns import choose_columns
 from graphstore.readers.tables.edge_table import EdgeTable
-from graphstore.readers.tables.sample import SAMPLE_ROWS, Sample
+from graphstore.readers.tables.sample import SAMPLE_ROWS, TableSample
 
 _SAMPLE_COLUMNS = 200
 _SAMPLE_CHARACTERS = 200
@@ -31,7 +31,7 @@ class ArrowTable:
         shown = [self._glimpse(at, values) for at, values in enumerate(head[:_SAMPLE_COLUMNS])]
         # pandas' index is no column of the user's.
         own = [name for name in names if not name.startswith("__index_level_")]
-        sample = Sample(
+        sample = TableSample(
             own if own == list(names[: len(own)]) else names, list(zip(*shown, strict=True)), None
         )
         self._columns = columns = choose_columns(reading, sample)

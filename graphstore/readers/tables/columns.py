@@ -8,7 +8,7 @@ from graphstore.readers.reading import Reading, excerpt
 from graphstore.readers.tables import guesses
 from graphstore.readers.tables.guesses import called
 from graphstore.readers.tables.names import named_ends, place_of, plain_name
-from graphstore.readers.tables.sample import Sample
+from graphstore.readers.tables.sample import TableSample
 
 OVERRULE = "If it was read rightly after all, the help of `load` says how to turn this check off"
 
@@ -24,7 +24,7 @@ class Columns(NamedTuple):
     interaction: int | None = None  # in Cytoscape's edge table, where one column holds both ends
 
 
-def choose_columns(reading: Reading, sample: Sample, *, weight_by_place: bool = False) -> Columns:
+def choose_columns(reading: Reading, sample: TableSample, *, weight_by_place: bool = False) -> Columns:
     """`weight_by_place` takes the column after the ends for weights, though no name says so."""
     settings, names = reading.settings, sample.names
     interaction = None if settings.columns else guesses.interaction_column(sample)
@@ -48,7 +48,7 @@ def choose_columns(reading: Reading, sample: Sample, *, weight_by_place: bool = 
     )
 
 
-def describe(reading: Reading, sample: Sample, columns: Columns) -> None:
+def describe(reading: Reading, sample: TableSample, columns: Columns) -> None:
     first, *others = (called(sample, end.place) for end in columns.ends)
     ends = (
         f"columns {first} and {others[0]}" if len(others) == 1 else f"column {first} to {', '.join(others)}"
@@ -68,7 +68,7 @@ def describe(reading: Reading, sample: Sample, columns: Columns) -> None:
         reading.notes.append(f"{len(ignored):,} of {sample.width:,} columns not used: {listed}{advice}")
 
 
-def _given_ends(reading: Reading, sample: Sample) -> tuple[int, ...]:
+def _given_ends(reading: Reading, sample: TableSample) -> tuple[int, ...]:
     """Of several tables, each needs the first column named and one of the others."""
     first, *others = reading.settings.columns or (None,)
     if first is None:
@@ -82,7 +82,7 @@ def _given_ends(reading: Reading, sample: Sample) -> tuple[int, ...]:
     return found
 
 
-def _guessed_ends(reading: Reading, sample: Sample) -> tuple[int, ...]:
+def _guessed_ends(reading: Reading, sample: TableSample) -> tuple[int, ...]:
     plain = [plain_name(name) for name in sample.names[:2]]
     if plain in (["id", "label"], ["id", "name"]) and not named_ends(sample.names):
         raise reading.error("it looks like a table of vertices; if it has edges, pass --columns", sample.line)
@@ -97,7 +97,7 @@ def _guessed_ends(reading: Reading, sample: Sample) -> tuple[int, ...]:
     return ends
 
 
-def _with_prefixes(reading: Reading, sample: Sample, places: tuple[int, ...]) -> tuple[End, ...]:
+def _with_prefixes(reading: Reading, sample: TableSample, places: tuple[int, ...]) -> tuple[End, ...]:
     settings, prefixes = reading.settings, {}
     for column, prefix in (settings.prefix or {}).items():
         if (at := place_of(sample.names, column)) in places:
@@ -112,7 +112,7 @@ def _with_prefixes(reading: Reading, sample: Sample, places: tuple[int, ...]) ->
 
 
 def _find(
-    reading: Reading, sample: Sample, wanted: str | int, setting: str, needed: bool = False
+    reading: Reading, sample: TableSample, wanted: str | int, setting: str, needed: bool = False
 ) -> int | None:
     """None where this table lacks it, and another source may have it."""
     if (at := place_of(sample.names, wanted)) is not None:

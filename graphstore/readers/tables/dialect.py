@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from weakref import WeakKeyDictionary
 
 from graphstore.errors import InputError
-from graphstore.readers.fields import Record, Splitter
+from graphstore.readers.fields import ParsedRow, Splitter
 from graphstore.readers.reading import Reading, is_count
 from graphstore.readers.settings import DELIMITERS, SPACE
 from graphstore.readers.tables.names import could_be_labels, looks_like_header, named_ends
@@ -17,10 +17,10 @@ TITLE_ROWS = 10  # a header is looked for among so many
 
 SAMPLE_CHARACTERS = 20_000  # of each line
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
-_FIRST_ROWS: WeakKeyDictionary[Reading, tuple[str, list[Record]]] = WeakKeyDictionary()
+_FIRST_ROWS: WeakKeyDictionary[Reading, tuple[str, list[ParsedRow]]] = WeakKeyDictionary()
 
 
-def sample(reading: Reading, delimiter: str, *, comments: bool) -> list[Record]:
+def sample(reading: Reading, delimiter: str, *, comments: bool) -> list[ParsedRow]:
     """The rows of the head, up to one that is broken or cut off; reading the file will report that."""
     lines = [(number, line[:SAMPLE_CHARACTERS]) for number, line in reading.head.lines]
     records = []
@@ -34,7 +34,7 @@ def sample(reading: Reading, delimiter: str, *, comments: bool) -> list[Record]:
     return records
 
 
-def first_rows(reading: Reading) -> tuple[str, list[Record]]:
+def first_rows(reading: Reading) -> tuple[str, list[ParsedRow]]:
     """The delimiter, and the `sample` that it gives. Several formats ask, so it is worked out once."""
     if reading not in _FIRST_ROWS:
         delimiter = find_delimiter(reading)
@@ -86,7 +86,7 @@ def find_delimiter(reading: Reading) -> str:
 
 def find_header(
     reading: Reading,
-    records: Sequence[Record],
+    records: Sequence[ParsedRow],
     find_named: Callable[[Sequence[str]], tuple[int, int] | None] = named_ends,
 ) -> int | None:
     """Which record is the header, if any. Those above it are a title."""
@@ -130,7 +130,7 @@ def _heads(
     return not any(labels.union(row).intersection(filter(None, fields)) for fields in alike)
 
 
-def is_phrase(records: Sequence[Record]) -> bool:
+def is_phrase(records: Sequence[ParsedRow]) -> bool:
     """Among fields parted by spaces, whether what looks like a header is rather the words of a title."""
     first, *below = records
     ends = named_ends(first.fields)
@@ -139,7 +139,7 @@ def is_phrase(records: Sequence[Record]) -> bool:
     return len(first.fields) != len(below[0].fields) or below[0].line > first.line + 1
 
 
-def title_rows(reading: Reading, records: Sequence[Record]) -> int:
+def title_rows(reading: Reading, records: Sequence[ParsedRow]) -> int:
     """In a table with no header, how many records are a title: lone phrases, with a blank row below."""
     count = next((at for at, record in enumerate(records[:TITLE_ROWS]) if len(record.fields) > 1), 0)
     if not count or not all(re.search(r"[^\W\d] ", record.fields[0]) for record in records[:count]):
@@ -148,7 +148,7 @@ def title_rows(reading: Reading, records: Sequence[Record]) -> int:
     return count * any(not line.strip(" \t,;|") for number, line in reading.head.lines if number in between)
 
 
-def heads_hashtags(reading: Reading, delimiter: str, first: Record) -> bool:
+def heads_hashtags(reading: Reading, delimiter: str, first: ParsedRow) -> bool:
     """Whether most of the lines below a row of plain words are edges from a hashtag, not comments."""
     if delimiter == SPACE or not all(field[:1].isalpha() for field in first.fields):
         return False

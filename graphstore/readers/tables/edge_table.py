@@ -14,7 +14,7 @@ from graphstore.readers.limits import MAX_LABEL_BYTES
 from graphstore.readers.reading import Reading, counted, excerpt, first_true, may_contain
 from graphstore.readers.tables.columns import Columns, describe
 from graphstore.readers.tables.missing import Markers
-from graphstore.readers.tables.sample import Sample
+from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import WeightParser
 
 
@@ -32,7 +32,7 @@ class EdgeTable:
     """Call `edges` for each batch of rows, and then `finish`."""
 
     def __init__(
-        self, reading: Reading, sample: Sample, columns: Columns, weights: WeightParser | None = None
+        self, reading: Reading, sample: TableSample, columns: Columns, weights: WeightParser | None = None
     ) -> None:
         self._reading = reading
         self._columns = columns

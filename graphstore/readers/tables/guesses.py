@@ -11,7 +11,7 @@ from statistics import median
 
 from graphstore.readers.reading import excerpt
 from graphstore.readers.tables import names
-from graphstore.readers.tables.sample import Sample
+from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import NUMBER
 
 Pair = tuple[int, int]
@@ -19,13 +19,13 @@ Pair = tuple[int, int]
 _COLUMNS_COMPARED = 40
 
 
-def find_ends(sample: Sample) -> tuple[Pair, bool]:
+def find_ends(sample: TableSample) -> tuple[Pair, bool]:
     """The two columns, and whether their names say so."""
     rule, ends = next((rule, ends) for rule in _ENDS if (ends := rule(sample)))
     return ends, rule in (_by_sure_names, _by_usual_names)
 
 
-def find_weight(sample: Sample, ends: tuple[int, ...], *, by_place: bool) -> int | None:
+def find_weight(sample: TableSample, ends: tuple[int, ...], *, by_place: bool) -> int | None:
     """The column that is called so. `by_place`, it is the one after the ends, as in a plain edge list."""
     plain = [names.plain_name(name) for name in sample.names]
     named = (plain.index(name) for name in names.WEIGHT_NAMES if name in plain)
@@ -42,14 +42,14 @@ def find_weight(sample: Sample, ends: tuple[int, ...], *, by_place: bool) -> int
     )
 
 
-def why_implausible(sample: Sample, ends: Pair) -> str | None:
+def why_implausible(sample: TableSample, ends: Pair) -> str | None:
     """The likely cause of a misreading, and the flag that settles it."""
     if names.names_kinds(*map(sample.name, ends)):
         return None
     return next(filter(None, (sign(sample, *ends) for sign in _SIGNS)), None)
 
 
-def interaction_column(sample: Sample) -> tuple[int, int] | None:
+def interaction_column(sample: TableSample) -> tuple[int, int] | None:
     """In Cytoscape's edge table: the column of names such as `a (pp) b`, and that of the `pp`."""
     places = names.interaction_names(sample.names)
     return (
@@ -59,11 +59,11 @@ def interaction_column(sample: Sample) -> tuple[int, int] | None:
     )
 
 
-def called(sample: Sample, at: int) -> str:
+def called(sample: TableSample, at: int) -> str:
     return excerpt(sample.name(at)) if sample.name(at) else str(at + 1)
 
 
-def _by_sure_names(sample: Sample) -> Pair | None:
+def _by_sure_names(sample: TableSample) -> Pair | None:
     """`source` and `target`, and the like. `from` and `to`, or `start` and `end`, may hold times instead."""
     ends = names.named_ends(sample.names)
     if ends and sample.width > 3 and re.match("(?i)from$|start$", sample.name(ends[0])):
@@ -75,7 +75,7 @@ def _by_sure_names(sample: Sample) -> Pair | None:
     return ends
 
 
-def _by_usual_names(sample: Sample) -> Pair | None:
+def _by_usual_names(sample: TableSample) -> Pair | None:
     """`payer` and `payee`, or `from_address` and `to_address`, unless the first two columns are as good."""
     ends, first = names.usual_ends(sample.names), _first_two(sample)
     if not ends or ends == first:
@@ -84,7 +84,7 @@ def _by_usual_names(sample: Sample) -> Pair | None:
     return None if is_as_good or any(sample.kind(at) == "amount" for at in ends) else ends
 
 
-def _after_ids_and_dates(sample: Sample) -> Pair | None:
+def _after_ids_and_dates(sample: TableSample) -> Pair | None:
     """The next two columns after those that only number, hash or date the rows."""
     first = _first_two(sample)[0]
     rest = list(
@@ -99,7 +99,7 @@ def _after_ids_and_dates(sample: Sample) -> Pair | None:
     return (rest[0], rest[1]) if is_plain and are_labels and not _rival(sample, first) else None
 
 
-def _around_a_relation(sample: Sample) -> Pair | None:
+def _around_a_relation(sample: TableSample) -> Pair | None:
     """`ann,knows,bo`: the first and third columns name the same things, and the second does not."""
     if sample.used[:3] != [0, 1, 2] or sample.overlap(0, 1) or sample.overlap(1, 2):
         return None
@@ -111,7 +111,7 @@ def _around_a_relation(sample: Sample) -> Pair | None:
     return (0, 2) if is_relation and sample.overlap(0, 2) >= 0.25 and sample.loops(0, 2) < 0.5 else None
 
 
-def _first_two(sample: Sample) -> Pair:
+def _first_two(sample: TableSample) -> Pair:
     """Row numbers are passed over, unless the `id` is an end, as in `id,parent,name`."""
     if not sample.names:
         return (sample.used[0], sample.used[1]) if len(sample.used) > 1 else (0, 1)
@@ -129,7 +129,7 @@ def _first_two(sample: Sample) -> Pair:
     return tail, head
 
 
-_ENDS: tuple[Callable[[Sample], Pair | None], ...] = (
+_ENDS: tuple[Callable[[TableSample], Pair | None], ...] = (
     _by_sure_names,
     _by_usual_names,
     _after_ids_and_dates,
@@ -138,7 +138,7 @@ _ENDS: tuple[Callable[[Sample], Pair | None], ...] = (
 )
 
 
-def _a_spoilt_matrix(sample: Sample, _tail: int, _head: int) -> str | None:
+def _a_spoilt_matrix(sample: TableSample, _tail: int, _head: int) -> str | None:
     """The columns are called as the rows are, and nearly all else is numbers."""
     top = set(sample.names or (sample.rows[0] if sample.rows else ()))
     shared = {name for name in top & sample.distinct(0) if not re.fullmatch(NUMBER, name)}
@@ -151,7 +151,7 @@ def _a_spoilt_matrix(sample: Sample, _tail: int, _head: int) -> str | None:
     return f"it looks like a matrix, but {excerpt(odd[0])} is no number; leave only labels and numbers"
 
 
-def _a_table_of_numbers(sample: Sample, tail: int, head: int) -> str | None:
+def _a_table_of_numbers(sample: TableSample, tail: int, head: int) -> str | None:
     compared = sample.used[:_COLUMNS_COMPARED]
     if sum(map(sample.is_numeric, compared)) < max(len(compared) - 1, 5) or len(sample.rows) < 3:
         return None
@@ -165,7 +165,7 @@ def _a_table_of_numbers(sample: Sample, tail: int, head: int) -> str | None:
     return f"it looks like a table of numbers, {sample.width} wide, and not like a list of edges; {advice}"
 
 
-def _fields_thrown_away(sample: Sample, tail: int, head: int) -> str | None:
+def _fields_thrown_away(sample: TableSample, tail: int, head: int) -> str | None:
     """Most of each row would be left out, though it names the same things as the ends."""
     rest = [field for row in sample.rows for field in row[head + 1 :]]
     labels = sample.distinct(tail) | sample.distinct(head)
@@ -187,7 +187,7 @@ def _fields_thrown_away(sample: Sample, tail: int, head: int) -> str | None:
     return f"{problem}; if a row is a group, write a row for each of its members with the group's name"
 
 
-def _times_or_amounts(sample: Sample, tail: int, head: int) -> str | None:
+def _times_or_amounts(sample: TableSample, tail: int, head: int) -> str | None:
     for at, other in ((tail, head), (head, tail)):
         kind, is_same = sample.kind(at), sample.kind(at) == sample.kind(other)
         repeats = 10 * len(sample.distinct(tail)) < 7 * len(sample.values(tail))
@@ -202,7 +202,7 @@ def _times_or_amounts(sample: Sample, tail: int, head: int) -> str | None:
     return None
 
 
-def _an_id_of_rows(sample: Sample, tail: int, head: int) -> str | None:
+def _an_id_of_rows(sample: TableSample, tail: int, head: int) -> str | None:
     """Every value differs, and two other columns make a better pair."""
     for at, other in ((tail, head), (head, tail)):
         if sample.all_differ(at) and (rival := _better_than_unique(sample, at, other)):
@@ -211,7 +211,7 @@ def _an_id_of_rows(sample: Sample, tail: int, head: int) -> str | None:
     return None
 
 
-def _better_than_unique(sample: Sample, at: int, other: int) -> Pair | None:
+def _better_than_unique(sample: TableSample, at: int, other: int) -> Pair | None:
     """In a tree every child differs too, and in a ring every end."""
     rival = _rival(sample, at)
     if sample.kind(at) != "integer":
@@ -225,7 +225,7 @@ def _better_than_unique(sample: Sample, at: int, other: int) -> Pair | None:
     return rival or ((other, other + 1) if at < other and _is_far_ranging(sample, other, other + 1) else None)
 
 
-_SIGNS: tuple[Callable[[Sample, int, int], str | None], ...] = (
+_SIGNS: tuple[Callable[[TableSample, int, int], str | None], ...] = (
     _a_spoilt_matrix,
     _a_table_of_numbers,
     _fields_thrown_away,
@@ -234,7 +234,7 @@ _SIGNS: tuple[Callable[[Sample, int, int], str | None], ...] = (
 )
 
 
-def _describes_rows(sample: Sample, at: int) -> bool:
+def _describes_rows(sample: TableSample, at: int) -> bool:
     name, is_unique = sample.name(at), len(sample.distinct(at)) == len(sample.values(at))
     if sample.kind(at) == "time" and sample.is_numeric(at) and not names.names_a_time(name):
         return not (name or _are_long_numbers(sample, at, at + 1))
@@ -245,14 +245,14 @@ def _describes_rows(sample: Sample, at: int) -> bool:
     return sample.kind(at) == "hash" and sample.all_differ(at) and not sample.overlap(at, at + 1)
 
 
-def _is_candidate(sample: Sample, at: int) -> bool:
+def _is_candidate(sample: TableSample, at: int) -> bool:
     name = sample.name(at)
     return sample.kind(at) not in ("time", "amount") and not (
         names.names_a_measure(name) or names.names_a_time(name)
     )
 
 
-def _rival(sample: Sample, without: int) -> Pair | None:
+def _rival(sample: TableSample, without: int) -> Pair | None:
     """The first two other columns that name the same things."""
     others = [at for at in sample.used[:_COLUMNS_COMPARED] if at != without and _is_candidate(sample, at)]
     return next(
@@ -260,14 +260,14 @@ def _rival(sample: Sample, without: int) -> Pair | None:
     )
 
 
-def _is_rich(sample: Sample, one: int, other: int) -> bool:
+def _is_rich(sample: TableSample, one: int, other: int) -> bool:
     """More like edges than a tree's parents and small weights would be by chance."""
     pairs, kinds = sample.pairs(one, other), min(len(sample.distinct(at)) for at in (one, other))
     is_ordered = len({float(tail) < float(head) for tail, head in pairs if tail and head}) == 1
     return len(set(pairs)) == len(pairs) and kinds >= (5 if is_ordered else 20)
 
 
-def _is_far_ranging(sample: Sample, one: int, other: int) -> bool:
+def _is_far_ranging(sample: TableSample, one: int, other: int) -> bool:
     """Two columns of a large graph's ids share few in a sample, but span the same range."""
     if len(sample.rows) < 50 or not all(
         sample.kind(at) == "integer" and _is_candidate(sample, at) for at in (one, other)
@@ -277,13 +277,13 @@ def _is_far_ranging(sample: Sample, one: int, other: int) -> bool:
     return high <= 2 * low and 2 * len(sample.distinct(other)) > len(sample.rows)
 
 
-def _are_long_numbers(sample: Sample, one: int, other: int) -> bool:
+def _are_long_numbers(sample: TableSample, one: int, other: int) -> bool:
     return all(
         sample.is_numeric(at) and median(map(len, sample.values(at) or [""])) >= 8 for at in (one, other)
     )
 
 
-def _which(sample: Sample, likely: Pair | None = None) -> str:
+def _which(sample: TableSample, likely: Pair | None = None) -> str:
     if likely:
         usable = all(re.fullmatch(r"\w+", sample.name(at)) and not sample.name(at).isdigit() for at in likely)
         wanted = ",".join(sample.name(at) if usable else str(at + 1) for at in likely)

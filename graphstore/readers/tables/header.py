@@ -3,17 +3,17 @@
 import re
 from typing import NamedTuple
 
-from graphstore.readers.fields import Quoted, Record
+from graphstore.readers.fields import ParsedRow, Quoted
 from graphstore.readers.reading import COMMENT_MARKS, Reading, excerpt
 from graphstore.readers.settings import SPACE
 from graphstore.readers.tables import dialect
 from graphstore.readers.tables.names import named_ends, usual_ends
-from graphstore.readers.tables.sample import Sample
+from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import NUMBER
 
 
 class Top(NamedTuple):
-    sample: Sample
+    sample: TableSample
     first_line: int
     header: list[str]  # as its row has it, if there is such a row
     has_comments: bool
@@ -39,7 +39,9 @@ def read_top(reading: Reading) -> Top:
         if not names and records and settings.header is None and re.search(r"[^\W\d]", records[0].fields[0]):
             first = ", ".join(map(excerpt, records[0].fields[:2]))
             reading.notes.append(f"no header: line {records[0].line} ({first}) is an edge; see --header")
-        sample = Sample(names, [record.fields for record in records], records[0].line if records else None)
+        sample = TableSample(
+            names, [record.fields for record in records], records[0].line if records else None
+        )
         return Top(sample, first_line, [], comments, above, not named_ends(names))
     line, names = header = records[0]
     reading.notes.append(f"line {line} is the header")
@@ -48,12 +50,12 @@ def read_top(reading: Reading) -> Top:
     rows = [record.fields for record in below if record.line > line and record.fields != names]
     first_line += 1 + sum(name.count("\n") for name in names)
     if settings.header is None and _counts_from_zero(names):
-        return Top(Sample([], rows, line), first_line, names, comments, above, True)
+        return Top(TableSample([], rows, line), first_line, names, comments, above, True)
     names = ["", *names] if _has_row_names(names, rows) else names
-    return Top(Sample(names, rows, line), first_line, header.fields, comments, above, False)
+    return Top(TableSample(names, rows, line), first_line, header.fields, comments, above, False)
 
 
-def _header_and_titles(reading: Reading, delimiter: str, records: list[Record]) -> tuple[int | None, int]:
+def _header_and_titles(reading: Reading, delimiter: str, records: list[ParsedRow]) -> tuple[int | None, int]:
     """Which record is the header, and how many are a title."""
     settings, rows = reading.settings, [record.fields for record in records]
     at = dialect.find_header(reading, records)
@@ -71,7 +73,7 @@ def _header_and_titles(reading: Reading, delimiter: str, records: list[Record]) 
     return at, titles
 
 
-def _commented_header(reading: Reading, delimiter: str, records: list[Record]) -> list[str]:
+def _commented_header(reading: Reading, delimiter: str, records: list[ParsedRow]) -> list[str]:
     """The last comment above the rows, if it has a word for each column, as from numpy, SNAP or STRING."""
     above = {number: line for number, line in reading.head.lines if records and number < records[0].line}
     number, comment = max(((number, line) for number, line in above.items() if line.strip()), default=(0, ""))
@@ -123,7 +125,7 @@ def _counts_from_zero(names: list[str]) -> bool:
 
 def _is_unlike_pandas_data(rows: list[list[str]]) -> bool:
     """`0,1,2` is an edge like any other, unless its fields are not of their columns' kinds."""
-    below = Sample([], [row for row in rows if row != rows[0]], None)
+    below = TableSample([], [row for row in rows if row != rows[0]], None)
     if len(below.rows) < 2 or "0" in below.distinct(0) | below.distinct(1):
         return False
     if not any(re.fullmatch(NUMBER, label) for label in below.values(0)):

@@ -54,7 +54,7 @@ def shape_of(reading: Reading) -> Shape | None:
     entries = [row[margins.has_labels :] for row in body]
     if width < 2 or max(map(len, entries)) > width or not all(map(_is_entry, itertools.chain(*entries))):
         return None
-    cells = _Cells(entries, width, is_whole, is_cut)
+    cells = _CellFacts(entries, width, is_whole, is_cut)
     names = rows[0][margins.has_corner :] * margins.has_names
     labels = [row[0] for row in body] * margins.has_labels
     shape = Shape(records[0].line, margins, is_likely=False, is_square=False)
@@ -89,7 +89,7 @@ def _margins(rows: list[list[str]], is_whole: bool) -> Margins:
     return Margins(has_names or is_counted, has_labels=False, has_corner=False)
 
 
-class _Cells:
+class _CellFacts:
     """What the entries in the sample show."""
 
     def __init__(self, entries: list[list[str]], width: int, is_whole: bool, is_cut: bool) -> None:
@@ -112,7 +112,7 @@ class _Cells:
         self.has_two_a_column = is_whole and width >= 3 and bool(((cells != 0).sum(axis=0) == 2).all())
 
 
-def _labelled(shape: Shape, cells: _Cells, names: list[str], labels: list[str]) -> Shape:
+def _labelled(shape: Shape, cells: _CellFacts, names: list[str], labels: list[str]) -> Shape:
     if set(labels) == set(names) if cells.is_whole else labels[: len(names)] == names[: len(labels)]:
         is_likely = cells.width >= _WIDE or cells.has_no_loops or not any(map(_IS_NUMBER, names))
         return shape._replace(is_square=True, is_likely=is_likely)
@@ -141,7 +141,7 @@ def _labelled(shape: Shape, cells: _Cells, names: list[str], labels: list[str]) 
     )
 
 
-def _unlabelled(shape: Shape, cells: _Cells) -> Shape:
+def _unlabelled(shape: Shape, cells: _CellFacts) -> Shape:
     """With labels on one side at most."""
     if cells.width < 3:
         return shape._replace(is_square=cells.may_be_square)

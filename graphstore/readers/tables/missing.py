@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from graphstore.readers.edges import End, Strings
 from graphstore.readers.fields import Quoted, Rows
 from graphstore.readers.reading import Reading, excerpt, first_true, may_contain
-from graphstore.readers.tables.sample import HASH, INTEGER, Sample
+from graphstore.readers.tables.sample import HASH, INTEGER, TableSample
 
 _NEVER_LABELS = frozenset({r"\N", "<NA>", "#N/A"})
 _WORDS = frozenset({"NA", "N/A", "n/a", "NULL", "Null", "null", "None", "NaN", "nan"})
@@ -19,7 +19,7 @@ _ADDRESS = re.compile(r"\d+(\.\d+){3}|[^@\s]+@[^@\s]+")
 class Markers:
     """For one column of ends. Only a field without quotes can be a marker, unless `--missing` names it."""
 
-    def __init__(self, reading: Reading, sample: Sample, end: End, ends: tuple[End, ...]) -> None:
+    def __init__(self, reading: Reading, sample: TableSample, end: End, ends: tuple[End, ...]) -> None:
         self._reading = reading
         self._end = end
         self._is_first = end == ends[0]
@@ -58,7 +58,7 @@ class Markers:
             reading.ledger.doubts[label] = None
 
 
-def _out_of_place(sample: Sample, at: int, ends: tuple[End, ...]) -> frozenset[str]:
+def _out_of_place(sample: TableSample, at: int, ends: tuple[End, ...]) -> frozenset[str]:
     """The words that cannot be labels in this column, to judge by its other values."""
     others = [value for value in sample.values(at) if value not in _WORDS | _NEVER_LABELS]
     if len(others) < 2:
@@ -72,7 +72,7 @@ def _out_of_place(sample: Sample, at: int, ends: tuple[End, ...]) -> frozenset[s
     return frozenset({"NULL"})
 
 
-def _is_at_home(sample: Sample, tail: End, head: End) -> bool:
+def _is_at_home(sample: TableSample, tail: End, head: End) -> bool:
     """Whether `NULL` is like a vertex, in that most of its neighbours are linked to each other."""
     pairs = [pair for pair in sample.pairs(tail.place, head.place) if pair[0] != pair[1]]
     neighbours = {end for pair in pairs if "NULL" in pair for end in pair} - {"NULL"}

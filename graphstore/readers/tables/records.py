@@ -13,7 +13,7 @@ from graphstore.readers.json_text import as_text
 from graphstore.readers.reading import Reading
 from graphstore.readers.tables.columns import choose_columns
 from graphstore.readers.tables.edge_table import EdgeTable
-from graphstore.readers.tables.sample import SAMPLE_ROWS, Sample
+from graphstore.readers.tables.sample import SAMPLE_ROWS, TableSample
 
 Batch = list[tuple[int, Any]]  # each record with its line
 
@@ -42,7 +42,7 @@ def edges_of_records(reading: Reading, batches: Iterator[Batch]) -> Iterator[Edg
     rows = [[as_text(value) for value in (map(each.get, names) if names else each)] for each in head]
     if len(names) < 2 and not (kind is list and len(rows[0]) > 1):
         raise reading.error("its records need a field for each end of an edge, such as source and target")
-    sample = Sample(names, rows, first[0][0])
+    sample = TableSample(names, rows, first[0][0])
     table = EdgeTable(reading, sample, choose_columns(reading, sample, weight_by_place=not names))
     for batch in itertools.chain([first], batches):
         lines = np.array([line for line, _ in batch], np.int64)

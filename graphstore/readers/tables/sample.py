@@ -21,7 +21,7 @@ _YEARS_SECONDS = 10**8  # three
 _LEAST_ROWS = 5  # fewer show nothing
 
 
-class Sample:
+class TableSample:
     """`names` is empty where there is no header. `line` is that of the header, or else of the first row."""
 
     def __init__(self, names: Sequence[str], rows: Sequence[Sequence[str]], line: int | None) -> None:

@@ -39,12 +39,12 @@ def test_rows_and_totals_are_a_rebuilt_graphs_and_folding_gives_its_version(
 ):
     monkeypatch.setattr(overlay, "_BATCH_ENTRIES", 64)
     monkeypatch.setattr(folding, "_BATCH_VERTICES", 16)
-    chance = random.Random(seed)
-    network = first_graph(chance, WEIGHTS[kind])
+    rng = random.Random(seed)
+    network = first_graph(rng, WEIGHTS[kind])
     base = graphstore.open(make_store(tmp_path / "base.db", network)) if on_disk else graphstore.wrap(network)
     live, ever = Overlay(base.adapter), set(network)
     for count in (1, 5, 200):
-        events = some_events(chance, network, count, WEIGHTS[kind])
+        events = some_events(rng, network, count, WEIGHTS[kind])
         live.apply(in_order(events))
         ever |= {label for event in events for label in event[:2]}
         rebuilt = graphstore.wrap(network)
@@ -59,35 +59,35 @@ def test_rows_and_totals_are_a_rebuilt_graphs_and_folding_gives_its_version(
 @settings(max_examples=25)
 @given(SEEDS, KINDS, st.sampled_from([0, 2**20]))
 def test_every_answer_is_a_rebuilt_graphs_whatever_the_cache_holds(seed, kind, cache_bytes):
-    chance = random.Random(seed)
-    network = first_graph(chance, WEIGHTS[kind])
+    rng = random.Random(seed)
+    network = first_graph(rng, WEIGHTS[kind])
     live = LiveGraph(graphstore.wrap(network).adapter, cache_bytes=cache_bytes)
     for count in (1, 3, 40, 1, 700, 2):
-        events = some_events(chance, network, count, WEIGHTS[kind])
+        events = some_events(rng, network, count, WEIGHTS[kind])
         live.apply(in_order(events))
         rebuilt = graphstore.wrap(network)
         rebuilt.totals = dataclasses.replace(rebuilt.totals, volume=live.totals.volume)  # checked above
         for mode in ("community", "memberships", "hierarchy"):
-            *seeds, outsider = chance.sample(sorted(network), 2 if mode == "memberships" else 5)
+            *seeds, outsider = rng.sample(sorted(network), 2 if mode == "memberships" else 5)
             seeds += [] if mode == "memberships" else sorted(set(events[-1][:2]) - {outsider})
             options = Options(
                 mode=mode,
-                preset=chance.choice(["default", "paper"]),
+                preset=rng.choice(["default", "paper"]),
                 exclude=[outsider],
                 explain=True,
-                sample_size=chance.choice([None, 30]),
+                sample_size=rng.choice([None, 30]),
             )
             assert find(live, seeds, options) == find(rebuilt, seeds, options)
 
 
 @given(SEEDS)
 def test_neither_batches_nor_the_interleaving_of_partitions_change_a_bit(seed):
-    chance = random.Random(seed)
-    network = first_graph(chance, WEIGHTS["inexact"])
+    rng = random.Random(seed)
+    network = first_graph(rng, WEIGHTS["inexact"])
     base = graphstore.wrap(network).adapter
-    events = some_events(chance, network.copy(), 60, WEIGHTS["inexact"])
-    events += [(*event[:2], chance.choice([math.nan, 0.7])) for event in chance.choices(events, k=150)]
-    scattered = [(*event, chance.randrange(4), chance.randrange(3)) for event in events]
+    events = some_events(rng, network.copy(), 60, WEIGHTS["inexact"])
+    events += [(*event[:2], rng.choice([math.nan, 0.7])) for event in rng.choices(events, k=150)]
+    scattered = [(*event, rng.randrange(4), rng.randrange(3)) for event in events]
 
     lasts = {(frozenset(event[:2]), event[4]): event for event in scattered}
     for source, target, weight, *_ in sorted(lasts.values(), key=lambda event: event[3:]):

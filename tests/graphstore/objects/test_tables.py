@@ -43,14 +43,14 @@ def refusal(table, **options):
 
 @pytest.mark.parametrize("shape", sorted(SHAPES.keys() - {"tiny"}))
 def test_a_table_gives_the_graph_and_the_answers_that_its_files_do(shape, tmp_path):
-    for graph, _, chance in examples(shape, 4):
-        spell = chance.choice(SPELLINGS)
-        pairs = [*graph.edges, *chance.choices(list(graph.edges), k=9), (0, 0)]
-        pairs = [chance.sample(pair, 2) for pair in chance.sample(pairs, len(pairs))]
+    for graph, _, rng in examples(shape, 4):
+        spell = rng.choice(SPELLINGS)
+        pairs = [*graph.edges, *rng.choices(list(graph.edges), k=9), (0, 0)]
+        pairs = [rng.sample(pair, 2) for pair in rng.sample(pairs, len(pairs))]
         columns = {"note": ["x"] * len(pairs)}
         columns |= {name: [spell(pair[at]) for pair in pairs] for at, name in enumerate(("payer", "payee"))}
-        if chance.random() < 0.6:
-            columns["weight"] = [chance.choice([0.0, 1.0, chance.lognormvariate(0, 5)]) for _ in pairs]
+        if rng.random() < 0.6:
+            columns["weight"] = [rng.choice([0.0, 1.0, rng.lognormvariate(0, 5)]) for _ in pairs]
         table, seeds = pa.table(columns), [int(pairs[0][0]) if spell is float else spell(pairs[0][0])]
         pyarrow.parquet.write_table(table, tmp_path / "parquet")
         pyarrow.csv.write_csv(table, tmp_path / "csv")
@@ -69,8 +69,8 @@ def test_a_table_gives_the_graph_and_the_answers_that_its_files_do(shape, tmp_pa
 
 
 def test_a_table_may_be_longer_than_a_batch_and_change_its_type_late(tmp_path):
-    chance = random.Random(0)
-    rows = [(chance.randrange(9000), chance.randrange(9000), chance.random()) for _ in range(70_000)]
+    rng = random.Random(0)
+    rows = [(rng.randrange(9000), rng.randrange(9000), rng.random()) for _ in range(70_000)]
     frame = pd.DataFrame([*rows, ("last", 7, 2.0)], columns=["source", "target", "weight"])
     frame.to_csv(tmp_path / "edges.csv", index=False)
     assert wrap(frame).graph_version == graphstore.load(tmp_path / "edges.csv", tmp_path / "g").graph_version

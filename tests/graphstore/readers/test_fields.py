@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from graphstore import InputError
 from graphstore.readers.fields import Splitter
 from graphstore.readers.reading import Reading
-from graphstore.readers.settings import Settings
+from graphstore.readers.settings import ReadSettings
 from graphstore.readers.source import Source
 from graphstore.readers.text import Block
 
@@ -28,7 +28,7 @@ def outcome(read):
     st.booleans(),
 )
 def test_blocks_split_at_once_as_they_do_line_by_line(lines, delimiter, comments, whole):
-    reading = Reading(Source(io.BytesIO(), "text"), Settings())
+    reading = Reading(Source(io.BytesIO(), "text"), ReadSettings())
     slow, fast = (Splitter(reading, delimiter, comments=comments) for _ in range(2))
     numbered = list(enumerate("\n".join(lines).split("\n"), 1))
 

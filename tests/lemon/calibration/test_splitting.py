@@ -7,9 +7,9 @@ from lemon.calibration.splitting import families, folds
 
 
 def test_families_are_the_chains_of_communities_that_share_half_their_union():
-    chance = random.Random(0)
+    rng = random.Random(0)
     for _ in range(50):
-        communities = [frozenset(map(str, chance.sample(range(12), chance.randint(2, 5)))) for _ in range(15)]
+        communities = [frozenset(map(str, rng.sample(range(12), rng.randint(2, 5)))) for _ in range(15)]
         alike = nx.empty_graph(15)
         for (one, ours), (other, theirs) in itertools.combinations(enumerate(communities), 2):
             if 2 * len(ours & theirs) >= len(ours | theirs):

@@ -34,11 +34,11 @@ def test_the_bounds_hold_for_every_set_of_every_connected_graph_of_up_to_five_ve
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_bounds_hold_for_answers_and_the_lower_one_in_the_whole_graph_too(shape):
-    for graph, seeds, chance in examples(shape, 12):
+    for graph, seeds, rng in examples(shape, 12):
         options = {
-            "preset": chance.choice(["default", "paper"]),
-            "size": len(seeds) + chance.randint(0, 10),
-            "sample_size": chance.choice([15, 3000]),
+            "preset": rng.choice(["default", "paper"]),
+            "size": len(seeds) + rng.randint(0, 10),
+            "sample_size": rng.choice([15, 3000]),
         }
         bounds = conductance_bounds(graph, seeds, **options)
         assert bounds.lower - ROUNDING <= bounds.sample_conductance <= bounds.upper + ROUNDING

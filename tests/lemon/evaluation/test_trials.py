@@ -33,8 +33,8 @@ def test_a_baseline_does_not_take_the_whole_of_a_small_graph():
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_baselines_are_their_closed_formulas(shape):
-    for graph, seeds, chance in examples(shape, 8):
-        options = Options(preset="paper", min_size=1, sample_size=chance.choice([10, 3000]))
+    for graph, seeds, rng in examples(shape, 8):
+        options = Options(preset="paper", min_size=1, sample_size=rng.choice([10, 3000]))
         traced = trace(graphstore.wrap(graph), seeds, options)
         degrees = np.array([graph.degree(vertex, "weight") or np.inf for vertex in traced.labels])
         step = nx.to_numpy_array(graph, traced.labels) / degrees

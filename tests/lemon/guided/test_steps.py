@@ -23,8 +23,8 @@ each_shape = pytest.mark.parametrize("shape", SHAPES)
 
 def traces(shape, count):
     """Of the first look alone."""
-    for graph, seeds, chance in examples(shape, count):
-        options = chance.choice([NO_OPTIONS, Options(sample_size=max(6, len(graph) // 2))])
+    for graph, seeds, rng in examples(shape, count):
+        options = rng.choice([NO_OPTIONS, Options(sample_size=max(6, len(graph) // 2))])
         yield (
             graph,
             trace(graphstore.wrap(graph), seeds, options, Profile(format_1=True)),
@@ -40,8 +40,8 @@ def matrix(sample):
 
 @pytest.mark.parametrize("count", [0, 1, 7, 300, 5000])
 def test_the_radix_sort_is_a_stable_sort_of_32_bit_floats(count):
-    chance = np.random.default_rng(count)
-    values = chance.choice(chance.normal(size=count + 1) * 10.0 ** chance.integers(-30, 30, count + 1), count)
+    rng = np.random.default_rng(count)
+    values = rng.choice(rng.normal(size=count + 1) * 10.0 ** rng.integers(-30, 30, count + 1), count)
     expected = np.argsort(-np.maximum(values, 0).astype(np.float32), kind="stable")
     assert descending(values).tolist() == expected.tolist()
 
@@ -55,9 +55,9 @@ def test_the_sample_is_the_induced_subgraph_in_units_of_the_mean_weight(shape):
 
 
 def test_the_sampler_admits_by_probability_over_degree():
-    graph, chance = nx.gnm_random_graph(400, 2400, seed=0), np.random.default_rng(0)
+    graph, rng = nx.gnm_random_graph(400, 2400, seed=0), np.random.default_rng(0)
     for _, _, data in graph.edges(data=True):
-        data["weight"] = chance.random() + 0.5
+        data["weight"] = rng.random() + 0.5
     strength = dict(graph.degree(weight="weight"))
     admitted, mass = [0, 1], {0: 1.0, 1: 1.0}
     while len(admitted) < 200:
@@ -98,8 +98,8 @@ def plain_ranking(sample, y, y_power, degree_power):
 @each_shape
 @pytest.mark.parametrize("powers", [(0.5, 0.5), (1.0, 0.25)])
 def test_the_guided_ranking_takes_the_best_vertex_each_time(shape, powers):
-    for _, (sample, *_), chance in traces(shape, 10):
-        y = chance.random(len(sample.vertices))
+    for _, (sample, *_), rng in traces(shape, 10):
+        y = rng.random(len(sample.vertices))
         assert guided_rank(sample, y, len(y), *powers).tolist() == plain_ranking(sample, y, *powers)
 
 
@@ -141,12 +141,12 @@ def plain_terms(graph, order, seeds, y, size, least):
 
 @each_shape
 def test_the_boundary_terms_are_what_their_names_say(shape):
-    for graph, (sample, labels, _, rounds, *_), chance in traces(shape, 6):
+    for graph, (sample, labels, _, rounds, *_), rng in traces(shape, 6):
         if not graph.size():
             continue
         ranking, _, y = rounds[0]
         order, seeds = [labels[at] for at in ranking], labels[: sample.seed_count]
-        least = int(chance.integers(len(seeds), len(ranking) + 1))
+        least = int(rng.integers(len(seeds), len(ranking) + 1))
         sizes, terms = describe(sample, ranking, sweep(sample, ranking), y, least, len(ranking))
         lowest, dip = math.inf, 0
         for size, row in zip(sizes.tolist(), terms, strict=True):
@@ -160,10 +160,10 @@ def test_the_boundary_terms_are_what_their_names_say(shape):
 
 
 def test_the_chosen_size_has_the_greatest_expected_f1():
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     for _ in range(100):
-        sizes = np.unique(chance.integers(3, 300, 20))
-        terms, weights = chance.normal(size=(len(sizes), len(WEIGHTS))), chance.normal(0, 0.4, len(WEIGHTS))
+        sizes = np.unique(rng.integers(3, 300, 20))
+        terms, weights = rng.normal(size=(len(sizes), len(WEIGHTS))), rng.normal(0, 0.4, len(WEIGHTS))
         f1 = 2 * np.minimum.outer(sizes, sizes) / np.add.outer(sizes, sizes)
         assert (
             choose_size(Candidates(sizes, terms), weights) == sizes[(f1 @ np.exp(terms @ weights)).argmax()]

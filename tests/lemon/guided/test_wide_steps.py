@@ -28,8 +28,8 @@ from tests.support.graphs import SHAPES, examples
 
 def wide_looks(shape, count):
     """A look, and the weights among its sample as a dense matrix."""
-    for graph, seeds, chance in examples(shape, count):
-        seeds = chance.choice([seeds, chance.sample(list(graph), min(len(graph), 6))])
+    for graph, seeds, rng in examples(shape, count):
+        seeds = rng.choice([seeds, rng.sample(list(graph), min(len(graph), 6))])
         look = looks_at(graphstore.wrap(graph), seeds, np.arange(1), Options(typical_size=9), Profile()).wide
         sample = look.sample
         dense = np.zeros((len(sample.vertices),) * 2)
@@ -179,8 +179,8 @@ def test_every_term_is_finite(shape):
 
 
 def test_a_network_is_a_sum_and_one_hidden_layer():
-    chance = np.random.default_rng(0)
-    weights, terms = chance.normal(size=(7, 4)), chance.normal(size=(20, 5))
+    rng = np.random.default_rng(0)
+    weights, terms = rng.normal(size=(7, 4)), rng.normal(size=(20, 5))
     units = terms @ weights[:5] + weights[5]
     np.testing.assert_allclose(outputs(weights, terms), units[:, 0] + units[:, 1:].clip(0) @ weights[6, 1:])
 
@@ -191,10 +191,10 @@ def test_the_default_networks_name_only_terms_that_exist_once():
 
 
 def test_the_chosen_cut_has_the_greatest_expected_f1():
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     for _ in range(50):
-        sizes, terms = chance.integers(3, 300, 20), chance.random((20, len(CUT_TERMS)))
-        weights, sides = chance.normal(size=(len(CUT_TERMS) + 2, 1)), np.arange(20) < 8
+        sizes, terms = rng.integers(3, 300, 20), rng.random((20, len(CUT_TERMS)))
+        weights, sides = rng.normal(size=(len(CUT_TERMS) + 2, 1)), np.arange(20) < 8
         agree = terms[:, CUT_TERMS.index("rankings_agree")]
         f1 = 2 * np.minimum.outer(sizes, sizes) / np.add.outer(sizes, sizes)
         f1 *= np.where(np.equal.outer(sides, sides), 1, np.sqrt(np.outer(agree, agree)))

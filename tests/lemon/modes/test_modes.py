@@ -50,9 +50,9 @@ def test_the_seed_leads_every_level():
 @pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_both_keep_the_contract(shape, preset):
-    for graph, seeds, chance in examples(shape, 12):
-        excluded = [vertex for vertex in graph if vertex not in seeds and chance.random() < 0.05]
-        options = {"preset": preset, "max_size": chance.choice([4, 12, 100]), "exclude": excluded}
+    for graph, seeds, rng in examples(shape, 12):
+        excluded = [vertex for vertex in graph if vertex not in seeds and rng.random() < 0.05]
+        options = {"preset": preset, "max_size": rng.choice([4, 12, 100]), "exclude": excluded}
         levels = lemon.hierarchy(graph, seeds, **options)
         homes = lemon.memberships(graph, seeds[0], **options)
         assert all(lower < upper for lower, upper in itertools.pairwise(sets(levels)))

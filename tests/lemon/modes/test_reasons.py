@@ -15,12 +15,10 @@ from tests.support.graphs import accounts_and_devices
 
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from(["community", "memberships", "hierarchy"]))
 def test_reasons_are_those_of_the_plain_definitions(seed, weighted, mode):
-    network, chance = nx.connected_watts_strogatz_graph(80, 4, 0.1, seed=seed), random.Random(seed)
+    network, rng = nx.connected_watts_strogatz_graph(80, 4, 0.1, seed=seed), random.Random(seed)
     if weighted:
-        nx.set_edge_attributes(
-            network, {edge: chance.choice([0.5, 1, 3]) for edge in network.edges}, "weight"
-        )
-    *seeds, outsider = chance.sample(sorted(network), 2 if mode == "memberships" else 4)
+        nx.set_edge_attributes(network, {edge: rng.choice([0.5, 1, 3]) for edge in network.edges}, "weight")
+    *seeds, outsider = rng.sample(sorted(network), 2 if mode == "memberships" else 4)
     graph, options = graphstore.wrap(network), {"mode": mode, "exclude": [outsider]}
     explained = find(graph, seeds, Options(explain=True, **options))
     assert [dataclasses.replace(each, reasons=None) for each in explained] == find(

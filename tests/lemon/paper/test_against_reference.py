@@ -14,9 +14,9 @@ each_shape = pytest.mark.parametrize("shape", SHAPES)
 
 def sampled(shape, count):
     """One sample in three is cut short, so that edges leave it."""
-    for graph, seeds, chance in examples(shape, count):
-        size = chance.choice([3000, 3000, max(6, len(graph) // 2)])
-        yield graph, seeds, chance, size, Compiled(graph, seeds, sample_size=size, min_size=1)
+    for graph, seeds, rng in examples(shape, count):
+        size = rng.choice([3000, 3000, max(6, len(graph) // 2)])
+        yield graph, seeds, rng, size, Compiled(graph, seeds, sample_size=size, min_size=1)
 
 
 def assert_same_span(basis, expected):
@@ -36,8 +36,8 @@ def test_the_sample_is_the_seeds_then_as_much_of_their_reach_as_fits(shape):
 
 @each_shape
 def test_the_subspace_is_that_of_algorithm_1(shape):
-    for graph, seeds, chance, _, compiled in sampled(shape, 30):
-        steps, dimensions, by_degree = chance.randint(0, 5), chance.randint(1, 4), chance.random() < 0.5
+    for graph, seeds, rng, _, compiled in sampled(shape, 30):
+        steps, dimensions, by_degree = rng.randint(0, 5), rng.randint(1, 4), rng.random() < 0.5
         matrix = reference.normalised_adjacency(graph, compiled.labels)
         start = reference.start_vector(graph, compiled.labels, seeds, by_degree)
         assert_same_span(
@@ -48,11 +48,11 @@ def test_the_subspace_is_that_of_algorithm_1(shape):
 
 @each_shape
 def test_a_large_subspace_is_that_of_precise_arithmetic(shape):
-    for graph, seeds, chance, _, compiled in sampled(shape, 15):
+    for graph, seeds, rng, _, compiled in sampled(shape, 15):
         # Rounding decides the last dimensions of a subspace that nearly fills its sample.
         steps, dimensions = (
-            chance.randint(0, 3),
-            min(chance.choice([6, 10, 16]), max(len(compiled.labels) // 2, 6)),
+            rng.randint(0, 3),
+            min(rng.choice([6, 10, 16]), max(len(compiled.labels) // 2, 6)),
         )
         start = reference.start_vector(graph, compiled.labels, seeds)
         assert_same_span(
@@ -63,8 +63,8 @@ def test_a_large_subspace_is_that_of_precise_arithmetic(shape):
 
 @each_shape
 def test_up_to_the_limits_the_basis_is_orthonormal_and_spans_each_step_of_the_walk(shape):
-    for graph, seeds, chance, _, compiled in sampled(shape, 20):
-        steps, dimensions = chance.randint(0, 30), chance.randint(1, 16)
+    for graph, seeds, rng, _, compiled in sampled(shape, 20):
+        steps, dimensions = rng.randint(0, 30), rng.randint(1, 16)
         basis = compiled.local_spectra(seeds, steps, dimensions)
         assert basis.shape[1] <= dimensions
         np.testing.assert_allclose(basis.T @ basis, np.eye(basis.shape[1]), atol=1e-10)
@@ -77,8 +77,8 @@ def test_up_to_the_limits_the_basis_is_orthonormal_and_spans_each_step_of_the_wa
 
 @each_shape
 def test_the_optimum_is_that_of_linprog(shape):
-    for _, seeds, chance, _, compiled in sampled(shape, 30):
-        basis = compiled.local_spectra(seeds, chance.randint(0, 6), chance.choice([1, 2, 3, 3, 4, 8, 16]))
+    for _, seeds, rng, _, compiled in sampled(shape, 30):
+        basis = compiled.local_spectra(seeds, rng.randint(0, 6), rng.choice([1, 2, 3, 3, 4, 8, 16]))
         rows = list(range(len(seeds)))
         y = least_one_norm(basis, rows)
         assert y.sum() == pytest.approx(reference.sparse_vector(basis, rows, basis[:, 0]).sum(), rel=1e-6)
@@ -89,11 +89,11 @@ def test_the_optimum_is_that_of_linprog(shape):
 
 def test_the_optimum_and_both_fallbacks_on_arbitrary_subspaces():
     """A walk's subspace holds a positive vector, so it takes others to make the program infeasible."""
-    chance, met = np.random.default_rng(0), set()
+    rng, met = np.random.default_rng(0), set()
     for _ in range(100):
-        columns = chance.normal(size=(chance.integers(6, 14), chance.integers(1, 6)))
-        columns[:, 0] += chance.choice([0, 2])
-        columns[0] *= chance.random() < 0.7  # a seed that the subspace does not reach
+        columns = rng.normal(size=(rng.integers(6, 14), rng.integers(1, 6)))
+        columns[:, 0] += rng.choice([0, 2])
+        columns[0] *= rng.random() < 0.7  # a seed that the subspace does not reach
         basis, rows = columns / np.linalg.norm(columns, axis=0), [0, 1, 2]
         met.add(tuple(reference.linear_program(basis, rows, each) is not None for each in (True, False)))
         expected = reference.sparse_vector(basis, rows, basis[:, 0])
@@ -109,8 +109,8 @@ def test_rounding_leaves_no_trace_where_the_optimum_is_zero():
 
 @each_shape
 def test_the_conductance_of_each_prefix_is_that_of_networkx(shape):
-    for graph, _, chance, _, compiled in sampled(shape, 10):
-        ranking = chance.sample(compiled.labels, len(compiled.labels))
+    for graph, _, rng, _, compiled in sampled(shape, 10):
+        ranking = rng.sample(compiled.labels, len(compiled.labels))
         expected = [reference.conductance(graph, ranking[:size]) for size in range(1, len(ranking) + 1)]
         np.testing.assert_allclose(compiled.conductances(ranking), expected, atol=1e-10)
 
@@ -137,20 +137,20 @@ def assert_same_run(graph, seeds, sample, sample_size=None, **options):
 
 @each_shape
 def test_the_whole_run_with_its_variants(shape):
-    for graph, seeds, chance, size, compiled in sampled(shape, 25):
-        least = chance.randint(1, 6)
+    for graph, seeds, rng, size, compiled in sampled(shape, 25):
+        least = rng.randint(1, 6)
         assert_same_run(
             graph,
             seeds,
             compiled.labels,
             size,
             min_size=least,
-            max_size=max(least, 4) + chance.randint(0, 12),
-            walk_steps=chance.randint(1, 4),
-            dimensions=chance.randint(1, 4),
-            expansion_step=chance.randint(1, 6),
-            degree_weighted=chance.random() < 0.3,
-            connect_seeds=chance.random() < 0.3,
+            max_size=max(least, 4) + rng.randint(0, 12),
+            walk_steps=rng.randint(1, 4),
+            dimensions=rng.randint(1, 4),
+            expansion_step=rng.randint(1, 6),
+            degree_weighted=rng.random() < 0.3,
+            connect_seeds=rng.random() < 0.3,
         )
 
 

@@ -18,7 +18,7 @@ import worker
 from tests.support.waiting import free_port, wait_until
 from tests.support.workers import environment
 from worker.client import io_thread
-from worker.client.result_reader import Tail
+from worker.client.result_reader import ResultReader
 
 VERSIONS = {"id": "same", "graph_version": "g", "method_version": "m"}
 
@@ -122,8 +122,8 @@ def test_a_late_result_goes_to_nobody(desk):
 
 
 def test_a_result_that_comes_before_the_first_fetch_is_not_missed(desk, monkeypatch):
-    answered, read = threading.Event(), Tail.read
-    monkeypatch.setattr(Tail, "read", lambda *given: answered.wait(30) and read(*given))
+    answered, read = threading.Event(), ResultReader.read
+    monkeypatch.setattr(ResultReader, "read", lambda *given: answered.wait(30) and read(*given))
     future, request = desk.call("a")
     desk.answer(request, success("a"))
     answered.set()
@@ -141,11 +141,13 @@ def test_a_result_on_a_new_partition_is_found(desk):
 
 
 def test_an_idle_client_reads_nothing_and_skips_what_came_meanwhile(desk, monkeypatch):
-    seen, read, stop, stopped = [], Tail.read, Tail.stop, threading.Event()
+    seen, read, stop, stopped = [], ResultReader.read, ResultReader.stop, threading.Event()
     monkeypatch.setattr(io_thread, "_IDLE_SECONDS", 0.1)
-    monkeypatch.setattr(Tail, "read", lambda *given: [seen.append(each) or each for each in read(*given)])
+    monkeypatch.setattr(
+        ResultReader, "read", lambda *given: [seen.append(each) or each for each in read(*given)]
+    )
     desk.exchange("before")
-    monkeypatch.setattr(Tail, "stop", lambda tail: stop(tail) or stopped.set())
+    monkeypatch.setattr(ResultReader, "stop", lambda tail: stop(tail) or stopped.set())
     assert stopped.wait(30)
     for _ in range(1_000):
         desk.rig.producer.produce(desk.rig.output, b"{}", headers={"lemon-submission": "of another client"})

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from lemon import InvalidRequest, LimitExceeded
 from lemon.request.options import Options
 from tests.support.requests import any_json, check_decoding, valid_requests
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 from worker.messages.request import Echo, decode, with_defaults
 
 EVENT = b'"specversion": "1.0", "id": "e-1", "source": "/alerts", "type": "wanted", "tenant": "blue"'
@@ -23,9 +23,9 @@ ENVELOPES = {
 FRAME = b"\0\0\0\0\7"
 
 
-def decoded(data, key=None, reading=Reading()):  # noqa: B008 (it never changes)
+def decoded(data, key=None, decoding=Decoding()):  # noqa: B008 (it never changes)
     echo = Echo("default")
-    request = decode(data, key, echo, reading)
+    request = decode(data, key, echo, decoding)
     return request.seeds, request.options, echo, request.after
 
 
@@ -89,7 +89,7 @@ def test_the_limit_on_bytes_counts_the_envelope():
 
 
 def test_unknown_fields_may_be_passed_over_but_known_ones_are_still_checked():
-    lenient = Reading(ignores_unknown_fields=True)
+    lenient = Decoding(ignores_unknown_fields=True)
     assert decoded(b'{"seeds": [1], "tenant": 1e999, "size": 3}', None, lenient)[:2] == (
         ["1"],
         Options(size=3),

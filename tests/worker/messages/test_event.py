@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from lemon import RequestError
 from tests.support.requests import any_json
-from worker.messages.envelopes import PLAIN, Reading
+from worker.messages.envelopes import PLAIN, Decoding
 from worker.messages.event import decode, encode
 
 EDGE = b'{"source": "a", "target": 7, "weight": 2}'
@@ -83,7 +83,7 @@ def test_so_is_a_tombstone_whose_key_is_no_edge(key):
 
 
 def test_a_producers_own_fields_may_be_passed_over():
-    assert decode(ROW, None, Reading(ignores_unknown_fields=True)) == ("a", "7", 1)
+    assert decode(ROW, None, Decoding(ignores_unknown_fields=True)) == ("a", "7", 1)
 
 
 @given(

@@ -7,7 +7,7 @@ import click
 from lemon.printable import printable
 from worker.cli import flags, kafka_flags, loading
 from worker.kafka.settings import KafkaSettings
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 from worker.observability import logs
 from worker.registry import Registry
 
@@ -44,9 +44,9 @@ def command(
     from worker.live.compact import compact
 
     logs.configure("warning", "text")
-    reading = Reading(ignore_unknown_fields, registry.read if registry else None)
+    decoding = Decoding(ignore_unknown_fields, registry.read if registry else None)
     with loading.tidy_on_sigterm():
-        done = compact(target := store_at(store), kafka, edge_topic, reading, from_oldest)
+        done = compact(target := store_at(store), kafka, edge_topic, decoding, from_oldest)
     click.echo(
         f"Applied {done.applied:,} events and skipped {done.rejected:,} bad ones, "
         f"up to the offsets {json.dumps(done.position.last)}"

@@ -63,7 +63,7 @@ def command(source: str | None, keep: bool, write_store: Path | None) -> None:
 
 
 def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> None:
-    from worker.client.transport import Exchange
+    from worker.client.transport import Transport
     from worker.demo.broker import CLIENT_SETTINGS, EmbeddedBroker
     from worker.demo.process import metric_lines, running_worker
 
@@ -72,11 +72,11 @@ def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> Non
     with running_worker(store, broker.address, _EDGE_TOPIC, _tell) as port:
         settings = KafkaSettings(broker.address, CLIENT_SETTINGS)
         batch = [requests.request_of(seeds) for seeds in all_seeds]
-        with closing(Exchange(settings, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as exchange:
-            found = [_print_exchange(each, exchange.ask(each, 60).result) for each in batch]
+        with closing(Transport(settings, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as transport:
+            found = [_print_exchange(each, transport.ask(each, 60).result) for each in batch]
             after = _add_newcomer(settings, store, found[0])
             again = json.dumps({"seeds": all_seeds[0], "after": after}).encode()
-            is_in = _NEWCOMER in _print_exchange(again, exchange.ask(again, 60).result)
+            is_in = _NEWCOMER in _print_exchange(again, transport.ask(again, 60).result)
             click.echo(
                 f"\n{_NEWCOMER} is {'now' if is_in else 'not'} in the community, and no store was rebuilt."
             )

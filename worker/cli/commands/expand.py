@@ -14,7 +14,7 @@ from lemon import InvalidRequest, Profile, UnknownSeeds
 from lemon.request.options import Options
 from worker.cli import flags, output, requests, view
 from worker.cli.plot_flag import plot_option
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 from worker.messages.request import Echo
 from worker.messages.result import Failure, Problem
 
@@ -61,7 +61,7 @@ def command(
     from worker.handler import Handler
 
     with graphstore.open(store) as graph:
-        handler = Handler(graph, options, profile, reading=Reading(ignore_unknown_fields))
+        handler = Handler(graph, options, profile, decoding=Decoding(ignore_unknown_fields))
         if requests_file is None:
             _answer_seeds(handler, seeds, options, profile, form or "table", plot, bounds)
         else:

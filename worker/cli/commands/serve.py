@@ -7,7 +7,7 @@ import click
 
 from graphstore.defaults import CACHE_BYTES
 from worker.cli import flags, kafka_flags
-from worker.messages.envelopes import Reading
+from worker.messages.envelopes import Decoding
 from worker.messages.formats import RESULT_FORMATS, ConnectWriter, Writer
 from worker.observability import logs
 from worker.registry import Registry
@@ -133,7 +133,7 @@ def command(
         )
     if values["edge_topic"] in (values["input_topic"], values["output_topic"], values["dead_letter_topic"]):
         raise click.UsageError("the edge topic must differ from the others")
-    values["reading"] = Reading(ignore_unknown_fields, registry.read if registry else None)
+    values["decoding"] = Decoding(ignore_unknown_fields, registry.read if registry else None)
     if result_format != "avro":
         values["writer"] = ConnectWriter() if result_format == "connect" else Writer()
     elif registry:

@@ -72,7 +72,7 @@ def command(
       lemon-worker submit --requests requests.jsonl --format csv > members.csv
     """
     requests.check_one_source(seeds, requests_file)
-    from worker.client.transport import Exchange, publish
+    from worker.client.transport import Transport, publish
 
     batch = [requests.request_of(seeds)] if requests_file is None else _read_all(requests_file, encoding)
     if options.given() or after:
@@ -83,8 +83,10 @@ def command(
         return
     form = form or ("table" if seeds and sys.stdout.isatty() else "json")
     printer = output.Printer(form, batch, options, is_batch=not seeds)
-    with closing(Exchange(kafka, input_topic, output_topic, registry.read if registry else None)) as exchange:
-        for request, reply in zip(batch, exchange.ask_all(batch, timeout), strict=True):
+    with closing(
+        Transport(kafka, input_topic, output_topic, registry.read if registry else None)
+    ) as transport:
+        for request, reply in zip(batch, transport.ask_all(batch, timeout), strict=True):
             printer.add(request, reply.result, reply.data)
     printer.finish()
     if printer.errors and (seeds or form == "json"):

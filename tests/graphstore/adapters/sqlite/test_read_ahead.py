@@ -59,11 +59,11 @@ def test_there_are_hints_only_while_many_rows_come_from_the_disk(store, monkeypa
 
 
 def test_whatever_the_pages_hold_hints_raise_nothing_and_end(tmp_path, monkeypatch):
-    chance, path = random.Random(0), tmp_path / "noise.db"
+    rng, path = random.Random(0), tmp_path / "noise.db"
     monkeypatch.setattr(read_ahead, "_blocks_read", itertools.count().__next__)
     circle = b"\x05" + bytes(7) + (1).to_bytes(4)  # a page that is its own child
-    for start in [circle, *(b"\x05" + chance.randbytes(chance.randrange(600)) for _ in range(200))]:
-        path.write_bytes(start.ljust(chance.choice([0, 512]), b"\xff"))
+    for start in [circle, *(b"\x05" + rng.randbytes(rng.randrange(600)) for _ in range(200))]:
+        path.write_bytes(start.ljust(rng.choice([0, 512]), b"\xff"))
         hints = ReadAhead(path, 512, 1)
         hints.announce([0, 7, 2**31 - 1])
         assert start != circle or hints.leaves_of([7]) == []

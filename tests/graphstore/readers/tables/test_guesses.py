@@ -81,8 +81,8 @@ def test_an_implausible_reading_stops_and_its_advice_gives_the_graph(load, text,
 
 
 def test_row_numbers_are_found_in_the_head_of_a_large_graph(load):
-    chance = random.Random(1)
-    rows = (f"{10**7 + n} {chance.randrange(10**6)} {chance.randrange(10**6)}\n" for n in range(3000))
+    rng = random.Random(1)
+    rows = (f"{10**7 + n} {rng.randrange(10**6)} {rng.randrange(10**6)}\n" for n in range(3000))
     assert "pass --columns 2,3" in load.refusal("".join(rows))
 
 
@@ -101,9 +101,9 @@ def test_what_is_no_list_of_edges_is_refused(load, text, cause):
 
 def trees():
     for seed in range(12):
-        chance = random.Random(seed)
-        size = chance.choice([7, 12, 60, 1500])
-        yield [(child, chance.randrange(1, child), chance.randint(1, 9)) for child in range(2, size + 2)]
+        rng = random.Random(seed)
+        size = rng.choice([7, 12, 60, 1500])
+        yield [(child, rng.randrange(1, child), rng.randint(1, 9)) for child in range(2, size + 2)]
 
 
 @pytest.mark.parametrize(
@@ -141,10 +141,10 @@ def test_a_tree_loads_though_every_child_is_different(load, header, form):
     "form", ["{0} {1}", "{0},{1},{w}", "{0} {1} {w} 17000000{w}{w}", "{0}\t{1}\t{w}\t0\t1\t0\t{w}"]
 )
 def test_plain_edge_lists_are_left_alone(load, graph, form):
-    chance = random.Random(2)
+    rng = random.Random(2)
     for first in (0, 1, 1_500_000_000):
         pairs = [(str(first + tail), str(first + head)) for tail, head in graph.edges]
-        text = "".join(form.format(*pair, w=chance.randint(1, 5)) + "\n" for pair in pairs)
+        text = "".join(form.format(*pair, w=rng.randint(1, 5)) + "\n" for pair in pairs)
         assert load(text).keys() == unweighted(*pairs).keys()
 
 
