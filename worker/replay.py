@@ -12,11 +12,11 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, Message, Topic
 from worker.errors import ServiceError
 from worker.kafka import headers
 from worker.kafka.acls import Acl
-from worker.kafka.connection import Connection
+from worker.kafka.connection import Connection, connect
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topic_watcher import TopicWatcher
-from worker.kafka.topics import bounds
+from worker.kafka.topics import explained
 
 _TIMEOUT_SECONDS = 30
 
@@ -50,16 +50,14 @@ def replay(settings: KafkaSettings, source: str, target: str, group: str, codes:
     It stops where the topic ended at the start, so a request that fails again does not go round for ever.
     Each code has a group of its own, which keeps its place.
     """
-    connection, replayed = Connection(settings), Replayed()
+    connection, replayed = connect(settings, source, _TIMEOUT_SECONDS), Replayed()
     try:
         consumers = {code: connection.consumer(f"{group}.replay.{code}", commits=False) for code in codes}
-        first = next(iter(consumers.values()))
-        connection.insist(first, source, _TIMEOUT_SECONDS)
         # Letters that were sent before a commit was denied would be sent again by every later run.
         groups = (Acl("Read", "group", f"{group}.replay.{code}") for code in codes)
         connection.require(Acl("Read", "topic", source), *groups)
         watcher = TopicWatcher(connection.observer(), source)
-        ranges = bounds(first, source, _TIMEOUT_SECONDS)
+        ranges = _bounds(next(iter(consumers.values())), source)
         watcher.describe()
         publisher = Publisher(connection, target, _TIMEOUT_SECONDS)
         for partition, (start, end) in ranges.items():
@@ -83,6 +81,21 @@ def replay(settings: KafkaSettings, source: str, target: str, group: str, codes:
     except KafkaException as error:
         raise ServiceError(f"cannot replay {source}: {error.args[0].str()}") from None
     return replayed
+
+
+def _bounds(consumer: Consumer, topic: str) -> dict[int, tuple[int, int]]:
+    """The first offset and the end of each partition. Raises `ServiceError` for a topic that is missing."""
+    try:
+        found = consumer.list_topics(topic, timeout=_TIMEOUT_SECONDS).topics[topic]
+        if found.error:
+            raise KafkaException(found.error)
+        return {
+            number: consumer.get_watermark_offsets(TopicPartition(topic, number), _TIMEOUT_SECONDS)
+            for number in found.partitions
+        }
+    except KafkaException as error:
+        reason = explained(error.args[0], Acl("Read", "topic", topic))
+        raise ServiceError(f"cannot read {topic}: {reason}") from None
 
 
 def _letters(

@@ -31,8 +31,9 @@ class ServedStore:
         self.handler.check(self.handler.graph)
         self._announce()
 
-    def catch_up(self, shutdown: Shutdown, health: Health) -> None:
-        """Return once the graph is fit to serve. A snapshot is from the start."""
+    def catch_up(self, shutdown: Shutdown, health: Health) -> bool:
+        """True once the graph is fit to serve, as a snapshot always is. False if asked to stop first."""
+        return not shutdown.requested
 
     def refresh(self, has_requests: bool) -> None:
         """Switch if the store has changed. Raises `StoreError` if that leaves no graph to serve."""

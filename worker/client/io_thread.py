@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from time import monotonic
 
-from confluent_kafka import Consumer, KafkaException
+from confluent_kafka import KafkaException
 
 from worker.client.pending import PendingRequests
 from worker.client.result_reader import ResultReader
@@ -29,7 +29,7 @@ _FETCHES = {"max.partition.fetch.bytes": str(2**18)}
 
 
 class IoThread:
-    """`run` carries the calls' requests and results until the calls are closed.
+    """`run` carries the pending requests and their results until `pending` is closed.
 
     `progressed_at` is when it last connected or brought a result.
     """
@@ -46,7 +46,7 @@ class IoThread:
         self._busy_at = self._listed_at = 0.0
 
     def outage(self) -> str | None:
-        return None if self._connection.up else self._connection.outage
+        return None if self._connection.is_up else self._connection.outage
 
     def skip_backlog(self) -> None:
         """For a call that gave up. It may have been behind a backlog, and the next should not be."""
@@ -68,10 +68,11 @@ class IoThread:
 
     def _serve(self, clients: ExitStack) -> None:
         self._connection = connection = Connection(self._settings)
+        clients.callback(connection.close)
         # librdkafka demands a group's name, but a consumer that never subscribes or commits joins none.
         consumer = connection.consumer("lemon-client", commits=False)
         clients.callback(consumer.close)
-        if not self._reach(consumer):
+        if not self._reach():
             return
         publisher = Publisher(connection, self._input_topic)
         clients.callback(publisher.discard)
@@ -80,21 +81,17 @@ class IoThread:
         while not self._pending.closed:
             self._turn(publisher, results)
 
-    def _reach(self, consumer: Consumer) -> bool:
-        """Whether a broker answered before the calls were closed."""
+    def _reach(self) -> bool:
+        """Whether a broker answered before the client was closed."""
         probes = iter(_PROBES_SECONDS)
         while not self._pending.closed:
-            if not self._pending.unsent():
-                consumer.poll(0)  # or its errors would pile up
-                self._pending.wait_for_any(_IDLE_SECONDS)
-            elif self._connection.first_contact(
-                consumer, self._input_topic, next(probes, _PROBES_SECONDS[-1])
-            ):
+            if self._connection.contact(self._input_topic, next(probes, _PROBES_SECONDS[-1])):
                 self.progressed_at = monotonic()
                 return True
         return False
 
     def _turn(self, publisher: Publisher, results: ResultReader) -> None:
+        self._connection.contact(self._input_topic)
         if not self._pending.count_in_flight():
             self._pending.wait_for_any(_IDLE_SECONDS / 4)
             if monotonic() - self._busy_at > _IDLE_SECONDS:
@@ -105,7 +102,7 @@ class IoThread:
             self._listed_at = monotonic()
         wait_seconds = _POLL_SECONDS if self._pending.count_in_flight() else 0
         if self._pending.unsent():
-            # The tail starts first, so that a result that comes at once is not missed.
+            # The reader starts first, so that a result that comes at once is not missed.
             wait_seconds = _POLL_SECONDS if results.start() and self._send(publisher) else _RETRY_SECONDS
         publisher.check()
         for token, data in results.read(wait_seconds):

@@ -71,7 +71,6 @@ class ResultReader:
             found = self._consumer.list_topics(self._topic, timeout=_ASK_SECONDS).topics[self._topic]
         except KafkaException:
             return set()
-        self._connection.up = True
         # A broker that has just started may not know the topic yet, which must not fail calls in flight.
         if found.error and found.error.code() != KafkaError.LEADER_NOT_AVAILABLE and not self._partitions:
             raise ServiceError(f"cannot read {self._topic}: {explained(found.error, self._acl)}")

@@ -16,7 +16,7 @@ from worker.client.io_thread import IoThread
 from worker.client.pending import PendingRequests, tokens
 from worker.errors import ServiceError, TimedOut
 from worker.kafka import headers
-from worker.kafka.connection import Connection
+from worker.kafka.connection import connect
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
 from worker.messages.envelopes import ReadAvro
@@ -118,9 +118,7 @@ class Transport:
 
 def publish(settings: KafkaSettings, topic: str, requests: Sequence[bytes], timeout_seconds: float) -> None:
     """Return once the broker has the requests. This needs no ACL for the output topic."""
-    connection = Connection(settings)
-    connection.insist(connection.consumer("lemon-client", commits=False), topic, timeout_seconds)
-    publisher = Publisher(connection, topic, timeout_seconds)
+    publisher = Publisher(connect(settings, topic, timeout_seconds), topic, timeout_seconds)
     for request, token in zip(requests, tokens(), strict=False):
         publisher.send(token, request, [(headers.SUBMISSION, token)])
     publisher.flush()

@@ -16,6 +16,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from worker.demo.broker import CLIENT_SETTINGS
 from worker.errors import ServiceError
+from worker.observability.logs import READY
 
 
 @contextmanager
@@ -57,7 +58,7 @@ def _follow_log(log: IO[bytes], ready: SimpleQueue[int | None], tell: Callable[[
         port = entry.get("port", port)
         if entry["level"] != "info":
             tell(entry["message"])
-        elif entry["message"].startswith("ready"):
+        elif entry.get("event") == READY:
             ready.put(port)
     ready.put(None)
 

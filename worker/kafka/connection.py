@@ -31,21 +31,27 @@ AnyClient = TypeVar("AnyClient")
 
 
 class Connection:
-    """Makes the clients and hears their errors. `up` is False from losing all brokers to the next `probe`.
-
-    `denial` names the ACL that a worker is waiting for.
-    """
+    """Makes the clients and hears their errors. Nothing is connected before the first client is made."""
 
     def __init__(self, settings: KafkaSettings) -> None:
-        self.up = False
-        self.denial: str | None = None
         self._settings = settings
+        self._is_up = False
+        self._was_ever_up = False  # until then an error of TLS or SASL is raised, and later on it is logged
         self._last_failure: str | None = None
         self._auth_error: AuthError | None = None
-        self._starting = True  # then a refusal is raised, and later on it is logged
         self._reads: list[Acl] = []
         self._askers: dict[Client, AdminClient] = {}
         self._logged_at: dict[int, float] = {}
+
+    @property
+    def is_up(self) -> bool:
+        """False from the start, and from losing all brokers, until the next `contact`."""
+        return self._is_up
+
+    def check_settings(self) -> None:
+        """Raise `SettingError` now, rather than once a broker has answered."""
+        self._asker("consumer")
+        self.producer()
 
     def consumer(self, group: str, *, commits: bool = True) -> Consumer:
         """`commits` is whether it commits stored offsets by itself."""
@@ -81,39 +87,32 @@ class Connection:
         silence = "no answer (check the address, and that security.protocol suits the listener)"
         return f"cannot reach Kafka at {brokers}: {self._last_failure or silence}"
 
-    def why_unusable(self) -> str | None:
+    def why_down(self) -> str | None:
         """In a few words, for the readiness probe."""
-        if self.up:
-            return self.denial
+        if self._is_up:
+            return None
         return self._auth_error.cause if self._auth_error else "no broker can be reached"
 
-    def probe(self, consumer: Consumer, topic: str, seconds: float = _PROBE_SECONDS) -> bool:
-        """Whether a broker answers a question about the topic, which need not exist."""
-        try:
-            consumer.list_topics(topic, timeout=seconds)
-        except KafkaException:
-            return False
-        self.up, self._auth_error = True, None
-        return True
+    def contact(self, topic: str, seconds: float = _PROBE_SECONDS) -> bool:
+        """Whether the cluster is up. If it was not, this blocks for about that long to ask a broker.
 
-    def first_contact(self, consumer: Consumer, topic: str, seconds: float = _PROBE_SECONDS) -> bool:
-        """As `probe`, but raises `ServiceError` for a refusal, which at the start is a wrong setting."""
-        reached = self.probe(consumer, topic, seconds)
-        consumer.poll(0)  # runs the error callback; nothing is subscribed yet
-        if not reached:
-            self._raise_auth_error("consumer")
-        self.up, self._starting = reached, not reached
-        return reached
-
-    def insist(self, consumer: Consumer, topic: str, timeout_seconds: float) -> None:
-        """Make first contact, or raise `ServiceError`."""
-        deadline = monotonic() + timeout_seconds
-        while not self.first_contact(consumer, topic):
-            if monotonic() > deadline:
-                raise ServiceError(self.outage)
+        The question is about the topic, which need not exist. Raises `ServiceError` if a broker that has
+        never let us in refuses, since that is a wrong setting.
+        """
+        asker, deadline = self._asker("consumer"), monotonic() + seconds
+        asker.poll(0)  # runs the error callback
+        while not self._is_up and monotonic() < deadline:
+            has_answered = _answers(asker, topic, min(seconds, _PROBE_SECONDS))
+            asker.poll(0)
+            if has_answered:
+                self._is_up = self._was_ever_up = True
+                self._auth_error = None
+            elif not self._was_ever_up:
+                self._raise_auth_error("consumer")
+        return self._is_up
 
     def require(self, *acls: Acl) -> None:
-        """Raises `Denied` for the first that is lacking, and `ServiceError` for a refusal.
+        """Raises `Denied` for the first that is lacking, and `ServiceError` for an error of TLS or SASL.
 
         Ask before making a producer: one that may write nowhere fails for good.
         """
@@ -121,36 +120,39 @@ class Connection:
         for acl in acls:
             # Reading may have credentials of its own.
             user: Client = "consumer" if acl.operation == "Read" else "admin"
-            if user not in self._askers:
-                self._askers[user] = self.observer(user)
-            allowed = is_allowed(self._askers[user], acl)
-            self._hear(self._askers[user], user)
-            if allowed is None:  # using the right will tell
+            allowed = is_allowed(self._asker(user), acl)
+            self._auth_error = None
+            self._asker(user).poll(0)
+            if allowed is None:  # if there is no other error, using the ACL will tell
                 del self._askers[user]
+                self._raise_auth_error(user)
             elif not allowed:
                 raise Denied(acl)
+        self._askers.pop("admin", None)
+
+    def close(self) -> None:
+        """Let go of its own clients. Those that it made for others are theirs to close."""
         self._askers.clear()
 
     def on_consumer_error(self, error: KafkaError) -> None:
         """For an error that `poll` returns. Raises `ServiceError` unless the client will recover.
 
-        That is `Denied` if a right that was required has been taken away.
+        That is `Denied` if an ACL that was required has been taken away.
         """
         for acl in self._reads:
             if acl.is_denied_by(error):
                 raise Denied(acl)
         if error.fatal() or error.code() == KafkaError._FATAL:
             raise ServiceError(f"the consumer has failed for good: {error.str()}")
-        # Every consumer looks for its group, even one that never joins it and so needs no right to it.
+        # Every consumer looks for its group, even one that never joins it and so needs no ACL for it.
         if error.code() not in (KafkaError._PARTITION_EOF, KafkaError.GROUP_AUTHORIZATION_FAILED):
             self._warn(error, explained(error))
 
-    def _hear(self, admin: AdminClient, user: Client) -> None:
-        """Run the error callback of a client that is only starting, and raise a refusal."""
-        was_up, self._starting, self._auth_error = self.up, True, None
-        admin.poll(0)
-        self.up, self._starting = was_up, False
-        self._raise_auth_error(user)
+    def _asker(self, user: Client) -> AdminClient:
+        """It is kept, since it learns of every broker, and those in the settings may go away."""
+        if user not in self._askers:
+            self._askers[user] = self.observer(user)
+        return self._askers[user]
 
     def _raise_auth_error(self, user: Client) -> None:
         if self._auth_error:
@@ -164,10 +166,10 @@ class Connection:
 
     def _on_error(self, error: KafkaError) -> None:
         if error.code() == KafkaError._ALL_BROKERS_DOWN:
-            self.up = False
+            self._is_up = False
         elif auth_error := auth_error_in(error, self._settings.given):
             self._auth_error = auth_error
-            if not self._starting:
+            if self._was_ever_up:
                 self._warn(error, str(auth_error))
         elif error.code() in _OUTAGES:
             self._last_failure = error.str()
@@ -191,6 +193,22 @@ class Connection:
             raise SettingError(f"Kafka's settings: {error.args[0].str()}") from None
         except (TypeError, ValueError) as error:  # a name that the Python binding keeps for an object
             raise SettingError(f"Kafka's settings: {error}") from None
+
+
+def connect(settings: KafkaSettings, topic: str, timeout_seconds: float) -> Connection:
+    """For a command that does not wait for ever. Raises `ServiceError` if there is no contact in time."""
+    connection = Connection(settings)
+    if not connection.contact(topic, timeout_seconds):
+        raise ServiceError(connection.outage)
+    return connection
+
+
+def _answers(asker: AdminClient, topic: str, seconds: float) -> bool:
+    try:
+        asker.list_topics(topic, timeout=seconds)
+    except KafkaException:
+        return False
+    return True
 
 
 def _uses_oauth(settings: dict[str, str]) -> bool:

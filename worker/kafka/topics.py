@@ -3,7 +3,7 @@
 import logging
 from dataclasses import astuple, dataclass
 
-from confluent_kafka import Consumer, KafkaError, KafkaException, TopicPartition
+from confluent_kafka import KafkaError, KafkaException
 from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
@@ -58,18 +58,3 @@ def explained(error: KafkaError, acl: Acl | None = None) -> str:
         return acl.denial
     missing = error.code() in (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError._UNKNOWN_TOPIC)
     return error.str() + " (`serve --create-topics` makes missing topics)" * missing
-
-
-def bounds(consumer: Consumer, topic: str, timeout_seconds: float) -> dict[int, tuple[int, int]]:
-    """The first offset and the end of each partition. Raises `ServiceError` for a topic that is missing."""
-    try:
-        found = consumer.list_topics(topic, timeout=timeout_seconds).topics[topic]
-        if found.error:
-            raise KafkaException(found.error)
-        return {
-            number: consumer.get_watermark_offsets(TopicPartition(topic, number), timeout_seconds)
-            for number in found.partitions
-        }
-    except KafkaException as error:
-        reason = explained(error.args[0], Acl("Read", "topic", topic))
-        raise ServiceError(f"cannot read {topic}: {reason}") from None

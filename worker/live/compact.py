@@ -5,6 +5,8 @@ from contextlib import closing
 from time import monotonic
 from typing import NamedTuple
 
+from confluent_kafka import KafkaException
+
 from graphstore.adapter import Totals
 from graphstore.live.folding import folded
 from graphstore.live.graph import LiveGraph
@@ -12,10 +14,10 @@ from graphstore.position import Position
 from graphstore.stores import Store
 from worker.errors import ServiceError
 from worker.kafka.acls import Acl
-from worker.kafka.connection import Connection
+from worker.kafka.connection import connect
 from worker.kafka.settings import KafkaSettings
 from worker.kafka.topic_watcher import TopicWatcher
-from worker.kafka.topics import bounds
+from worker.kafka.topics import explained
 from worker.live.follower import Follower
 from worker.live.reader import EdgeReader
 from worker.messages.envelopes import Decoding
@@ -36,13 +38,15 @@ def compact(
     store: Store, settings: KafkaSettings, topic: str, decoding: Decoding, from_oldest: bool
 ) -> Compacted:
     """All that the topic holds now. The store is replaced only if nothing else has replaced it meanwhile."""
-    stamp, connection = store.stamp(), Connection(settings)
+    stamp = store.stamp()
     with closing(store.open()) as base:
-        with closing(connection.consumer("lemon-compact", commits=False)) as scout:
-            connection.insist(scout, topic, _TIMEOUT_SECONDS)
-            connection.require(Acl("Read", "topic", topic))
-            bounds(scout, topic, _TIMEOUT_SECONDS)  # for its error, if the topic is missing
+        connection = connect(settings, topic, _TIMEOUT_SECONDS)
+        connection.require(acl := Acl("Read", "topic", topic))
         watcher, graph = TopicWatcher(connection.observer(), topic), LiveGraph(base)
+        try:
+            watcher.describe()
+        except KafkaException as error:  # or a missing topic would be waited for
+            raise ServiceError(f"cannot read {topic}: {explained(error.args[0], acl)}") from None
         with closing(EdgeReader(connection, watcher, base.position, from_oldest)) as reader:
             follower, progressed_at = Follower(graph, reader, decoding, math.inf), monotonic()
             watcher.start(is_thorough=True)

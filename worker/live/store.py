@@ -53,7 +53,7 @@ class LiveStore(ServedStore):
         metrics.EDGE_FRESHNESS.set_function(lambda: monotonic() - self._current.reader.fresh_at)
         metrics.SNAPSHOT_EXPIRED.set_function(lambda: self._current.reader.has_expired())
 
-    def catch_up(self, shutdown: Shutdown, health: Health) -> None:
+    def catch_up(self, shutdown: Shutdown, health: Health) -> bool:
         self._watcher.start(is_thorough=True)
         reported = None
         while not (self._current.reader.is_caught_up or shutdown.requested):
@@ -69,6 +69,7 @@ class LiveStore(ServedStore):
                 log.warning("waiting for the edge topic %s: %s", self._watcher.topic, explained(failure))
             sleep(self.patience_seconds / 4)
         health.catching_up = False
+        return not shutdown.requested
 
     def refresh(self, has_requests: bool) -> None:
         """Events get as much time as their turn is late, and then rest for as long as they took."""

@@ -1,13 +1,12 @@
 """Publishing edges as events."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from pathlib import Path
 
 from graphstore.builder.sources import Origin
 from graphstore.readers.reading import Ledger
 from graphstore.readers.settings import ReadSettings
-from worker.kafka.connection import Connection
+from worker.kafka.connection import connect
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
 from worker.messages import event
@@ -27,10 +26,7 @@ def edges_in(store: Path, *, deleted: bool) -> Iterator[Edge]:
 
 def publish(settings: KafkaSettings, topic: str, edges: Iterable[Edge]) -> dict[str, int]:
     """Returns, once the broker has them all, the last offset in each partition, in the form of `after`."""
-    connection = Connection(settings)
-    with closing(connection.consumer("lemon-update", commits=False)) as scout:
-        connection.insist(scout, topic, _TIMEOUT_SECONDS)
-    publisher = Publisher(connection, topic, _TIMEOUT_SECONDS)
+    publisher = Publisher(connect(settings, topic, _TIMEOUT_SECONDS), topic, _TIMEOUT_SECONDS)
     for edge in edges:
         publisher.send(*event.encode(*edge), [])
     publisher.flush()

@@ -20,6 +20,7 @@ class Health:
     ) -> None:
         self.delivery_stalled = False
         self.catching_up = False
+        self.missing_acl: str | None = None
         self._outage: str | None = None
         self._away: str | None = None
         self._stuck_seconds = stuck_seconds
@@ -34,11 +35,14 @@ class Health:
     def report_outage(self, outage: Exception | None) -> None:
         """One of `OUTAGES`, or None when all works. Its start and its end are logged."""
         before = self._away
-        away = None if outage is None else "schema_registry" if isinstance(outage, Outage) else "store"
-        self._outage, self._away = str(outage) if outage else None, away
-        if away != before:
+        if outage is None:
+            self._outage = self._away = None
+        else:
+            self._outage = str(outage)
+            self._away = "schema_registry" if isinstance(outage, Outage) else "store"
+        if self._away != before:
             for service, gauge in metrics.OUTAGE.items():
-                gauge.set(service == away)
+                gauge.set(service == self._away)
             if outage:
                 log.error("%s; requests wait until it works", outage)
             elif before:
@@ -62,7 +66,7 @@ class Health:
             return outage
         if self._last_beat == math.inf:
             return "starting"
-        if reason := self._why_no_kafka():
+        if reason := self._why_no_kafka() or self.missing_acl:
             return reason
         if self.delivery_stalled:
             return "results are not being delivered"

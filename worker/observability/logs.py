@@ -10,6 +10,8 @@ from typing import Any
 
 from lemon.printable import printable
 
+READY = "ready"  # the `event` of the line with which a worker begins to read requests
+
 _STANDARD_FIELDS = vars(logging.makeLogRecord({})).keys() | {"message", "asctime"}
 
 Kind = tuple[str, int, str | None]  # the place in the source, and the error code of a request

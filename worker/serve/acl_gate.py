@@ -36,7 +36,7 @@ class AclGate:
         """True once nothing is denied, and False if asked to stop first."""
         admin = None
         while not shutdown.requested:
-            if self._connection.denial:
+            if self._health.missing_acl:
                 self._health.beat()
                 sleep(_RETRY_SECONDS)
             try:
@@ -47,11 +47,11 @@ class AclGate:
             except Denied as denial:
                 self.report(denial)
             else:
-                self._connection.denial = None
+                self._health.missing_acl = None
                 return True
         return False
 
     def report(self, denial: Denied) -> None:
-        if self._connection.denial != str(denial):
-            self._connection.denial = str(denial)
+        if self._health.missing_acl != str(denial):
+            self._health.missing_acl = str(denial)
             log.error("%s; waiting until one does", denial)

@@ -41,7 +41,7 @@ class Loop:
                 self._inbox.offsets.answered(message)
             if monotonic() >= due:
                 self._checkpoint()
-                self._monitor.look_around()
+                self._monitor.report(self._inbox)
                 due = monotonic() + _CHECKPOINT_SECONDS
 
     def close(self) -> None:

@@ -1,9 +1,7 @@
-"""The worker process, put together."""
+"""The worker process, from its start to its end."""
 
 import gc
 import logging
-from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
 
 from confluent_kafka import KafkaException
@@ -24,6 +22,7 @@ from worker.messages.formats import Writer
 from worker.observability import metrics, tracing
 from worker.observability.endpoints import serve_endpoints
 from worker.observability.health import Health
+from worker.observability.logs import READY
 from worker.serve.acl_gate import AclGate
 from worker.serve.deferred import DeferredRequests
 from worker.serve.inbox import Inbox, Stale
@@ -68,78 +67,87 @@ class Config:
 
 def serve(config: Config, shutdown: Shutdown) -> int:
     """Run until stopped, and return the exit status. Raises `SettingError`; other failures are logged."""
-    with ExitStack() as closing:
-        return _serve(config, shutdown, closing)
-
-
-def _serve(config: Config, shutdown: Shutdown, closing: ExitStack) -> int:
-    loop = None
     try:
-        for loop, admission in _loops(config, shutdown, closing):
-            try:
-                loop.run(lambda: shutdown.requested)
-                break
-            except Denied as denial:
-                admission.report(denial)
-            except Stale as reason:
-                log.warning("%s", reason)
-            spent, loop = loop, None
-            spent.close()
-        status = 0
+        return _start(config, shutdown)
     except SettingError:
         raise
     except Exception as error:
-        expected = isinstance(error, StoreError | ServiceError | KafkaException)
-        log.critical("stopping: %s", error, exc_info=not expected)
-        status = 1
-    shutdown.begin(status)
-    if loop is not None:
-        try:
-            loop.close()
-        except (ServiceError, KafkaException) as error:
-            log.error("cannot drain; requests since the last commit will be answered again: %s", error)
-            return 1
-        log.info("drained and stopped")
-    return status
+        _begin_to_fail(error, shutdown)
+        return 1
 
 
-def _loops(config: Config, shutdown: Shutdown, closing: ExitStack) -> Iterator[tuple[Loop, AclGate]]:
-    """The loop, and a new one with new clients after a denial or a new input topic, which spoil the old."""
+def _start(config: Config, shutdown: Shutdown) -> int:
     connection = Connection(config.kafka)
-    scout = Inbox(connection, config.input_topic, config.group)
-    connection.producer()  # only so that a wrong setting is reported at once
-    health = Health(config.stuck_seconds, shutdown, connection.why_unusable)
+    connection.check_settings()
+    health = Health(config.stuck_seconds, shutdown, connection.why_down)
     health.catching_up = config.edge_topic is not None
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 
-    if (store := _opened(config, connection, health, shutdown)) is None:
-        return
+    store = _wait_for_store(config, connection, health, shutdown)
+    if store is None:
+        return 0
     tracer = tracing.from_environment(config.group)
     modes.warm_up()
     gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
 
     topics = Topics(config.input_topic, config.output_topic, config.dead_letter_topic, config.edge_topic)
-    Monitor(connection, scout, store, health).wait_for_broker(shutdown)
-    scout.close()  # it may hold a denial that is out of date by the time we are admitted
-    del scout
+    monitor = Monitor(connection, topics.input, store, health)
+    while not shutdown.requested and not monitor.check_broker():
+        pass
+
     partitions = config.partitions if config.create_topics else None
-    admission = AclGate(connection, topics, config.group, partitions, health)
-    replies = closing.enter_context(Replies(connection, topics, config.reply_prefix))
-    while admission.wait(shutdown):
-        store.catch_up(shutdown, health)
-        if shutdown.requested:
-            return
-        inbox, outbox = Inbox(connection, topics.input, config.group), Outbox(connection.producer(), health)
-        deferred = DeferredRequests(inbox.offsets, config.after_timeout)
-        responder = Responder(store, topics, health, config.writer, replies, tracer, deferred, config.max_age)
-        monitor = Monitor(connection, inbox, store, health)
-        monitor.look_around()
-        log.info("ready: reading %s as the group %s", topics.input, config.group)
-        yield Loop(inbox, responder, outbox, monitor), admission
+    gate = AclGate(connection, topics, config.group, partitions, health)
+    with Replies(connection, topics, config.reply_prefix) as replies:
+        # A denial or a new input topic spoils the consumer and the producer, so each pass has new ones.
+        while gate.wait(shutdown) and store.catch_up(shutdown, health):
+            inbox, outbox = (
+                Inbox(connection, topics.input, config.group),
+                Outbox(connection.producer(), health),
+            )
+            deferred = DeferredRequests(inbox.offsets, config.after_timeout)
+            responder = Responder(
+                store, topics, health, config.writer, replies, tracer, deferred, config.max_age
+            )
+            loop = Loop(inbox, responder, outbox, monitor)
+            monitor.watch(inbox)
+            log.info("ready: reading %s as the group %s", topics.input, config.group, extra={"event": READY})
+            try:
+                loop.run(lambda: shutdown.requested)
+            except Denied as denial:
+                gate.report(denial)
+            except Stale as reason:
+                log.warning("%s", reason)
+            except Exception as error:
+                _begin_to_fail(error, shutdown)
+                _drain(loop)
+                return 1
+            else:
+                return _drain(loop)
+            loop.close()
+    return 0
 
 
-def _opened(config: Config, connection: Connection, health: Health, shutdown: Shutdown) -> ServedStore | None:
+def _begin_to_fail(error: Exception, shutdown: Shutdown) -> None:
+    is_expected = isinstance(error, StoreError | ServiceError | KafkaException)
+    log.critical("stopping: %s", error, exc_info=not is_expected)
+    shutdown.begin(exit_status=1)
+
+
+def _drain(loop: Loop) -> int:
+    """Returns the exit status."""
+    try:
+        loop.close()
+    except (ServiceError, KafkaException) as error:
+        log.error("cannot drain; requests since the last commit will be answered again: %s", error)
+        return 1
+    log.info("drained and stopped")
+    return 0
+
+
+def _wait_for_store(
+    config: Config, connection: Connection, health: Health, shutdown: Shutdown
+) -> ServedStore | None:
     """It waits for a database that is away. None if asked to stop first."""
 
     def handler_for(graph: Graph) -> Handler:
