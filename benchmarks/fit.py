@@ -1,14 +1,11 @@
 """Fit all the default preset's weights, and measure them with each family of graphs left out of the fit.
 
-It rewrites lemon/guided/default_networks.py and the weights in lemon/guided/boundary_terms.py.
-Every run gives the same weights.
+It writes lemon/guided/weights/default.json. Every run gives the same weights.
 """
 
 import multiprocessing
 import os
-import re
 from collections.abc import Sequence
-from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy starts: a sum's rounding depends on the threads
 
@@ -18,7 +15,7 @@ import numpy as np
 from benchmarks.support import data, training_set
 from benchmarks.support.measures import measure, print_measures
 from benchmarks.support.training_set import TrainingCase
-from lemon import Profile, guided
+from lemon import Profile
 from lemon.calibration.training import (
     Example,
     logistic_gradient,
@@ -28,7 +25,8 @@ from lemon.calibration.training import (
     train,
 )
 from lemon.guided.boundary import Candidates, choose_size
-from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.boundary_terms import BOUNDARY_TERMS
+from lemon.guided.constants import DEFAULT_WEIGHTS
 from lemon.guided.cut_terms import SHAPE_TERMS
 from lemon.guided.doubtful_seeds import doubted
 from lemon.guided.network import outputs
@@ -40,7 +38,7 @@ SMALL = 250  # the first look's rule learns only from cases whose best cut is wi
 PRICE, PRICE_IN_LARGE_GRAPH = 0.025, 0.07
 CATCH = 0.8  # what it is worth to catch a wrong seed
 # Products of terms are there for the linear rule. A network that has them does worse on other graphs.
-PRODUCTS = [at for at, name in enumerate(WEIGHTS) if len(set(name.split("*"))) > 1]
+PRODUCTS = [at for at, name in enumerate(BOUNDARY_TERMS) if len(set(name.split("*"))) > 1]
 # These tell which graph a case is from, more than how good its answer is.
 TELLTALES = ("volume_share", "root_volume_share", "links_each", "filled_pairs", "inner_degree*inner_degree")
 
@@ -57,7 +55,7 @@ def fitted(records: Sequence[TrainingCase]) -> Profile:
     cut = train([each.scored.example for each in clean], ranking_gradient, 28, 3e-4, 2 * STEPS, PRODUCTS)
     small = [each for each in clean if each.scored.cuts.sizes[each.scored.f1.argmax()] <= SMALL]
     examples = [
-        Example(each.first_terms[:, : len(WEIGHTS)], each.scored.f1[: each.scored.cuts.split])
+        Example(each.first_terms[:, : len(BOUNDARY_TERMS)], each.scored.f1[: each.scored.cuts.split])
         for each in small
     ]
     boundary = train(examples, ranking_gradient, 0, 3e-4, STEPS)[:-2, 0].round(2)
@@ -65,7 +63,7 @@ def fitted(records: Sequence[TrainingCase]) -> Profile:
     needs, firsts, wides = [], [], []
     for (_, scored, terms, _, _, is_large), caught in zip(records, is_caught, strict=True):
         sizes, choice = scored.cuts.sizes[: len(terms)], scored.choice(cut)
-        size = choose_size(Candidates(sizes, terms[:, : len(WEIGHTS)].astype(float)), boundary)
+        size = choose_size(Candidates(sizes, terms[:, : len(BOUNDARY_TERMS)].astype(float)), boundary)
         row = np.flatnonzero(sizes == size)
         gain = scored.f1[choice.cut] - scored.f1[row] - (PRICE_IN_LARGE_GRAPH if is_large else PRICE)
         needs.append(Example(terms[row], np.array([CATCH]) if caught else gain))
@@ -86,7 +84,7 @@ def fitted(records: Sequence[TrainingCase]) -> Profile:
         "cut": cut,
         "confidence": _confidence(wides),
     }
-    weights = tuple(zip(WEIGHTS, boundary.tolist(), strict=True))
+    weights = tuple(zip(BOUNDARY_TERMS, boundary.tolist(), strict=True))
     return Profile(boundary=weights, networks=tuple(named(*each) for each in networks.items()))
 
 
@@ -97,25 +95,6 @@ def _confidence(examples: Sequence[Example]) -> np.ndarray:
     weights = np.hstack([np.mean([each[:, :1] for each in fits], axis=0), *(each[:, 1:] for each in fits)])
     weights[-1] /= len(fits)
     return weights.round(4) + 0.0
-
-
-def write(profile: Profile, folder: Path) -> None:
-    terms, weights = folder / "boundary_terms.py", dict(profile.boundary or ())
-    rewritten = re.sub(
-        r'term\("(.+?)", [-\d.]+,', lambda at: f'term("{at[1]}", {weights[at[1]]},', terms.read_text()
-    )
-    lines = [
-        '"""The default networks, a row for each term. `python -m benchmarks.fit` writes this file."""\n',
-        "# ruff: noqa: E501\n# fmt: off\nNETWORKS: dict[str, dict[str, tuple[float, ...]]] = {",
-    ]
-    for name, rows in profile.networks:
-        lines += [
-            f'    "{name}": {{',
-            *(f'        "{term}": {row},' for term, row in rows if any(row)),
-            "    },",
-        ]
-    terms.write_text(rewritten)
-    (folder / "default_networks.py").write_text("\n".join([*lines, "}\n"]))
 
 
 def without(family: str | None) -> tuple[Profile, dict[str, np.ndarray]]:
@@ -136,10 +115,10 @@ def main(left_out: bool) -> None:
         _records[:] = [
             each for some in pool.imap(training_set.records, training_set.sources()) for each in some
         ]
-    families = list(dict.fromkeys(row.family for row in data.ROWS.values())) * left_out
+    families = list(dict.fromkeys(row.family for row in data.ROWS.values())) if left_out else []
     with processes.Pool() as pool:
         (whole, _), *others = pool.map(without, [None, *families], 1)
-    write(whole, Path(guided.__path__[0]))
+    whole.save(DEFAULT_WEIGHTS)
     print(f"Fitted to {len(_records):,} cases.")
     if measured := {name: its for _, some in others for name, its in some.items()}:
         print_measures(

@@ -85,7 +85,7 @@ def _number(text: str) -> float:
 
 
 def _from_document(document: Any) -> Profile:
-    from lemon.guided.boundary_terms import WEIGHTS  # not before it is needed, since it imports numba
+    from lemon.guided.boundary_terms import BOUNDARY_TERMS  # not sooner, since it imports numba
     from lemon.guided.constants import RANKING, ROWS
 
     version = document.get("format_version") if isinstance(document, dict) else None
@@ -105,7 +105,7 @@ def _from_document(document: Any) -> Profile:
     return Profile(
         Options.of(options or {}),
         _numbers("ranking constant", document.get("ranking"), RANKING, 0, 10),
-        _numbers("boundary term", document.get("boundary"), WEIGHTS, -_MOST_WEIGHT, _MOST_WEIGHT),
+        _numbers("boundary term", document.get("boundary"), BOUNDARY_TERMS, -_MOST_WEIGHT, _MOST_WEIGHT),
         None if graph_version is None else str(graph_version),
         tuple((name, _network(name, rows, ROWS[name])) for name, rows in (networks or {}).items()),
         format_1=version == 1,

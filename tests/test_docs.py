@@ -21,7 +21,7 @@ import graphstore
 import lemon
 import lemon.diagnostics
 import worker
-from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.boundary_terms import BOUNDARY_TERMS
 from lemon.guided.constants import RANKING, ROWS
 from tests.support.data import ROOT
 from tests.support.stores import make_store
@@ -74,7 +74,7 @@ def test_every_public_name_and_every_term_is_documented():
     assert [name for name in public if not re.search(rf"[`.]{name}\b", page("library"))] == []
     public = [*worker.__all__, *(name for name in vars(worker.Client) if not name.startswith("_"))]
     assert [name for name in public if not re.search(rf"[`.]{name}\b", page("client"))] == []
-    terms = {factor for name in [*WEIGHTS, *RANKING, *ROWS] for factor in name.split("*")}
+    terms = {factor for name in [*BOUNDARY_TERMS, *RANKING, *ROWS] for factor in name.split("*")}
     assert [name for name in terms if f"`{name}`" not in page("method")] == []
 
 

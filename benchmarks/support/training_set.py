@@ -13,14 +13,14 @@ from benchmarks.support import data, generated, outsiders, synthetic
 from lemon.calibration.examples import ScoredCuts, ids_of, looks_at
 from lemon.calibration.training import Example
 from lemon.evaluation.cases import Case
+from lemon.guided.constants import FORMAT_1_WEIGHTS
 from lemon.guided.cut_terms import SHAPE_TERMS, shape_terms
-from lemon.guided.format_1 import FORMAT_1_WEIGHTS
 from lemon.paper.sweep import sweep
 from lemon.profile import Profile
 from lemon.request.options import Options
 
 # The boundary rule steers the rounds. Fixed weights stand in for it, so that no fit depends on the last.
-_FIXED = Profile(boundary=tuple(FORMAT_1_WEIGHTS.items()))
+_FIXED = Profile(boundary=Profile.load(FORMAT_1_WEIGHTS).boundary)
 _SEED_COUNTS = (1, 1, 2, 2, 3, 3, 3, 3, 3, 3, 4, 4, 5, 0.08)  # a fraction is a share of the members
 _MORE_LFR = [
     data.Row(at, at, 20, "lfr") for at in (f"lfr/mu{mu}-om{om}" for mu in (0.1, 0.3) for om in (3, 4))
@@ -73,7 +73,7 @@ def _real(row: data.Row) -> Iterator[TrainingCase]:
         if graph.totals.vertices > _LARGE:  # the product is for such graphs, and we have few
             count *= 2
         yield from _drawn(row.family, graph, known, count, rng)
-        for _ in range(_PARTS * (row.name in data.ROWS)):
+        for _ in range(_PARTS if row.name in data.ROWS else 0):
             part = generated.part_of(graph, known, rng.randrange(10**6))
             yield from _drawn(row.family, *part, _CASES_EACH_PART, rng)
 
@@ -128,9 +128,8 @@ def _wrong_seeds(
 ) -> list[str]:
     if right < 2 or rng.random() > (0.5 if right == 2 else 0.17) or len(members) == graph.totals.vertices:
         return []
-    return sorted(
-        {outsiders.stranger(graph, members, rng) for _ in range(1 + (right > 4 and rng.random() < 0.4))}
-    )
+    count = 2 if right > 4 and rng.random() < 0.4 else 1
+    return sorted({outsiders.stranger(graph, members, rng) for _ in range(count)})
 
 
 def _options(graph: graphstore.Graph, case: Case, sizes: list[int], rng: random.Random) -> Options:

@@ -1,13 +1,45 @@
 """With a profile: a second thought on each vertex near the cut, by a rule fitted to this graph's members."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
-from lemon.guided.network import names_in, squashed, term
+from lemon.guided.network import squashed
 from lemon.guided.seed_walks import Walks
 from lemon.sampling.radix_sort import Indices, descending
 from lemon.sampling.sample import Sample
+
+
+class MemberTerms(NamedTuple):
+    """The inputs of the network `member`."""
+
+    inside: float
+    inside_odds: float
+    first_place: float
+    wide_place: float
+    earliest_walk: float
+    latest_walk: float
+    inward: float
+    links: float
+    through_core: float
+    neighbours_inward: float
+    through_seeds: float
+    owned: float
+    degree: float
+    seed_links: float
+    seed_share: float
+    size: float
+    few_seeds: float
+    certainty: float
+    members_inward: float
+    members_links: float
+    members_degree: float
+
+
+MEMBER_TERMS = MemberTerms._fields
+_TERMS = len(MEMBER_TERMS)
 
 
 @kernel
@@ -21,7 +53,8 @@ def member_terms(
     for i in range(count):
         for at in range(sample.offsets[i], sample.offsets[i + 1]):
             links[i] += sample.weights[at] * inside[sample.targets[at]]
-            to_seeds[i] += sample.weights[at] * (sample.targets[at] < seeds)
+            if sample.targets[at] < seeds:
+                to_seeds[i] += sample.weights[at]
         inward[i] = links[i] / (sample.strengths[i] + 1e-300)
         total += inside[i]
     for i in range(count):
@@ -37,41 +70,38 @@ def member_terms(
             j, weight = sample.targets[at], sample.weights[at]
             through_core += weight * inward[j] * inside[j]
             around += weight * inward[j]
-            through_seeds += weight * inside[j] * (to_seeds[j] > 0)
+            if to_seeds[j] > 0:
+                through_seeds += weight * inside[j]
             owned += weight * inside[j] / (sample.strengths[j] + 1e-300)
         earliest, latest = count, 0
         for lane in range(len(walks.places)):
             earliest, latest = min(earliest, walks.places[lane, i]), max(latest, walks.places[lane, i])
-        terms = (
-            term("inside", inside[i]),
-            term("inside_odds", np.log((inside[i] + 0.01) / (1.01 - inside[i]))),
-            term("first_place", squashed(np.log((first_places[i] + 1) / size))),
-            term("wide_place", squashed(np.log((wide_places[i] + 1) / size))),
-            term("earliest_walk", squashed(np.log((earliest + 1) / size))),
-            term("latest_walk", squashed(np.log((latest + 1) / size))),
-            term("inward", inward[i]),
-            term("links", squashed(np.log((links[i] + 0.3) / (mean_links + 0.3)))),
-            term("through_core", through_core / strength),
-            term("neighbours_inward", around / strength),
-            term("through_seeds", through_seeds / strength),
-            term("owned", np.log(owned + 0.02)),
-            term("degree", np.log(sample.degrees[i] + 1)),
-            term("seed_links", squashed(np.log1p(to_seeds[i]))),
-            term("seed_share", to_seeds[i] / strength),
-            term("size", np.log(size / 30)),
-            term("few_seeds", 1 / seeds),
-            term("certainty", certainty),
-            term("members_inward", mean_inward),
-            term("members_links", squashed(np.log(mean_links + 0.1))),
-            term("members_degree", mean_degree),
+        terms = MemberTerms(
+            inside=inside[i],
+            inside_odds=np.log((inside[i] + 0.01) / (1.01 - inside[i])),
+            first_place=squashed(np.log((first_places[i] + 1) / size)),
+            wide_place=squashed(np.log((wide_places[i] + 1) / size)),
+            earliest_walk=squashed(np.log((earliest + 1) / size)),
+            latest_walk=squashed(np.log((latest + 1) / size)),
+            inward=inward[i],
+            links=squashed(np.log((links[i] + 0.3) / (mean_links + 0.3))),
+            through_core=through_core / strength,
+            neighbours_inward=around / strength,
+            through_seeds=through_seeds / strength,
+            owned=np.log(owned + 0.02),
+            degree=np.log(sample.degrees[i] + 1),
+            seed_links=squashed(np.log1p(to_seeds[i])),
+            seed_share=to_seeds[i] / strength,
+            size=np.log(size / 30),
+            few_seeds=1 / seeds,
+            certainty=certainty,
+            members_inward=mean_inward,
+            members_links=squashed(np.log(mean_links + 0.1)),
+            members_degree=mean_degree,
         )
         for column, value in enumerate(terms):
             out[i, column] = value
     return out
-
-
-MEMBER_TERMS = names_in(member_terms)
-_TERMS = len(MEMBER_TERMS)
 
 
 @kernel

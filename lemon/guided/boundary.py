@@ -10,7 +10,7 @@ import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
-from lemon.guided.boundary_terms import WEIGHTS, Prefix, terms_of
+from lemon.guided.boundary_terms import BOUNDARY_TERMS, Prefix, terms_of
 from lemon.guided.ranking import places_in
 from lemon.paper.sweep import Sweep
 from lemon.sampling.radix_sort import Indices
@@ -18,7 +18,7 @@ from lemon.sampling.sample import Sample
 
 LOOK_AHEAD = 4  # a cut is judged by the ranking up to this many times its size
 
-_TERMS = len(WEIGHTS)
+_TERMS = len(BOUNDARY_TERMS)
 _BIN = 12  # of sizes within a twelfth of each other, only the best is a candidate
 MOST_CANDIDATES = 128  # there are no more such bins up to the largest sample
 
@@ -177,7 +177,8 @@ def _size_that_joins_seeds(sample: Sample, ranking: Indices, places: Int64s) -> 
                     above = leaders[other]
                     leaders[other] = place
                     other = above
-                pieces -= other != place
+                if other != place:
+                    pieces -= 1
                 leaders[other] = place
         if pieces == 1 and place + 1 >= sample.seed_count:
             return place + 1

@@ -1,14 +1,8 @@
-"""The terms of the boundary rule: each one's name in a profile, its default weight and its formula.
+"""The terms of the boundary rule, and their formulas."""
 
-To add a term, add its line. `python -m benchmarks.fit` rewrites the weights.
-"""
-
-import inspect
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import overload
 
 from graphstore.compiled import kernel
 
@@ -30,47 +24,65 @@ class Prefix(NamedTuple):
     outsiders: float  # how many of the excluded vertices' edges lead into it
 
 
-def term(name: str, weight: float, value: float) -> Any:
-    """Python sees the name and the weight, and a kernel only the value."""
-    return name, weight
+class BoundaryTerms(NamedTuple):
+    """A profile writes `_times_` as `*`, and `_over_` as `/`."""
+
+    size: float
+    size_times_size: float
+    size_over_seeds: float
+    near_least: float
+    near_least_times_bounded: float
+    conductance: float
+    conductance_times_bounded: float
+    conductance_times_mass: float
+    conductance_times_next_links: float
+    conductance_times_seeds_apart: float
+    volume_share: float
+    modularity: float
+    inner_degree_times_size: float
+    inner_degree_times_inner_degree: float
+    seeds_apart: float
+    seeds_inside: float
+    seeds_inside_times_density: float
+    mass: float
+    next_links: float
+    next_links_times_mass: float
+    earlier_dip: float
+    outsiders_inside: float
 
 
-@overload(term)  # type: ignore[untyped-decorator]
-def _compiled_term(name, weight, value) -> Callable[..., float]:  # type: ignore[no-untyped-def]
-    return lambda name, weight, value: float(value)
+BOUNDARY_TERMS = tuple(name.replace("_times_", "*").replace("_over_", "/") for name in BoundaryTerms._fields)
 
 
 @kernel
-def terms_of(prefix: Prefix) -> tuple[Any, ...]:
+def terms_of(prefix: Prefix) -> BoundaryTerms:
     size, conductance = np.log(prefix.members / 30), np.log(prefix.leak + 0.02)
     inner_degree = np.log((2 * prefix.links_each + 1) / 8)
     next_links = np.log((prefix.next_links + 0.5) / (prefix.links_each + 0.5))
     near_least = prefix.least / prefix.members
     bounded = max(1 - max(3, prefix.seeds) / prefix.least, 0.0)  # near 1 where a min_size rules out much
-    return (
-        term("size", -1.73, size),
-        term("size*size", 0.06, size * size),
-        term("size/seeds", 1.52, size / prefix.seeds),
-        term("near_least", 9.48, near_least),
-        term("near_least*bounded", -6.08, near_least * bounded),
-        term("conductance", -3.12, conductance),
-        term("conductance*bounded", -0.31, conductance * bounded),
-        term("conductance*mass", -2.42, conductance * prefix.mass),
-        term("conductance*next_links", -0.99, conductance * next_links),
-        term("conductance*seeds_apart", 0.68, conductance * prefix.seeds_apart),
-        term("volume_share", -0.1, prefix.volume_share),
-        term("modularity", 4.48, np.log(max(1 - prefix.leak - prefix.volume_share, 0.0) + 0.02)),
-        term("inner_degree*size", -3.15, inner_degree * size),
-        term("inner_degree*inner_degree", -0.85, inner_degree * inner_degree),
-        term("seeds_apart", -2.41, prefix.seeds_apart),
-        term("seeds_inside", 3.11, prefix.seeds_inside),
-        term("seeds_inside*density", 3.03, prefix.seeds_inside * (inner_degree - size)),
-        term("mass", 3.66, prefix.mass),
-        term("next_links", -6.27, next_links),
-        term("next_links*mass", 2.81, next_links * prefix.mass),
-        term("earlier_dip", -16.85, prefix.earlier_dip),
-        term("outsiders_inside", -5.2, np.log1p(prefix.outsiders) ** 2 if prefix.outsiders else 0.0),
+    outsiders_inside = np.log1p(prefix.outsiders) ** 2 if prefix.outsiders else 0.0
+    return BoundaryTerms(
+        size=size,
+        size_times_size=size * size,
+        size_over_seeds=size / prefix.seeds,
+        near_least=near_least,
+        near_least_times_bounded=near_least * bounded,
+        conductance=conductance,
+        conductance_times_bounded=conductance * bounded,
+        conductance_times_mass=conductance * prefix.mass,
+        conductance_times_next_links=conductance * next_links,
+        conductance_times_seeds_apart=conductance * prefix.seeds_apart,
+        volume_share=prefix.volume_share,
+        modularity=np.log(max(1 - prefix.leak - prefix.volume_share, 0.0) + 0.02),
+        inner_degree_times_size=inner_degree * size,
+        inner_degree_times_inner_degree=inner_degree * inner_degree,
+        seeds_apart=prefix.seeds_apart,
+        seeds_inside=prefix.seeds_inside,
+        seeds_inside_times_density=prefix.seeds_inside * (inner_degree - size),
+        mass=prefix.mass,
+        next_links=next_links,
+        next_links_times_mass=next_links * prefix.mass,
+        earlier_dip=prefix.earlier_dip,
+        outsiders_inside=outsiders_inside,
     )
-
-
-WEIGHTS: dict[str, float] = dict(inspect.unwrap(terms_of)(Prefix._make([1] * len(Prefix._fields))))

@@ -1,12 +1,14 @@
-"""What the networks know of a cut, beyond the boundary rule's terms. To add a term, add its line."""
+"""What the networks know of a cut, beyond the boundary rule's terms."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
 from lemon.guided.boundary import LOOK_AHEAD, boundary_terms, shares
-from lemon.guided.boundary_terms import WEIGHTS
-from lemon.guided.network import names_in, squashed, term
+from lemon.guided.boundary_terms import BOUNDARY_TERMS
+from lemon.guided.network import squashed
 from lemon.guided.ranking import places_in
 from lemon.guided.seed_walks import LANES, Walks, depth, overlaps
 from lemon.paper.sweep import Sweep
@@ -16,6 +18,59 @@ from lemon.sampling.sample import Sample
 
 _MOST_SEEDS = 8  # among which the weakest is sought
 _LINKS, _SQUARES, _STRENGTH, _LOG_DEGREE, _LOG_Y, _INWARD = range(6)
+
+
+class ShapeTerms(NamedTuple):
+    """What one ranking shows of a cut, after the boundary rule's terms."""
+
+    one_seed: float
+    few_seeds: float
+    adjacent_seeds: float
+    weakest_seed: float
+    seeds_degree: float
+    near_most: float
+    sample_filled: float
+    room: float
+    leak: float
+    root_volume_share: float
+    links_each: float
+    filled_pairs: float
+    level_at_half: float
+    level_before: float
+    level_after: float
+    level_further: float
+    level_at_double: float
+    lowest_ahead: float
+    last_inward: float
+    next_inward: float
+    band_links: float
+    band_degree: float
+    y_drop: float
+    block: float
+    last_each_inward: float
+    next_each_inward: float
+    hinted: float
+    above_hint: float
+    off_hint: float
+
+
+class AgreementTerms(NamedTuple):
+    """What only a wide look knows of a cut."""
+
+    wide_ranking: float
+    rankings_agree: float
+    rankings_agree_at_double: float
+    walks_agree: float
+    walks_agree_with_cut: float
+    seeds_found: float
+    past_mean_seed: float
+    past_first_seed: float
+    past_last_seed: float
+
+
+SHAPE_TERMS = (*BOUNDARY_TERMS, *ShapeTerms._fields)
+CUT_TERMS = (*SHAPE_TERMS, *AgreementTerms._fields)
+_BOUNDARY, _SHAPE = len(BOUNDARY_TERMS), len(SHAPE_TERMS)
 
 
 @kernel
@@ -44,7 +99,7 @@ def shape_terms(
         for kind, value in enumerate(values):
             sums[kind, place + 1] = sums[kind, place] + value
     weakest, adjacent = _seeds_inside(sample, places_in(ranking, count), sizes)
-    hinted = settings.typical_size > 0
+    is_hinted = settings.typical_size > 0
     for row, size in enumerate(sizes):
         leak, volume_share = shares(curve, sample.total_volume, size)
         last, following = size - max(size // 8, 1), size + max(size // 8, 1)  # a band on each side of the cut
@@ -53,40 +108,41 @@ def shape_terms(
         lowest_ahead = levels[size]
         for later in range(size, min(LOOK_AHEAD * size, length) + 1):
             lowest_ahead = min(lowest_ahead, levels[later])
-        off_hint = np.log(size / max(settings.typical_size, 1)) * hinted
-        terms = (
-            term("one_seed", seeds == 1),
-            term("few_seeds", 1 / seeds),
-            term("adjacent_seeds", adjacent),
-            term("weakest_seed", weakest[row]),
-            term("seeds_degree", _mean(sums[_LOG_DEGREE], 0, seeds) - log_degree),
-            term("near_most", (size / settings.max_size) ** 2),
-            term("sample_filled", (size / count) ** 2 * (not sample.is_component)),
-            term("room", min(np.log(count / size), 1.1)),
-            term("leak", leak),
-            term("root_volume_share", np.sqrt(volume_share)),
-            term("links_each", np.log((2 * links_each + 1) / 8)),
-            term("filled_pairs", min(2 * links_each / max(size - 1, 1), 1.0)),
-            term("level_at_half", _rise(levels, size, 0.5)),
-            term("level_before", _rise(levels, size, 0.87)),
-            term("level_after", _rise(levels, size, 1.15)),
-            term("level_further", _rise(levels, size, 1.4)),
-            term("level_at_double", _rise(levels, size, 2.0)),
-            term("lowest_ahead", np.log(lowest_ahead / levels[size])),
-            term("last_inward", _ratio(sums[_LINKS], sums[_STRENGTH], last, size)),
-            term("next_inward", _ratio(sums[_LINKS], sums[_STRENGTH], size, 2 * size - size // 2 + 1)),
-            term(
-                "band_links",
-                squashed(np.log((_mean(sums[_LINKS], size, following) / weight + 0.5) / (links_each + 0.5))),
+        off_hint = np.log(size / settings.typical_size) if is_hinted else 0.0
+        sample_filled = 0.0 if sample.is_component else (size / count) ** 2
+        band_degree = _mean(sums[_LOG_DEGREE], size, following) - log_degree if size < length else 0.0
+        terms = ShapeTerms(
+            one_seed=float(seeds == 1),
+            few_seeds=1 / seeds,
+            adjacent_seeds=adjacent,
+            weakest_seed=weakest[row],
+            seeds_degree=_mean(sums[_LOG_DEGREE], 0, seeds) - log_degree,
+            near_most=(size / settings.max_size) ** 2,
+            sample_filled=sample_filled,
+            room=min(np.log(count / size), 1.1),
+            leak=leak,
+            root_volume_share=np.sqrt(volume_share),
+            links_each=np.log((2 * links_each + 1) / 8),
+            filled_pairs=min(2 * links_each / max(size - 1, 1), 1.0),
+            level_at_half=_rise(levels, size, 0.5),
+            level_before=_rise(levels, size, 0.87),
+            level_after=_rise(levels, size, 1.15),
+            level_further=_rise(levels, size, 1.4),
+            level_at_double=_rise(levels, size, 2.0),
+            lowest_ahead=np.log(lowest_ahead / levels[size]),
+            last_inward=_ratio(sums[_LINKS], sums[_STRENGTH], last, size),
+            next_inward=_ratio(sums[_LINKS], sums[_STRENGTH], size, 2 * size - size // 2 + 1),
+            band_links=squashed(
+                np.log((_mean(sums[_LINKS], size, following) / weight + 0.5) / (links_each + 0.5))
             ),
-            term("band_degree", (_mean(sums[_LOG_DEGREE], size, following) - log_degree) * (size < length)),
-            term("y_drop", squashed(_mean(sums[_LOG_Y], last, size) - _mean(sums[_LOG_Y], size, following))),
-            term("block", np.log1p(_surprise(min(leak, 1.0), min(volume_share, 1.0)))),
-            term("last_each_inward", _mean(sums[_INWARD], last, size)),
-            term("next_each_inward", _mean(sums[_INWARD], size, following)),
-            term("hinted", hinted),
-            term("above_hint", squashed(off_hint)),
-            term("off_hint", min(abs(off_hint), 4.0)),
+            band_degree=band_degree,
+            y_drop=squashed(_mean(sums[_LOG_Y], last, size) - _mean(sums[_LOG_Y], size, following)),
+            block=np.log1p(_surprise(min(leak, 1.0), min(volume_share, 1.0))),
+            last_each_inward=_mean(sums[_INWARD], last, size),
+            next_each_inward=_mean(sums[_INWARD], size, following),
+            hinted=float(is_hinted),
+            above_hint=squashed(off_hint),
+            off_hint=min(abs(off_hint), 4.0),
         )
         for column, value in enumerate(terms):
             out[row, _BOUNDARY + column] = value
@@ -133,24 +189,19 @@ def agreement_terms(
     for size in range(count):
         found[size + 1] += found[size]
     for row, size in enumerate(sizes):
-        terms = (
-            term("wide_ranking", is_wide),
-            term("rankings_agree", between[size]),
-            term("rankings_agree_at_double", between[min(2 * size, count)]),
-            term("walks_agree", in_pairs[size]),
-            term("walks_agree_with_cut", with_cut[size]),
-            term("seeds_found", found[size]),
-            term("past_mean_seed", squashed(np.log(size) - mean_depth) * (seeds > 1)),
-            term("past_first_seed", squashed(np.log(size) - least_depth) * (seeds > 1)),
-            term("past_last_seed", squashed(np.log(size) - greatest_depth) * (seeds > 1)),
+        terms = AgreementTerms(
+            wide_ranking=float(is_wide),
+            rankings_agree=between[size],
+            rankings_agree_at_double=between[min(2 * size, count)],
+            walks_agree=in_pairs[size],
+            walks_agree_with_cut=with_cut[size],
+            seeds_found=found[size],
+            past_mean_seed=squashed(np.log(size) - mean_depth) if seeds > 1 else 0.0,
+            past_first_seed=squashed(np.log(size) - least_depth) if seeds > 1 else 0.0,
+            past_last_seed=squashed(np.log(size) - greatest_depth) if seeds > 1 else 0.0,
         )
         for column, value in enumerate(terms):
             out[row, _SHAPE + column] = value
-
-
-SHAPE_TERMS = (*WEIGHTS, *names_in(shape_terms))
-CUT_TERMS = (*SHAPE_TERMS, *names_in(agreement_terms))
-_BOUNDARY, _SHAPE = len(WEIGHTS), len(SHAPE_TERMS)
 
 
 @kernel
@@ -195,7 +246,8 @@ def _seeds_inside(sample: Sample, places: Int64s, sizes: Int64s) -> tuple[Floats
         for at in range(sample.offsets[seed], sample.offsets[seed + 1]):
             gains[places[sample.targets[at]]] += sample.weights[at] / (sample.strengths[seed] + 1e-300)
             beside |= sample.targets[at] < sample.seed_count
-        adjacent += beside
+        if beside:
+            adjacent += 1
         inside, done = 0.0, 0
         for row, size in enumerate(sizes):
             for place in range(done, size):

@@ -1,14 +1,46 @@
 """Seeds that do not belong: the others' walks find each other much sooner than they find such a one."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
-from lemon.guided.network import names_in, outputs, squashed, term
+from lemon.guided.network import outputs, squashed
 from lemon.guided.seed_walks import LANES, Walks, depth, overlaps
 from lemon.sampling.sample import Sample
 
 LEAST_SEEDS = 3  # of two that disagree, either might be the wrong one
+
+
+class SeedTerms(NamedTuple):
+    """The inputs of the network `doubt`."""
+
+    few_seeds: float
+    three_seeds: float
+    depth: float
+    mean_depth: float
+    depth_in_sample: float
+    others_depth: float
+    others_worst_depth: float
+    past_the_worst: float
+    finds_others: float
+    nearness: float
+    others_nearness: float
+    others_least_nearness: float
+    degree: float
+    others_degree: float
+    first_size: float
+    agrees_near: float
+    agrees_far: float
+    agrees_overall: float
+    others_agree_near: float
+    others_agree_far: float
+    others_agree_overall: float
+
+
+SEED_TERMS = SeedTerms._fields
+_TERMS = len(SEED_TERMS)
 
 
 def doubted(weights: Floats, terms: Floats) -> list[int]:
@@ -49,36 +81,32 @@ def seed_terms(sample: Sample, walks: Walks, first_size: int) -> Floats:
                 )
                 finds += depths[own, other] / others
                 degrees += np.log(sample.degrees[other] + 1) / others
-        terms = (
-            term("few_seeds", 3 / seeds),
-            term("three_seeds", seeds == 3),
-            term("depth", least),
-            term("mean_depth", mean),
-            term("depth_in_sample", np.exp(least) / count),
-            term("others_depth", theirs),
-            term("others_worst_depth", their_worst),
-            term("past_the_worst", squashed(least - their_worst)),
-            term("finds_others", finds),
-            term("nearness", nearest),
-            term("others_nearness", their_nearness),
-            term("others_least_nearness", 12 - their_furthest),
-            term("degree", squashed(np.log(sample.degrees[seed] + 1) - degrees)),
-            term("others_degree", min(degrees, 5.0)),
-            term("first_size", np.log(first_size / 30)),
-            term("agrees_near", _agreement(agreement[0], own, True)),
-            term("agrees_far", _agreement(agreement[1], own, True)),
-            term("agrees_overall", _agreement(agreement[2], own, True)),
-            term("others_agree_near", _agreement(agreement[0], own, False)),
-            term("others_agree_far", _agreement(agreement[1], own, False)),
-            term("others_agree_overall", _agreement(agreement[2], own, False)),
+        terms = SeedTerms(
+            few_seeds=3 / seeds,
+            three_seeds=float(seeds == 3),
+            depth=least,
+            mean_depth=mean,
+            depth_in_sample=np.exp(least) / count,
+            others_depth=theirs,
+            others_worst_depth=their_worst,
+            past_the_worst=squashed(least - their_worst),
+            finds_others=finds,
+            nearness=nearest,
+            others_nearness=their_nearness,
+            others_least_nearness=12 - their_furthest,
+            degree=squashed(np.log(sample.degrees[seed] + 1) - degrees),
+            others_degree=min(degrees, 5.0),
+            first_size=np.log(first_size / 30),
+            agrees_near=_agreement(agreement[0], own, True),
+            agrees_far=_agreement(agreement[1], own, True),
+            agrees_overall=_agreement(agreement[2], own, True),
+            others_agree_near=_agreement(agreement[0], own, False),
+            others_agree_far=_agreement(agreement[1], own, False),
+            others_agree_overall=_agreement(agreement[2], own, False),
         )
         for column, value in enumerate(terms):
             out[seed, column] = value
     return out
-
-
-SEED_TERMS = names_in(seed_terms)
-_TERMS = len(SEED_TERMS)
 
 
 @kernel

@@ -1,8 +1,10 @@
-"""A fitted rule: a small network over named terms, with one hidden layer."""
+"""A fitted rule: a small network over named terms, with one hidden layer.
 
-import inspect
+A network's terms are the fields of a named tuple, which a kernel fills by keyword. A profile keeps its
+weights under those names, so add a term rather than redefine one. In so long a call numba allows no `if`.
+"""
+
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,20 +13,6 @@ from graphstore.adapter import Floats
 from graphstore.compiled import kernel
 
 BIAS, OUTPUT = "(bias)", "(output)"  # the rows that follow those of the terms
-
-
-@kernel
-def term(name: str, value: float) -> float:
-    """Gives a formula the name under which its weights are kept. `names_in` collects the names."""
-    return value * 1.0
-
-
-def names_in(formulas: Callable[..., Any]) -> tuple[str, ...]:
-    """The names of a kernel's terms, in order. It must hold no other string."""
-    function = inspect.unwrap(formulas)
-    return tuple(
-        each for each in function.__code__.co_consts if type(each) is str and each != function.__doc__
-    )
 
 
 @kernel

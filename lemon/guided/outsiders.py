@@ -21,11 +21,10 @@ def trust(sample: Sample, operator: Operator) -> Floats:
     ours, theirs = np.empty(count), np.empty(count)
     for i in range(count):
         scale = np.sqrt(operator.diagonal[i])  # the symmetric operator acts on probability / sqrt(degree)
-        ours[i], theirs[i] = scale * (i < sample.seed_count), scale * sample.suspicion[i] * _OUTSIDER
-    ours, theirs = (
-        walk(operator, ours, _STEPS + 1),
-        walk(operator, theirs, _STEPS),
-    )  # suspicion is a step ahead
+        ours[i] = scale if i < sample.seed_count else 0.0
+        theirs[i] = scale * sample.suspicion[i] * _OUTSIDER
+    ours = walk(operator, ours, _STEPS + 1)  # suspicion is a step ahead
+    theirs = walk(operator, theirs, _STEPS)
     for i in range(sample.seed_count, count):
         if theirs[i] > 0:
             shares[i] = ours[i] / (ours[i] + theirs[i])

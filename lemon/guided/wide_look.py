@@ -106,7 +106,7 @@ class WideLook:
         size = int(self.cuts.sizes[choice.cut])
         if member_weights is not None:
             terms, near = self.member_terms(choice)
-            chances = sigmoid(outputs(member_weights, terms)) * near
+            chances = np.where(near, sigmoid(outputs(member_weights, terms)), 0.0)
             ranking, size = by_chance(
                 chances, self.sample.seed_count, self._settings.min_size, self._settings.max_size
             )

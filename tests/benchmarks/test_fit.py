@@ -1,10 +1,6 @@
-import runpy
-import shutil
-
 from benchmarks import fit
 from benchmarks.support import generated, training_set
-from lemon.guided.boundary_terms import WEIGHTS
-from tests.support.data import ROOT
+from lemon import Profile
 
 
 def test_two_fits_give_the_same_weights_and_they_are_written_whole(tmp_path, monkeypatch):
@@ -13,9 +9,5 @@ def test_two_fits_give_the_same_weights_and_they_are_written_whole(tmp_path, mon
     profile = fit.fitted(training_set.records(source))
     assert profile == fit.fitted(training_set.records(source))
 
-    shutil.copy(ROOT / "lemon/guided/boundary_terms.py", tmp_path)
-    fit.write(profile, tmp_path)
-    written = runpy.run_path(tmp_path / "default_networks.py")["NETWORKS"]
-    assert written == {name: {term: row for term, row in rows if any(row)} for name, rows in profile.networks}
-    terms = (tmp_path / "boundary_terms.py").read_text()
-    assert sum(f'term("{name}", {weight},' in terms for name, weight in profile.boundary) == len(WEIGHTS)
+    profile.save(tmp_path / "default.json")
+    assert Profile.load(tmp_path / "default.json") == profile

@@ -11,7 +11,7 @@ from lemon import Profile
 from lemon.diagnostics.trace import trace
 from lemon.guided.affinity import with_affinities
 from lemon.guided.boundary import Candidates, choose_size, describe
-from lemon.guided.boundary_terms import WEIGHTS
+from lemon.guided.boundary_terms import BOUNDARY_TERMS
 from lemon.guided.ranking import guided_rank
 from lemon.paper.sweep import sweep
 from lemon.request.options import NO_OPTIONS, Options
@@ -153,7 +153,7 @@ def test_the_boundary_terms_are_what_their_names_say(shape):
             measures, level = plain_terms(graph, order, seeds, y[ranking], size, least)
             joined = any(nx.is_connected(graph.subgraph(order[:end])) for end in range(len(seeds), size + 1))
             measures |= {"earlier_dip": dip, "seeds_apart": not joined}
-            expected = [math.prod(measures[factor] for factor in name.split("*")) for name in WEIGHTS]
+            expected = [math.prod(measures[factor] for factor in name.split("*")) for name in BOUNDARY_TERMS]
             np.testing.assert_allclose(row, expected, atol=1e-6)
             lowest = min(lowest, level)
             dip = max(dip, math.sqrt(level - lowest) * max(1 - lowest, 0))
@@ -163,7 +163,10 @@ def test_the_chosen_size_has_the_greatest_expected_f1():
     rng = np.random.default_rng(0)
     for _ in range(100):
         sizes = np.unique(rng.integers(3, 300, 20))
-        terms, weights = rng.normal(size=(len(sizes), len(WEIGHTS))), rng.normal(0, 0.4, len(WEIGHTS))
+        terms, weights = (
+            rng.normal(size=(len(sizes), len(BOUNDARY_TERMS))),
+            rng.normal(0, 0.4, len(BOUNDARY_TERMS)),
+        )
         f1 = 2 * np.minimum.outer(sizes, sizes) / np.add.outer(sizes, sizes)
         assert (
             choose_size(Candidates(sizes, terms), weights) == sizes[(f1 @ np.exp(terms @ weights)).argmax()]

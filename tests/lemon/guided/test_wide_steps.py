@@ -12,9 +12,8 @@ import graphstore
 from lemon.calibration.examples import looks_at
 from lemon.guided.add_and_drop import MEMBER_TERMS, by_chance
 from lemon.guided.boundary import candidate_sizes
-from lemon.guided.constants import ROWS, constants_of
+from lemon.guided.constants import DEFAULT_WEIGHTS, ROWS, constants_of
 from lemon.guided.cut_terms import CUT_TERMS
-from lemon.guided.default_networks import NETWORKS
 from lemon.guided.doubtful_seeds import SEED_TERMS
 from lemon.guided.network import outputs
 from lemon.guided.seed_walks import seed_walks
@@ -187,7 +186,8 @@ def test_a_network_is_a_sum_and_one_hidden_layer():
 
 def test_the_default_networks_name_only_terms_that_exist_once():
     assert all(len(set(names)) == len(names) for names in ROWS.values())
-    assert [term for name, rows in NETWORKS.items() for term in rows if term not in ROWS[name]] == []
+    networks = Profile.load(DEFAULT_WEIGHTS).networks  # which refuses a name that it does not know
+    assert {name for name, _ in networks} == ROWS.keys() - {"member"}
 
 
 def test_the_chosen_cut_has_the_greatest_expected_f1():
