@@ -33,7 +33,11 @@ class Answer(Struct, gc=False):
 
 
 class NotYet(Exception):
-    """The request's `after` names an event that has not been applied: its partition and offset."""
+    """The request's `after` names an event that has not been applied."""
+
+    def __init__(self, partition: int, offset: int) -> None:
+        super().__init__(partition, offset)
+        self.partition, self.offset = partition, offset
 
 
 class Handler:

@@ -18,11 +18,11 @@ from graphstore.builder.sources import Origin
 from graphstore.builder.spellings import Spellings
 from graphstore.errors import InputError, StoreError
 from graphstore.packing import Batch
+from graphstore.readers.advice import FLAGS
 from graphstore.readers.edges import Strings
 from graphstore.readers.formats import SOME_FORMATS_ONLY
 from graphstore.readers.reading import BATCH_ROWS, Ledger
 from graphstore.readers.settings import ReadSettings
-from graphstore.readers.tables.columns import OVERRULE
 from graphstore.stores import Store, batches_of, is_store, store_at
 
 Progress = Callable[[str, float | None], None]
@@ -163,18 +163,13 @@ class _Gathered:
             if spellings:
                 spellings.close_file(table.labels())
         if is_empty:  # more likely a failed download or pipe than a wish to empty the store
-            skipped = [
-                note
-                for note in origin.notes
-                if note.startswith(("skipped", "left out")) or note.endswith("header")
-            ]
-            raise InputError("; ".join([f"{origin.name}: it has no vertices or edges", *skipped]))
+            raise InputError("; ".join([f"{origin.name}: it has no vertices or edges", *origin.omissions]))
         self.first += first
         self._weighted |= {is_weighted} if first else set()
-        several = origin.ledger.has_several
-        self.notes += [f"{origin.name}: {origin.format}"] * several + [
-            "  " * several + note for note in origin.notes
-        ]
+        if origin.ledger.has_several:
+            self.notes += [f"{origin.name}: {origin.format}", *(f"  {note}" for note in origin.notes)]
+        else:
+            self.notes += origin.notes
 
     def finish(self) -> tuple[Strings, Int32s]:
         """The labels by number, and their numbers in the order of their text."""
@@ -217,7 +212,7 @@ def _check_settings_were_used(settings: ReadSettings, ledger: Ledger) -> None:
 def _check_top_hubs(hubs: Strings, ledger: Ledger) -> None:
     for label in hubs.filter(pc.is_in(hubs, pa.array(list(ledger.doubts), hubs.type))).to_pylist():
         if doubt := ledger.doubts[label]:
-            raise InputError(f"{doubt}. {OVERRULE}")
+            raise InputError(f"{doubt}. {FLAGS.overrule}")
 
 
 def _batches(

@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 
 from graphstore.readers import formats
+from graphstore.readers.advice import FLAGS
 from graphstore.readers.edges import Edges
 from graphstore.readers.folder import JoinedParts, parts_of
 from graphstore.readers.reading import Ledger, Reading, counted
 from graphstore.readers.settings import ReadSettings
 from graphstore.readers.source import Location, open_source
-from graphstore.readers.tables.columns import OVERRULE
 from graphstore.stores import is_store, store_at
 from graphstore.urls import is_database_url
 
@@ -25,12 +25,14 @@ _STORE_ROWS = 2**12
 def name_of(location: Location) -> str:
     """As it may be shown."""
     text = os.fspath(location)
-    return store_at(text).name if is_database_url(text) else "standard input" if text == "-" else text
+    if is_database_url(text):
+        return store_at(text).name
+    return "standard input" if text == "-" else text
 
 
 @dataclass
 class Origin:
-    """One source. The last three fields are whole once all the batches of its `files` have been read."""
+    """One source. The last four fields are whole once all the batches of its `files` have been read."""
 
     location: Location
     settings: ReadSettings
@@ -38,6 +40,7 @@ class Origin:
     progress: float | None = None
     format: str = ""
     notes: list[str] = field(default_factory=list)
+    omissions: list[str] = field(default_factory=list)
     skipped_rows: int = 0
 
     @property
@@ -79,19 +82,20 @@ class Origin:
             yield edges
         bad, text = reading.bad_rows, reading.text
         if bad.count > bad.good and self.settings.check:
-            raise reading.error(f"most of its rows cannot be read, such as {bad.first[0]}. {OVERRULE}")
+            raise reading.error(f"most of its rows cannot be read, such as {bad.first[0]}. {FLAGS.overrule}")
         is_text = text.encoding != "utf-8" and not (reading.source.document or reading.source.unit == "row")
-        self.format = ", ".join(
-            [reading.format, *[text.encoding.upper()] * is_text, *reversed(reading.source.packing)]
-        )
+        encodings = [text.encoding.upper()] if is_text else []
+        self.format = ", ".join([reading.format, *encodings, *reversed(reading.source.packing)])
         if text.is_guessed:
             reading.notes.append(
                 "it is not UTF-8, and was read as cp1252; if its accents look wrong, see --encoding"
             )
         if bad.count:
-            reading.notes += [f"skipped {counted(bad.count, 'bad row')}:", *(f"  {row}" for row in bad.first)]
+            reading.note_omission(f"skipped {counted(bad.count, 'bad row')}:")
+            reading.notes += [f"  {row}" for row in bad.first]
         self.skipped_rows += bad.count
         self.notes += [note for note in reading.notes if note not in self.notes]
+        self.omissions += [note for note in reading.omissions if note not in self.omissions]
 
     def _store(self) -> Iterator[Edges]:
         with closing(store_at(self.location).open()) as store:

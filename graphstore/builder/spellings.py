@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphstore.adapter import Int32s, Int64s
+from graphstore.readers.advice import FLAGS, Advice
 from graphstore.readers.edges import End, Strings
 from graphstore.readers.reading import counted, excerpt
 
@@ -22,7 +23,8 @@ _SLICE = 2**16
 class Spellings:
     """Call `see` for each batch of a table's ends, `close_file` after each file, and then `respelled`."""
 
-    def __init__(self) -> None:
+    def __init__(self, advice: Advice = FLAGS) -> None:
+        self._advice = advice
         self._seen: dict[End, np.ndarray] = {}
         self._in_mixed_columns = np.zeros(0, bool)
         self._odd: list[tuple[Int64s, Strings]] = []  # for a column, some labels' numbers and plain forms
@@ -53,14 +55,14 @@ class Spellings:
         return pa.concat_arrays([labels, *(texts.cast(labels.type) for _, texts in changes)]).take(places)
 
     def _numbers_to_merge(self, labels: Strings, notes: list[str]) -> Iterator[tuple[Int64s, Strings]]:
-        mixed = _with_room(self._in_mixed_columns, len(labels) * bool(self._odd))
+        mixed = _with_room(self._in_mixed_columns, len(labels) if self._odd else 0)
         for numbers, plain in self._odd:
             twins = np.flatnonzero(np.asarray(pc.is_in(labels, plain.cast(labels.type))))
             if len(twins) and not mixed[numbers].any() and not mixed[twins].all():
                 example = f"{excerpt(labels[int(numbers[0])].as_py())} as {excerpt(plain[0].as_py())}"
                 count = counted(len(numbers), "number")
                 notes.append(
-                    f"respelled {count} to match another column, such as {example}; see --as-written"
+                    f"respelled {count} to match another column, such as {example}{self._advice.on_respelling}"
                 )
                 yield numbers, plain
 

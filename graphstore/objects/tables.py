@@ -14,7 +14,7 @@ from graphstore.builder.labels import LabelTable
 from graphstore.builder.spellings import Spellings
 from graphstore.errors import InputError
 from graphstore.objects.frames import Frame, FrameColumn, is_hashable
-from graphstore.objects.options import in_keywords, refuse_doubtful_guess, settings_of
+from graphstore.objects.options import KeywordAdvice, refuse_doubtful_guess, settings_of
 from graphstore.readers.edges import Edges, End
 from graphstore.readers.reading import BATCH_ROWS, Reading, counted, excerpt
 from graphstore.readers.source import Source
@@ -35,12 +35,10 @@ def copy_table(frame: Frame, weight: Hashable | None, **options: Any) -> MemoryA
     """`options` are those of `wrap`. What `load` would print about the table is logged."""
     if not frame.height:
         raise InputError(f"{frame.title} is empty: it has no vertices or edges")
-    try:
-        reading = Reading(_Origin(io.BytesIO(), frame.title), settings_of(frame, weight, **options))
-        adapter = _copy(frame, reading)
-    except InputError as error:
-        raise InputError(in_keywords(str(error), frame.names)) from None
-    log.info("%s: %s", frame.title, in_keywords("; ".join(reading.notes), frame.names))
+    origin, settings = _Origin(io.BytesIO(), frame.title), settings_of(frame, weight, **options)
+    reading = Reading(origin, settings, advice=KeywordAdvice())
+    adapter = _copy(frame, reading)
+    log.info("%s: %s", frame.title, "; ".join(reading.notes))
     if (bad := reading.bad_rows).count:
         log.warning("%s: skipped %s, such as %s", frame.title, counted(bad.count, "bad row"), bad.first[0])
     return adapter
@@ -87,7 +85,7 @@ def _column(frame: Frame, at: int, reading: Reading) -> FrameColumn:
 
 
 def _numbered(batches: list[Edges], columns: Mapping[int, FrameColumn], reading: Reading) -> MemoryAdapter:
-    table, spellings = LabelTable(), Spellings()
+    table, spellings = LabelTable(), Spellings(reading.advice)
     seen: dict[End, list[np.ndarray]] = {}
     sides: tuple[list[np.ndarray], list[np.ndarray]] = [], []
     for edges in batches:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from graphstore.adapter import Int64s
 from graphstore.errors import InputError
+from graphstore.readers.advice import FLAGS, Advice
 from graphstore.readers.bad_rows import BadRows, LineNumbers
 from graphstore.readers.edges import Edges, Strings
 from graphstore.readers.limits import MAX_LABEL_BYTES, MAX_UNMENTIONED_VERTICES
@@ -52,16 +53,20 @@ class Ledger:
 
 
 class Reading:
-    def __init__(self, source: Source, settings: ReadSettings, ledger: Ledger | None = None) -> None:
+    def __init__(
+        self, source: Source, settings: ReadSettings, ledger: Ledger | None = None, advice: Advice = FLAGS
+    ) -> None:
         self.source = source
         self.settings = settings
         self.ledger = ledger or Ledger()
+        self.advice = advice
         self.error = source.error
-        self.bad_rows = BadRows(source, settings.skip_bad_rows)
+        self.bad_rows = BadRows(source, settings.skip_bad_rows, advice)
         self.repeats_first_line = False  # each part of a folder starts with it
         self.text = Text(source, settings.encoding)
         self.format = ""
         self.notes: list[str] = []
+        self.omissions: list[str] = []  # the notes that tell of lines that gave no edge
         self._unread = self._blocks_past_skipped_lines()
         self._held: list[Block] = []
 
@@ -95,6 +100,10 @@ class Reading:
         """The text's first characters, for formats whose lines may be of any length."""
         return self.source.peek(size).decode(self.text.encoding, "ignore").lstrip("\ufeff \t\r\n")
 
+    def note_omission(self, note: str) -> None:
+        self.notes.append(note)
+        self.omissions.append(note)
+
     def applies(self, setting: str, detail: object = "") -> None:
         self.ledger.applied.add((setting, str(detail)))
 
@@ -120,7 +129,7 @@ class Reading:
 
     def _blocks_past_skipped_lines(self) -> Iterator[Block]:
         if skipped := self.settings.skip_lines:
-            self.notes.append(f"skipped the first {counted(skipped, 'line')}")
+            self.note_omission(f"skipped the first {counted(skipped, 'line')}")
         yield from _from_line(self.text.blocks(), skipped + 1)
 
 

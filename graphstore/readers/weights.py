@@ -23,7 +23,7 @@ class WeightParser:
 
     def __init__(self, reading: Reading, advice: str = "", *, comma_is_likely: bool = False) -> None:
         self._reading = reading
-        self._advice = advice or "pass --weights none to load the graph without weights"
+        self._advice = advice or reading.advice.no_weights
         self._comma_is_likely = comma_is_likely
         self._mark = DECIMAL_MARKS.get(reading.settings.decimal or "")
 
@@ -37,13 +37,12 @@ class WeightParser:
             return weights
 
         def problem(at: int) -> str:
-            text = texts[at].as_py()
-            mark = (
-                " with a decimal comma (--decimal settles that)" if self._mark == "," and "." in text else ""
-            )
-            return (
-                f"the weight {excerpt(text)} is not a finite number, zero or more{mark}" if text else _MISSING
-            )
+            if not (text := texts[at].as_py()):
+                return _MISSING
+            fault = f"the weight {excerpt(text)} is not a finite number, zero or more"
+            if self._mark == "," and "." in text:
+                return f"{fault} with a decimal comma{self._reading.advice.on_decimal_comma}"
+            return fault
 
         if not in_rows:
             raise self._reading.error(f"{problem(at)}; {self._advice}", int(lines[at]))
@@ -75,7 +74,7 @@ class WeightParser:
             return None
         raise self._reading.error(
             f"the weight {excerpt(texts[at].as_py())} could have decimals or thousands; "
-            "pass --decimal point or --decimal comma",
+            f"{self._reading.advice.decimal_mark}",
             int(lines[at]),
         )
 

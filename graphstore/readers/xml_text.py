@@ -69,7 +69,8 @@ class XmlReader:
         try:
             self._parser.Parse(chunk, last)
         except expat.ExpatError as error:
-            advice = "; if it is in a code page, pass --encoding" if "invalid token" in str(error) else ""
+            is_bad_token = error.code == expat.errors.codes[expat.errors.XML_ERROR_INVALID_TOKEN]
+            advice = "; if it is in a code page, pass --encoding" if is_bad_token else ""
             self.fail(f"the XML is broken: {expat.ErrorString(error.code)}{advice}")
         if self._fed - self._last_tag_at > MAX_LINE_BYTES:
             self.fail(f"a tag or a text is longer than {MAX_LINE_BYTES:,} bytes")

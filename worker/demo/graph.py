@@ -33,8 +33,10 @@ def store_of(source: str, folder: Path, tell: Callable[[str], None]) -> Path:
     try:
         report = graphstore.load(source, folder / "graph.db")
     except graphstore.InputError as error:
-        hint = " (that is for `lemon-worker load`; then give `demo` the store)" * ("--" in str(error))
-        raise graphstore.InputError(f"{error}{hint}") from None
+        if not Path(source).exists():
+            raise
+        hint = "a flag is for `lemon-worker load`; then give `demo` the store"
+        raise graphstore.InputError(f"{error} ({hint})") from None
     for line in (report.format, *report.notes, f"{report.vertices:,} vertices, {report.edges:,} edges"):
         tell(f"  {line}")
     return folder / "graph.db"

@@ -81,8 +81,8 @@ class Responder:
                 try:
                     answered.append((waiting[0], self._answer(waiting[0])))
                 except NotYet as unmet:
-                    if not self._deferred.defer(waiting[0], *unmet.args):
-                        answered.append((waiting[0], self._not_caught_up(waiting[0], *unmet.args)))
+                    if not self._deferred.defer(waiting[0], unmet.partition, unmet.offset):
+                        answered.append((waiting[0], self._not_caught_up(waiting[0], unmet)))
                 waiting.popleft()
         except Exception as error:
             failure = error
@@ -109,8 +109,10 @@ class Responder:
             return handler.decline(request, origin(message), message.key(), problem)
         return handler.answer(request, origin(message), message.key())
 
-    def _not_caught_up(self, message: Message, partition: int, offset: int) -> Answer:
-        text = f"offset {offset} of partition {partition} of the edge topic was not applied in time"
+    def _not_caught_up(self, message: Message, unmet: NotYet) -> Answer:
+        text = (
+            f"offset {unmet.offset} of partition {unmet.partition} of the edge topic was not applied in time"
+        )
         problem = Problem(NOT_CAUGHT_UP, text)
         return self._store.handler.decline(message.value() or b"", origin(message), message.key(), problem)
 

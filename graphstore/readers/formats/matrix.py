@@ -12,7 +12,6 @@ from graphstore.readers.fields import Splitter
 from graphstore.readers.reading import Reading, as_labels, first_true, on_side, on_sides
 from graphstore.readers.settings import SPACE
 from graphstore.readers.tables import dialect
-from graphstore.readers.tables.columns import OVERRULE
 from graphstore.readers.tables.matrix_shape import AN_EDGE, NO_EDGE, Shape, shape_of
 from graphstore.readers.weights import WeightParser
 
@@ -30,7 +29,7 @@ def read(reading: Reading) -> Iterator[Edges]:
         raise reading.error("it is not a matrix of numbers, with or without labels; check --format")
     if shape.has_totals and settings.check:
         raise reading.error(
-            f"the matrix's last row or column seems to hold totals; take that out. {OVERRULE}"
+            f"the matrix's last row or column seems to hold totals; take that out. {reading.advice.overrule}"
         )
     if settings.format == "incidence" or (shape.is_by_edges and not (settings.format or settings.bipartite)):
         return _vertices_by_edges(reading, shape)
@@ -50,7 +49,7 @@ def _vertices_by_vertices(reading: Reading, shape: Shape) -> Iterator[Edges]:
     is_bare = not (has_names or has_labels)
     apart = reading.settings.bipartite or (is_bare and not shape.is_square)
     if is_bare:
-        sides = "; labels start with left: for a row and right: for a column" * apart
+        sides = "; labels start with left: for a row and right: for a column" if apart else ""
         reading.notes.append(f"rows and columns are numbered from 0{sides}")
     cells, label_parts, waiting = _Cells(reading, shape), [], []
     is_one_sided = shape.is_square and not (reading.settings.bipartite or (has_names and has_labels))
@@ -113,14 +112,16 @@ class _Cells:
         splitter = Splitter(reading, self._delimiter, comments=reading.settings.comments is not False)
         self._batches = (rows for rows in splitter.rows(reading.blocks(shape.first_line)) if len(rows.lines))
         first = next(self._batches)
-        top = first.values.slice(int(first.starts[0]), int(first.widths[0]))[int(shape.margins.has_corner) :]
+        top = first.values.slice(int(first.starts[0]), int(first.widths[0]))
+        if shape.margins.has_corner:
+            top = top[1:]
         self.width, self.rows = len(top), 0
         self.names = (
             reading.labels(top, [shape.first_line] * len(top))
             if shape.margins.has_names
             else as_labels(np.arange(len(top)))
         )
-        self._first = first.where(np.arange(len(first.lines)) >= shape.margins.has_names)
+        self._first = first.where(np.arange(len(first.lines)) > 0) if shape.margins.has_names else first
 
     def entries(self) -> Iterator[Entries]:
         reading, skip = self._reading, int(self._shape.margins.has_labels)

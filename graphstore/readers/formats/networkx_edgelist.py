@@ -44,7 +44,7 @@ def read(reading: Reading) -> Iterator[Edges]:
     batcher.finish()
     yield from batcher.take()
     if comments:
-        reading.notes.append(f"skipped {counted(comments, 'comment line')}; see --no-comments")
+        reading.note_omission(f"skipped {counted(comments, 'comment line')}; see --no-comments")
 
 
 def _delimiter(reading: Reading) -> str:

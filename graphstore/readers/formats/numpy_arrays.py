@@ -25,7 +25,7 @@ def read(reading: Reading) -> Iterator[Edges]:
         except Exception as error:  # NumPy and SciPy let out whatever a damaged file causes
             problem = (
                 "it holds Python objects, which are never unpickled"
-                if "pickle" in str(error)
+                if "pickle" in str(error)  # NumPy has no class or code for it
                 else f"{error!r:.200}"
             )
             raise reading.error(f"it cannot be read as an array of numbers: {problem}") from None

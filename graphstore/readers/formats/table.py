@@ -40,9 +40,9 @@ def read(reading: Reading) -> Iterator[Edges]:
     table.finish()
     if skipped := splitter.comment_lines + top.comments_above:
         advice = "; see --no-comments" if splitter.comment_lines else ""
-        reading.notes.append(f"skipped {counted(skipped, 'comment line')}{advice}")
+        reading.note_omission(f"skipped {counted(skipped, 'comment line')}{advice}")
     if text.repeated_headers:
-        reading.notes.append(f"skipped {counted(text.repeated_headers, 'repeat')} of the header")
+        reading.note_omission(f"skipped {counted(text.repeated_headers, 'repeat')} of the header")
 
 
 class _Text:

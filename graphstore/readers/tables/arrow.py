@@ -74,7 +74,7 @@ class ArrowTable:
         if (at := first_true(~exact)) is not None:
             raise self._reading.error(
                 f"column {excerpt(name)} holds the float {floats[at]}, which is no exact label; "
-                "store labels as strings or integers, or choose others with --columns",
+                f"store labels as strings or integers, or choose others with {self._reading.advice.ends}",
                 self.lines[at],
             )
         return values.cast(pa.int64())

@@ -10,8 +10,6 @@ from graphstore.readers.tables.guesses import called
 from graphstore.readers.tables.names import named_ends, place_of, plain_name
 from graphstore.readers.tables.sample import TableSample
 
-OVERRULE = "If it was read rightly after all, the help of `load` says how to turn this check off"
-
 _ID_SPACE = re.compile(r".*:(?:start|end)_id\((.+)\)", re.IGNORECASE)
 
 
@@ -40,7 +38,7 @@ def choose_columns(reading: Reading, sample: TableSample, *, weight_by_place: bo
         weight = _find(reading, sample, settings.weights, "weights")
     if not interaction and len({*places, weight}) <= len(places):
         raise reading.error(
-            "each end and the weight need a column each; see --columns and --weights", sample.line
+            f"each end and the weight need a column each; see {reading.advice.ends_and_weight}", sample.line
         )
     vertex = names.index("_id") if {"_id", "_start"} <= set(names) else None
     return Columns(
@@ -64,7 +62,7 @@ def describe(reading: Reading, sample: TableSample, columns: Columns) -> None:
         offer &= any(
             sample.values(at) and sample.is_numeric(at) for at in ignored[:100] if at > columns.ends[0].place
         )
-        advice = "; --weights takes one for weights" * offer
+        advice = f"; {reading.advice.weight} takes one for weights" if offer else ""
         reading.notes.append(f"{len(ignored):,} of {sample.width:,} columns not used: {listed}{advice}")
 
 
@@ -85,13 +83,19 @@ def _given_ends(reading: Reading, sample: TableSample) -> tuple[int, ...]:
 def _guessed_ends(reading: Reading, sample: TableSample) -> tuple[int, ...]:
     plain = [plain_name(name) for name in sample.names[:2]]
     if plain in (["id", "label"], ["id", "name"]) and not named_ends(sample.names):
-        raise reading.error("it looks like a table of vertices; if it has edges, pass --columns", sample.line)
+        raise reading.error(
+            f"it looks like a table of vertices; if it has edges, pass {reading.advice.ends}", sample.line
+        )
     earlier = reading.ledger.guessed  # a folder's parts must all be read alike
     if sample.names and tuple(sample.names) in earlier:
         return earlier[tuple(sample.names)]
     ends, by_name = guesses.find_ends(sample)
-    if not by_name and reading.settings.check and (cause := guesses.why_implausible(sample, ends)):
-        raise reading.error(f"{cause}. {OVERRULE}", sample.line)
+    if (
+        not by_name
+        and reading.settings.check
+        and (cause := guesses.why_implausible(sample, ends, reading.advice))
+    ):
+        raise reading.error(f"{cause}. {reading.advice.overrule}", sample.line)
     if sample.rows:
         earlier[tuple(sample.names)] = ends
     return ends

@@ -70,7 +70,7 @@ class EdgeTable:
     def finish(self) -> None:
         if self._left_out:
             count = counted(self._left_out, "row")
-            self._reading.notes.append(
+            self._reading.note_omission(
                 f"left out {count} with no value for an end, the first at {self._first_left_out}"
             )
 
@@ -103,7 +103,8 @@ class EdgeTable:
             fault = f"longer than {MAX_LABEL_BYTES:,} bytes" if lengths[at] else "missing"
             return f"a vertex's label is {fault}"
 
-        self._reading.bad_rows.found(bad & among, lines, problem, if_many="choose other ends with --columns")
+        advice = f"choose other ends with {self._reading.advice.ends}"
+        self._reading.bad_rows.found(bad & among, lines, problem, if_many=advice)
         return np.asarray(bad & among)
 
 

@@ -8,7 +8,9 @@ import itertools
 import re
 from collections.abc import Callable
 from statistics import median
+from typing import NamedTuple
 
+from graphstore.readers.advice import Advice
 from graphstore.readers.reading import excerpt
 from graphstore.readers.tables import names
 from graphstore.readers.tables.sample import TableSample
@@ -17,6 +19,14 @@ from graphstore.readers.weights import NUMBER
 Pair = tuple[int, int]
 
 _COLUMNS_COMPARED = 40
+
+
+class _Misreading(NamedTuple):
+    """Without a `remedy` of its own, it is settled by naming the ends."""
+
+    problem: str
+    remedy: str | None = None
+    likely_ends: Pair | None = None
 
 
 def find_ends(sample: TableSample) -> tuple[Pair, bool]:
@@ -42,11 +52,21 @@ def find_weight(sample: TableSample, ends: tuple[int, ...], *, by_place: bool) -
     )
 
 
-def why_implausible(sample: TableSample, ends: Pair) -> str | None:
-    """The likely cause of a misreading, and the flag that settles it."""
+def why_implausible(sample: TableSample, ends: Pair, advice: Advice) -> str | None:
+    """The likely cause of a misreading, and what settles it."""
     if names.names_kinds(*map(sample.name, ends)):
         return None
-    return next(filter(None, (sign(sample, *ends) for sign in _SIGNS)), None)
+    if (found := next(filter(None, (sign(sample, *ends) for sign in _SIGNS)), None)) is None:
+        return None
+    if found.remedy:
+        return f"{found.problem}; {found.remedy}"
+    if likely := found.likely_ends:
+        choice = advice.these_ends([sample.name(at) for at in likely], likely)
+        return f"{found.problem}; the ends seem to be elsewhere: pass {choice}"
+    listed = ", ".join(called(sample, at) for at in sample.used[:20])
+    return (
+        f"{found.problem}; say which two columns hold an edge's ends with {advice.ends} (there are {listed})"
+    )
 
 
 def interaction_column(sample: TableSample) -> tuple[int, int] | None:
@@ -67,7 +87,7 @@ def _by_sure_names(sample: TableSample) -> Pair | None:
     """`source` and `target`, and the like. `from` and `to`, or `start` and `end`, may hold times instead."""
     ends = names.named_ends(sample.names)
     if ends and sample.width > 3 and re.match("(?i)from$|start$", sample.name(ends[0])):
-        others = [name * (at not in ends) for at, name in enumerate(sample.names)]
+        others = ["" if at in ends else name for at, name in enumerate(sample.names)]
         if all(sample.kind(at) == "time" for at in ends) and sample.overlap(*ends) < 0.5:
             return names.named_ends(others)
         if sample.name(ends[0]).casefold() == "start" and names.usual_ends(others):
@@ -138,20 +158,22 @@ _ENDS: tuple[Callable[[TableSample], Pair | None], ...] = (
 )
 
 
-def _a_spoilt_matrix(sample: TableSample, _tail: int, _head: int) -> str | None:
+def _a_spoilt_matrix(sample: TableSample, _tail: int, _head: int) -> _Misreading | None:
     """The columns are called as the rows are, and nearly all else is numbers."""
     top = set(sample.names or (sample.rows[0] if sample.rows else ()))
     shared = {name for name in top & sample.distinct(0) if not re.fullmatch(NUMBER, name)}
     if len(shared) < 3 or 2 * len(shared) < min(len(top), len(sample.rows)):
         return None
-    entries = [field for row in sample.rows[not sample.names :] for field in row[1:] if field]
+    body = sample.rows if sample.names else sample.rows[1:]
+    entries = [field for row in body for field in row[1:] if field]
     odd = [field for field in entries if not re.fullmatch(NUMBER, field)]
     if not odd or 3 * len(odd) > len(entries):
         return None
-    return f"it looks like a matrix, but {excerpt(odd[0])} is no number; leave only labels and numbers"
+    problem = f"it looks like a matrix, but {excerpt(odd[0])} is no number"
+    return _Misreading(problem, "leave only labels and numbers")
 
 
-def _a_table_of_numbers(sample: TableSample, tail: int, head: int) -> str | None:
+def _a_table_of_numbers(sample: TableSample, tail: int, head: int) -> _Misreading | None:
     compared = sample.used[:_COLUMNS_COMPARED]
     if sum(map(sample.is_numeric, compared)) < max(len(compared) - 1, 5) or len(sample.rows) < 3:
         return None
@@ -161,19 +183,19 @@ def _a_table_of_numbers(sample: TableSample, tail: int, head: int) -> str | None
     is_square = len(sample.rows) in (sample.width, sample.width - 1) and all(
         map(sample.is_numeric, compared[1:])
     )
-    advice = "if it is a matrix, pass --format matrix" if is_square and sample.line else _which(sample)
-    return f"it looks like a table of numbers, {sample.width} wide, and not like a list of edges; {advice}"
+    problem = f"it looks like a table of numbers, {sample.width} wide, and not like a list of edges"
+    return _Misreading(
+        problem, "if it is a matrix, pass --format matrix" if is_square and sample.line else None
+    )
 
 
-def _fields_thrown_away(sample: TableSample, tail: int, head: int) -> str | None:
+def _fields_thrown_away(sample: TableSample, tail: int, head: int) -> _Misreading | None:
     """Most of each row would be left out, though it names the same things as the ends."""
     rest = [field for row in sample.rows for field in row[head + 1 :]]
     labels = sample.distinct(tail) | sample.distinct(head)
-    if (
-        sample.names
-        or len(sample.rows) < 3
-        or median(map(len, sample.rows)) < 5 + sample.is_numeric(head + 1)
-    ):
+    if sample.names or len(sample.rows) < 3:
+        return None
+    if median(map(len, sample.rows)) < (6 if sample.is_numeric(head + 1) else 5):
         return None
     if 2 * sum(field in labels for field in rest) <= len(rest) or 2 * len(labels.intersection(rest)) < len(
         labels
@@ -183,11 +205,13 @@ def _fields_thrown_away(sample: TableSample, tail: int, head: int) -> str | None
         return None  # a list names each vertex once, so these are small counts
     problem = "most fields of most rows would be left out, though they look like labels"
     if sample.all_differ(tail):
-        return f"{problem}; if a row is a vertex and its neighbours, pass --format adjlist"
-    return f"{problem}; if a row is a group, write a row for each of its members with the group's name"
+        return _Misreading(problem, "if a row is a vertex and its neighbours, pass --format adjlist")
+    return _Misreading(
+        problem, "if a row is a group, write a row for each of its members with the group's name"
+    )
 
 
-def _times_or_amounts(sample: TableSample, tail: int, head: int) -> str | None:
+def _times_or_amounts(sample: TableSample, tail: int, head: int) -> _Misreading | None:
     for at, other in ((tail, head), (head, tail)):
         kind, is_same = sample.kind(at), sample.kind(at) == sample.kind(other)
         repeats = 10 * len(sample.distinct(tail)) < 7 * len(sample.values(tail))
@@ -198,16 +222,16 @@ def _times_or_amounts(sample: TableSample, tail: int, head: int) -> str | None:
             continue
         if len(sample.rows) >= 3:
             problem = f"column {called(sample, at)} holds {kind}s, such as {excerpt(sample.values(at)[0])}"
-            return f"{problem}, which would be vertices; {_which(sample, _rival(sample, at))}"
+            return _Misreading(f"{problem}, which would be vertices", likely_ends=_rival(sample, at))
     return None
 
 
-def _an_id_of_rows(sample: TableSample, tail: int, head: int) -> str | None:
+def _an_id_of_rows(sample: TableSample, tail: int, head: int) -> _Misreading | None:
     """Every value differs, and two other columns make a better pair."""
     for at, other in ((tail, head), (head, tail)):
         if sample.all_differ(at) and (rival := _better_than_unique(sample, at, other)):
             problem = f"every value of column {called(sample, at)} is different, as in an id of the rows"
-            return f"{problem}; {_which(sample, rival)}"
+            return _Misreading(problem, likely_ends=rival)
     return None
 
 
@@ -225,7 +249,7 @@ def _better_than_unique(sample: TableSample, at: int, other: int) -> Pair | None
     return rival or ((other, other + 1) if at < other and _is_far_ranging(sample, other, other + 1) else None)
 
 
-_SIGNS: tuple[Callable[[TableSample, int, int], str | None], ...] = (
+_SIGNS: tuple[Callable[[TableSample, int, int], _Misreading | None], ...] = (
     _a_spoilt_matrix,
     _a_table_of_numbers,
     _fields_thrown_away,
@@ -281,12 +305,3 @@ def _are_long_numbers(sample: TableSample, one: int, other: int) -> bool:
     return all(
         sample.is_numeric(at) and median(map(len, sample.values(at) or [""])) >= 8 for at in (one, other)
     )
-
-
-def _which(sample: TableSample, likely: Pair | None = None) -> str:
-    if likely:
-        usable = all(re.fullmatch(r"\w+", sample.name(at)) and not sample.name(at).isdigit() for at in likely)
-        wanted = ",".join(sample.name(at) if usable else str(at + 1) for at in likely)
-        return f"the ends seem to be elsewhere: pass --columns {wanted}"
-    listed = ", ".join(called(sample, at) for at in sample.used[:20])
-    return f"say which two columns hold an edge's ends with --columns (there are {listed})"

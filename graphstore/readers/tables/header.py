@@ -33,7 +33,7 @@ def read_top(reading: Reading) -> Top:
     if titles or at is not None:
         first_line = records[0].line
         lines = (line.lstrip() for number, line in reading.head.lines if number < first_line)
-        above = comments * sum(line.startswith(COMMENT_MARKS) for line in lines)
+        above = sum(line.startswith(COMMENT_MARKS) for line in lines) if comments else 0
     if at is None:
         names = _commented_header(reading, delimiter, records) if comments and settings.header is None else []
         if not names and records and settings.header is None and re.search(r"[^\W\d]", records[0].fields[0]):
@@ -44,7 +44,7 @@ def read_top(reading: Reading) -> Top:
         )
         return Top(sample, first_line, [], comments, above, not named_ends(names))
     line, names = header = records[0]
-    reading.notes.append(f"line {line} is the header")
+    reading.note_omission(f"line {line} is the header")
     comments &= settings.comments is not None or delimiter == SPACE  # or labels may be hashtags
     below = dialect.sample(reading, delimiter, comments=comments)
     rows = [record.fields for record in below if record.line > line and record.fields != names]
