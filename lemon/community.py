@@ -1,8 +1,10 @@
 """An answer."""
 
-from dataclasses import dataclass, field
-from importlib import import_module
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+from lemon import notebook
 
 STOP_REASONS = (
     "conductance_rose",  # a round did not lower the conductance
@@ -25,6 +27,9 @@ class Reason:
     links: int
     degree: int
     via: Any
+
+
+REASON_COLUMNS = tuple(each.name for each in fields(Reason))
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,5 +56,13 @@ class Community:
     edge_offsets: dict[str, int] | None = field(default=None, compare=False)
 
     def _repr_html_(self) -> str:
-        # By name, which keeps the markup out of the digest that keys the kernels and `method_version`.
-        return str(import_module("lemon.notebook").as_html(self))
+        size = len(self.members)
+        columns: dict[str, Sequence[object]] = {
+            "rank": range(1, size + 1),
+            "member": self.members,
+            "score": self.scores,
+        }
+        if self.reasons:
+            columns |= {name: [getattr(each, name) for each in self.reasons] for name in REASON_COLUMNS}
+        seeds = {"doubtful": self.doubtful_seeds, "unknown": self.unknown_seeds}
+        return notebook.as_html(notebook.headline(size, self.conductance, self.confidence), seeds, columns)

@@ -1,11 +1,9 @@
 """A community as a notebook shows it."""
 
 import html
-import itertools
+from collections.abc import Mapping, Sequence
 
-from lemon.community import Community
 from lemon.printable import printable
-from lemon.table import COLUMNS, REASON_COLUMNS, member_rows
 
 _MOST_ROWS = 20
 _MOST_SEEDS = 5
@@ -14,22 +12,16 @@ _LONGEST = 80
 _NO_FORMULAS = "tex2jax_ignore mathjax_ignore"
 
 
-def as_html(community: Community) -> str:
-    """A line about it, and a table of its best members."""
-    names = ("rank", "member", "score", *(REASON_COLUMNS if community.reasons else ()))
-    places = [(*COLUMNS, *REASON_COLUMNS).index(name) for name in names]
-    rows = [
-        "".join(f"<td>{_text(row[at])}</td>" for at in places)
-        for row in itertools.islice(member_rows(None, [community]), _MOST_ROWS)
-    ]
-    if more := len(community.members) - len(rows):
-        rows.append(f'<td colspan="{len(names)}">and {more:,} more</td>')
-    facts = [headline(len(community.members), community.conductance, community.confidence)]
-    for kind, seeds in (("doubtful", community.doubtful_seeds), ("unknown", community.unknown_seeds)):
-        if seeds:
-            listed = ", ".join(map(_text, seeds[:_MOST_SEEDS])) + ", …" * (len(seeds) > _MOST_SEEDS)
-            facts.append(f"{kind} seeds: {listed}")
-    header = "".join(f"<th>{name}</th>" for name in names)
+def as_html(
+    title: str, seeds: Mapping[str, Sequence[object]], columns: Mapping[str, Sequence[object]]
+) -> str:
+    """A line with the title and the first seeds of each kind, and a table of the first rows."""
+    facts = [_text(title), *(f"{kind} seeds: {_listed(labels)}" for kind, labels in seeds.items() if labels)]
+    first_rows = zip(*(column[:_MOST_ROWS] for column in columns.values()), strict=True)
+    rows = ["".join(f"<td>{_text(cell)}</td>" for cell in row) for row in first_rows]
+    if more := max(map(len, columns.values())) - len(rows):
+        rows.append(f'<td colspan="{len(columns)}">and {more:,} more</td>')
+    header = "".join(f"<th>{name}</th>" for name in columns)
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     return (
         f'<div class="{_NO_FORMULAS}"><p>{"; ".join(facts)}</p>'
@@ -39,7 +31,12 @@ def as_html(community: Community) -> str:
 
 def headline(size: int, conductance: float, confidence: float | None) -> str:
     expected = "" if confidence is None else f", confidence {confidence:.2f}"
-    return f"{size:,} member{'s' * (size != 1)}, conductance {conductance:.3f}{expected}"
+    return f"{size:,} member{'' if size == 1 else 's'}, conductance {conductance:.3f}{expected}"
+
+
+def _listed(labels: Sequence[object]) -> str:
+    listed = ", ".join(map(_text, labels[:_MOST_SEEDS]))
+    return f"{listed}, …" if len(labels) > _MOST_SEEDS else listed
 
 
 def _text(value: object) -> str:

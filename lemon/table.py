@@ -4,11 +4,10 @@ import numbers
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from lemon.community import Community
+from lemon.community import REASON_COLUMNS, Community
 from lemon.errors import RequestError
 
 COLUMNS = ("id", "community", "rank", "member", "score", "confidence")
-REASON_COLUMNS = ("hops", "links", "degree", "via")
 
 
 def member_rows(request_id: object, communities: Iterable[Community]) -> Iterator[tuple[Any, ...]]:

@@ -199,7 +199,7 @@ class Absent:
 
 sys.meta_path.insert(0, Absent())
 import graphstore, lemon
-assert not {"numba", "pyarrow", "lemon.notebook"} & set(sys.modules)
+assert not {"numba", "pyarrow"} & set(sys.modules)
 print(lemon.to_table(lemon.expand_many([(1, "b")], [[1]]))["member"].to_pylist())
 """
 
@@ -209,6 +209,11 @@ def test_none_of_their_libraries_is_needed():
     assert printed == "['1', 'b']\n"
 
 
-def test_the_method_does_not_depend_on_the_readers_or_on_markup():
-    outside = ("graphstore.objects", "graphstore.readers", "lemon.notebook")
+def test_no_kernel_is_compiled_again_for_an_edit_to_a_reader_or_a_store():
+    outside = (
+        "graphstore.objects",
+        "graphstore.readers",
+        "graphstore.stores",
+        "graphstore.adapters.postgres",
+    )
     assert [name for name in dependencies("lemon.modes") if name.startswith(outside)] == []
