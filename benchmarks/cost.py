@@ -55,7 +55,8 @@ def _measure(name: str, cap: int) -> tuple[object, ...]:
             outcome, seconds = min(_timed(graph, given, options, cap) for _ in range(2))
             outcomes[outcome] += 1
             greatest = max(greatest, 1000 * seconds / cap)
-            cut_short += [1000 * seconds / cap] * (outcome == "cut short")
+            if outcome == "cut short":
+                cut_short.append(1000 * seconds / cap)
     counts = (outcomes[outcome] for outcome in ("whole", "cut short", "refused"))
     return name, cap, *counts, median(cut_short) if cut_short else None, greatest
 

@@ -22,7 +22,7 @@ def _by_edge(header: str, form: str) -> Callable[[Rows], Iterator[str]]:
 
 def _by_vertex(middle: str) -> Callable[[Rows], Iterator[str]]:
     return lambda rows: (
-        f"{tail}{middle * bool(row)} {' '.join(map(str, row))}" for tail, row in enumerate(rows, 1)
+        f"{tail}{middle if row else ''} {' '.join(map(str, row))}" for tail, row in enumerate(rows, 1)
     )
 
 

@@ -64,7 +64,9 @@ def main(row: str, weighted: bool, events: int, rate: int, rounds: int) -> None:
         rows.append(("events a CPU second, in a backlog", round(per_second), "≥ 30,000"))
         rows.append(("the process's growth for a million events, MB", round(resident / events), "< 200"))
         rows.append(("of which the overlay, MB", round(counted / events), None))
-        print_table(f"A live graph on {row}{', weighted' * weighted}", ["what", "measured", "target"], rows)
+        print_table(
+            f"A live graph on {row}{', weighted' if weighted else ''}", ["what", "measured", "target"], rows
+        )
 
 
 class _Events:

@@ -55,7 +55,7 @@ def _waits(broker: Broker) -> Iterator[tuple[object, ...]]:
     kinds = {"none": {}, "at the limits": COSTLY, "just admitted": COSTLY | {"sample_size": 10_000}}
     for name, cap in (("none", None), ("at the limits", None), ("at the limits", 50), ("just admitted", 50)):
         with Rig(broker, data.store_path(row.folder)) as rig:
-            rig.create().worker(*["--max-cost", cap] * bool(cap), env=LONG_SESSION)
+            rig.create().worker(*(["--max-cost", cap] if cap else []), env=LONG_SESSION)
             rig.wait_until_shared(rig.workers)
             sent = []
             for number, each in zip(range(1_000), itertools.cycle(seeds)):

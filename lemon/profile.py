@@ -123,8 +123,9 @@ def _numbers(what: str, given: Any, known: Collection[str], least: float, most: 
 
 def _network(network: str, rows: Any, known: Collection[str]) -> Network:
     _check_names(f"row of the network {network}", rows, known)
+    first: Any = next(iter(rows.values()), None)
     for name, row in rows.items():
-        if not isinstance(row, list) or not 0 < len(row) == len(next(iter(rows.values()))) <= _MOST_UNITS:
+        if not (isinstance(row, list) and 0 < len(row) <= _MOST_UNITS and len(row) == len(first)):
             raise ValueError(
                 f"the rows of {network} must be lists of one length, from 1 to {_MOST_UNITS}; see {name}"
             )

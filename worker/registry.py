@@ -151,7 +151,9 @@ def _takes_bytes(schema: Any, named: Mapping[str, Any], depth: int, allowance: I
     if depth > MAX_NESTING or next(allowance, None) is None:
         raise ValueError("it refers to itself, or is too large")
     schema = named.get(schema, schema) if isinstance(schema, str) else schema
-    kind = "union" if isinstance(schema, list) else schema["type"] if isinstance(schema, dict) else schema
+    kind = schema["type"] if isinstance(schema, dict) else schema
+    if isinstance(schema, list):
+        kind = "union"
     if kind in ("record", "error"):
         parts = [field["type"] for field in schema["fields"]]
     elif kind in ("array", "map"):
@@ -159,7 +161,7 @@ def _takes_bytes(schema: Any, named: Mapping[str, Any], depth: int, allowance: I
     elif kind == "union":
         parts = schema
     else:
-        return kind != "null" and (kind != "fixed" or schema["size"] > 0)
+        return bool(schema["size"] > 0 if kind == "fixed" else kind != "null")
     found = [_takes_bytes(part, named, depth + 1, allowance) for part in parts]
     if kind == "array" and not any(found):
         raise ValueError("it has an array of items that hold nothing")

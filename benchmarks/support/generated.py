@@ -34,7 +34,8 @@ def nested_blocks(seed: int) -> Planted:
     )
     tails, heads = _with_triangles(rng, count, tails, heads, rng.choice([0, 0.2, 0.5]))
     labels = circles if in_circle > 0.55 and rng.random() < 0.4 else classes
-    strays = rng.random(circles.max() + 1) < rng.choice([0, 0.1, 0.25]) * (labels is classes)
+    draws, stray_share = rng.random(circles.max() + 1), rng.choice([0, 0.1, 0.25])
+    strays = draws < (stray_share if labels is classes else 0)
     labels = np.where(strays[circles], rng.choice(labels, len(strays))[circles], labels)
     return _planted(rng, tails, heads, _groups(_mislabelled(rng, labels)))
 

@@ -26,8 +26,10 @@ def with_means(rows: Mapping[str, Sequence[float]]) -> dict[str, Sequence[float]
 
 
 def _print_row(cells: Sequence[object]) -> None:
-    texts = (
-        "–" if cell is None or str(cell) == "nan" else f"{cell:.3f}" if isinstance(cell, float) else str(cell)
-        for cell in cells
-    )
-    print(f"| {' | '.join(texts)} |", flush=True)
+    print(f"| {' | '.join(map(_text, cells))} |", flush=True)
+
+
+def _text(cell: object) -> str:
+    if cell is None or str(cell) == "nan":
+        return "–"
+    return f"{cell:.3f}" if isinstance(cell, float) else str(cell)

@@ -61,9 +61,8 @@ class Spellings:
             if len(twins) and not mixed[numbers].any() and not mixed[twins].all():
                 example = f"{excerpt(labels[int(numbers[0])].as_py())} as {excerpt(plain[0].as_py())}"
                 count = counted(len(numbers), "number")
-                notes.append(
-                    f"respelled {count} to match another column, such as {example}{self._advice.on_respelling}"
-                )
+                aside = self._advice.on_respelling
+                notes.append(f"respelled {count} to match another column, such as {example}{aside}")
                 yield numbers, plain
 
     def _needless_id_spaces(self, labels: Strings, notes: list[str]) -> list[tuple[Int64s, Strings]]:

@@ -132,13 +132,16 @@ def merge(
     out_weights, origins = np.empty(room), np.empty(room, np.int64)
     count = at = change = stored_row = 0
     for row in range(len(is_stored)):
-        stored_row += is_stored[row]
+        if is_stored[row]:
+            stored_row += 1
         while at < offsets[stored_row] or (change < len(rows) and rows[change] == row):
             has_change, has_stored = change < len(rows) and rows[change] == row, at < offsets[stored_row]
             if has_change and not (has_stored and stored_key(neighbours[at]) < keys[change]):
-                at += has_stored and neighbours[at] == others[change]
+                if has_stored and neighbours[at] == others[change]:
+                    at += 1
                 out[count], out_weights[count], origins[count] = others[change], new_weights[change], ABSENT
-                count += not np.isnan(new_weights[change])
+                if not np.isnan(new_weights[change]):
+                    count += 1
                 change += 1
             else:
                 out[count], out_weights[count] = neighbours[at], weights[at] if len(weights) else 1.0
@@ -184,5 +187,7 @@ def weights_of(offsets: Int64s, neighbours: Int32s, weights: Floats, rows: Int64
             middle = (first + last) // 2
             first, last = (middle + 1, last) if neighbours[middle] < others[i] else (first, middle)
         is_there = first < offsets[row + 1] and neighbours[first] == others[i]
-        found[i] = GONE if not is_there else weights[first] if len(weights) else 1.0
+        found[i] = GONE
+        if is_there:
+            found[i] = weights[first] if len(weights) else 1.0
     return found

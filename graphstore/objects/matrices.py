@@ -20,15 +20,21 @@ def is_adjacency(array: np.ndarray) -> bool:
         return True
     if height != width and 2 in array.shape and array.dtype.kind in "iu":
         return False
+    advice = "if each row is an edge, pass its tolist()"
+    if height == width:
+        advice += f", and {AS_MATRIX}"
     raise InputError(
-        f"a {height} by {width} array of {array.dtype} could be read in more than one way; "
-        "if each row is an edge, pass its tolist()" + f", and {AS_MATRIX}" * (height == width)
+        f"a {height} by {width} array of {array.dtype} could be read in more than one way; {advice}"
     )
 
 
 def in_pandas(frame: Any) -> tuple[list[Hashable], np.ndarray] | None:
     """The labels and entries of a frame of numbers whose rows and columns have the same labels."""
-    if not 0 < len(frame) == len(frame.columns) or any(kind.kind not in "biuf" for kind in frame.dtypes):
+    if (
+        frame.empty
+        or len(frame) != len(frame.columns)
+        or any(kind.kind not in "biuf" for kind in frame.dtypes)
+    ):
         return None
     labels = frame.index.tolist()
     places = {str(name): at for at, name in enumerate(frame.columns)}

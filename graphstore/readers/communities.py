@@ -39,7 +39,9 @@ def read_communities(
         mark = _delimiter(reading)
         sample = dialect.sample(reading, mark, comments=True)
         header = None if layout == "lines" else _header(reading, sample)
-        first_line = header.line + 1 if header else 2 if dialect.hinted(reading) else 1
+        first_line = 2 if dialect.hinted(reading) else 1
+        if header:
+            first_line = header.line + 1
         splitter = Splitter(reading, mark, comments=not header or mark == SPACE)  # as in graph files
         records = list(splitter.records(reading.lines(first_line)))
     if header or layout == "pairs" or (layout is None and _are_pairs(reading, records)):

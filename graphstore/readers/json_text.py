@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import re
 from typing import Any
 
@@ -37,7 +38,7 @@ def as_text(value: Any) -> str:
             value if value.isascii() else value.encode(errors="backslashreplace").decode()
         )  # lone surrogates
     if isinstance(value, float):  # pandas makes floats of whole numbers in a column with a gap
-        return (
-            str(int(value)) if value.is_integer() and abs(value) < 2**53 else repr(value) * (value == value)
-        )
+        if math.isnan(value):
+            return ""
+        return str(int(value)) if value.is_integer() and abs(value) < 2**53 else repr(value)
     return json.dumps(value) if isinstance(value, int) else ""

@@ -31,7 +31,8 @@ class Example(NamedTuple):
 
 def ranking_gradient(outputs: Singles, targets: Singles, counts: Int64s) -> Any:
     """Make a row of nearly the best target as likely as possible, each row having odds exp(output)."""
-    starts, targets = np.cumsum(counts) - counts, targets + np.float32(_PERFECTION) * (targets == 1)
+    starts = np.cumsum(counts) - counts
+    targets = np.where(targets == 1, targets + np.float32(_PERFECTION), targets)
 
     def each(operation: np.ufunc, values: Singles) -> Any:
         return np.repeat(operation.reduceat(values, starts), counts)
@@ -77,7 +78,8 @@ def train(
     ]
     if isinstance(prior, int):
         anchor = np.zeros((len(centre) + 2, prior + 1))
-        weights = rng.normal(0, 0.5 / np.sqrt(len(centre)), anchor.shape) * (np.arange(prior + 1) > 0)
+        weights = rng.normal(0, 0.5 / np.sqrt(len(centre)), anchor.shape)
+        weights[:, 0] = 0  # the plain sum
     else:
         weights = anchor = np.vstack(
             (prior[:-2] * spread[:, None], prior[-2] + centre @ prior[:-2], prior[-1])

@@ -114,13 +114,13 @@ class Expansion:
         """Search around these vertices, enlarging the sample while the answer presses on its edge."""
         size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
         price = search_price(settings, len(seeds)) if self.cap else FREE
-        reach = Reach(size, settings.min_size, float(self.graph.totals.volume * may_glance))
+        reach = Reach(size, settings.min_size, float(self.graph.totals.volume) if may_glance else 0.0)
         sample = self.draw(seeds, reach, price)
         if self.has_glanced:  # reseeding does not move a plain boundary
             return SearchResult(sample, self._search(sample, settings.fixed(rounds=1), all_rounds))
         while True:
             outcome = self._search(sample, settings, all_rounds)
-            presses = len(sample.vertices) == size < largest and outcome.size > _PRESSING * size
+            presses = size < largest and len(sample.vertices) == size and outcome.size > _PRESSING * size
             size = min(_GROWTH * size, limits.MAX_SAMPLE_SIZE)
             if not (
                 presses and settings.sample_grows and (larger := self.enlarged(seeds, size, settings, price))

@@ -88,7 +88,7 @@ def search(
 
 
 def _extras(options: Options) -> list[Price]:
-    return [LABELLING] * bool(options.only) + [EXPLAINING] * bool(options.explain)
+    return [price for price, asked in ((LABELLING, options.only), (EXPLAINING, options.explain)) if asked]
 
 
 def _check_size(sample: Sample, set_aside: int, least: int | None) -> None:

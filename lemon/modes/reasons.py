@@ -79,7 +79,7 @@ def _explain(
             links += mark & 1
             # Of equal weights, a member goes first, and then the rarest neighbour, which says most.
             its_rank = (mark & 1) * 2**32 - slots[targets[at]].degree
-            is_better = weight > heaviest or (weight == heaviest > 0 and its_rank > rank)
+            is_better = weight > heaviest or (weight > 0 and weight == heaviest and its_rank > rank)
             if 0 <= mark >> 1 < hops and is_better:
                 via, heaviest, rank = slots[targets[at]].vertex, weight, its_rank
         facts[i, 0], facts[i, 1], facts[i, 2] = slots[slot].vertex, hops, links

@@ -41,5 +41,6 @@ def first_seeds(sample: Sample, connect: bool) -> Indices:
     found = 0
     for vertex in range(count):
         seeds[found] = vertex
-        found += vertex < given or chosen[vertex]
+        if vertex < given or chosen[vertex]:
+            found += 1
     return seeds[:found]

@@ -145,7 +145,7 @@ def _draw_sweeps(axes: Axes, traced: Trace) -> None:
             color=BLUE if is_chosen else colormaps["Greys"](0.35 + 0.4 * number / len(traced.rounds)),
             linewidth=2.2 if is_chosen else 1,
             zorder=3 if is_chosen else 2,
-            label=names[number] + ", chosen" * is_chosen,
+            label=f"{names[number]}, chosen" if is_chosen else names[number],
         )
     axes.axvline(traced.size, color=ORANGE, linewidth=1, linestyle="--")
     cut = f"the cut, at {traced.size:,}"
@@ -158,4 +158,4 @@ def _draw_sweeps(axes: Axes, traced: Trace) -> None:
     axes.set(xlabel="vertices taken, best first", ylabel="conductance")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.grid(axis="y")
-    axes.legend(loc="best", frameon=True, edgecolor="none", ncols=1 + (len(traced.rounds) > 6))
+    axes.legend(loc="best", frameon=True, edgecolor="none", ncols=2 if len(traced.rounds) > 6 else 1)

@@ -19,10 +19,10 @@ _MEASURES = {"f1": "F1", "precision": "Precision", "recall": "Recall"}
 def draw(path: Path, title: str, summaries: Sequence[Summary], trials: Sequence[Trial]) -> None:
     height = max(4.2, 1.6 + 0.36 * len(summaries))
     has_confidence = trials[0].confidence is not None
-    with saved_figure(path, 12 + 3.6 * has_confidence, height) as figure:
+    with saved_figure(path, 15.6 if has_confidence else 12, height) as figure:
         figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.1)
         figure.suptitle(title, x=0.01, ha="left", fontsize=13, fontweight="bold", color=INK)
-        widths = [1, 1, 1, 1.7] + [1.5] * has_confidence
+        widths = [1, 1, 1, 1.7, 1.5] if has_confidence else [1, 1, 1, 1.7]
         panels = figure.subplots(1, len(widths), width_ratios=widths)
         for axes, measure in zip(panels, _MEASURES, strict=False):
             _draw_means(axes, measure, summaries)

@@ -10,17 +10,17 @@ from lemon.evaluation.trials import Trial
 
 def title(case_count: int, truth_assisted: bool) -> str:
     protocol = "TRUTH-ASSISTED (true size, best round by F1)" if truth_assisted else "automatic size"
-    return f"{case_count:,} case{'s' * (case_count != 1)}, {protocol}"
+    return f"{case_count:,} case{'' if case_count == 1 else 's'}, {protocol}"
 
 
 def table(summaries: Sequence[Summary]) -> Iterator[str]:
     compared = any(summary.f1_less_lemon for summary in summaries)
     header = ["seeding", "method", "F1", "precision", "recall", "size", "true size", "coverage"]
-    rows = [header + ["F1 less LEMON's"] * compared]
+    rows = [[*header, "F1 less LEMON's"] if compared else header]
     for each in summaries:
         figures = f"{each.mean_size:.1f}", f"{each.mean_true_size:.1f}", f"{each.coverage:.3f}"
         row = [each.seeding, each.method, *map(str, (each.f1, each.precision, each.recall)), *figures]
-        rows.append(row + [str(each.f1_less_lemon or "")] * compared)
+        rows.append([*row, str(each.f1_less_lemon or "")] if compared else row)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, widths, strict=True)

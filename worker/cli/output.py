@@ -82,7 +82,9 @@ class Printer:
             self._sheet.add(result)
         else:
             if self._is_batch:
-                click.secho("\n" * (self.total > 1) + printable(f"Request {result.id}"), bold=True)
+                if self.total > 1:
+                    click.echo()
+                click.secho(printable(f"Request {result.id}"), bold=True)
             seeds, options = requests.asked_by(request, self._defaults)
             view.show(result, self._graph, seeds, has_carriers=bool(options.only))
 
@@ -92,4 +94,4 @@ class Printer:
             self._sheet.start()
 
     def _tell(self, result: Result, text: str) -> None:
-        click.echo(printable(f"request {result.id}: " * self._is_batch + text), err=True)
+        click.echo(printable(f"request {result.id}: {text}" if self._is_batch else text), err=True)

@@ -9,8 +9,9 @@ from collections.abc import Iterable, Sequence
 import click
 from msgspec import UNSET
 
+from lemon.community import REASON_COLUMNS
 from lemon.printable import printable
-from lemon.table import COLUMNS, REASON_COLUMNS, member_rows
+from lemon.table import COLUMNS, member_rows
 from worker.messages.answers import communities_of
 from worker.messages.result import Success
 
@@ -55,5 +56,5 @@ class Sheet:
         if not isinstance(value, str):
             return value
         is_formula = value.startswith(_FORMULA_STARTS) and not _NEGATIVE_NUMBER.fullmatch(value)
-        text = "'" * is_formula + value
+        text = f"'{value}" if is_formula else value
         return printable(text) if self._on_terminal else text

@@ -46,7 +46,9 @@ def show(
         click.echo()
     for number, community in enumerate(result.communities, 1):
         if len(result.communities) > 1:
-            click.secho("\n" * (number > 1) + f"Community {number} of {len(result.communities)}", bold=True)
+            if number > 1:
+                click.echo()
+            click.secho(f"Community {number} of {len(result.communities)}", bold=True)
         for line in _member_table(community, None if has_carriers else graph, set(seeds)):
             click.echo(line)
         click.secho(f"\n{summary(community)}", bold=True)

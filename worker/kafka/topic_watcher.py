@@ -100,7 +100,7 @@ class TopicWatcher:
                     led += self.describe()
                     self._starts |= (starts := self._offsets(led, _EARLIEST))
                 self._ends |= (ends := self._offsets(led, _LATEST))
-                if len(starts) == len(ends) == self._partition_count > 0:
+                if starts and len(starts) == self._partition_count and len(ends) == len(starts):
                     self.watermarks, self.failure = Watermarks(asked_at, self.identity, starts, ends), None
             except KafkaException as error:  # a consumer reports the same trouble
                 self.failure = error.args[0]

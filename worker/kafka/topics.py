@@ -56,5 +56,6 @@ def explained(error: KafkaError, acl: Acl | None = None) -> str:
     """librdkafka's words, with advice for a missing topic; or the ACL that is lacking."""
     if acl and acl.is_denied_by(error):
         return acl.denial
-    missing = error.code() in (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError._UNKNOWN_TOPIC)
-    return error.str() + " (`serve --create-topics` makes missing topics)" * missing
+    if error.code() in (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError._UNKNOWN_TOPIC):
+        return f"{error.str()} (`serve --create-topics` makes missing topics)"
+    return error.str()

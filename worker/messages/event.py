@@ -43,7 +43,7 @@ def decode(value: bytes | None, key: bytes | None, decoding: Decoding) -> tuple[
     if source == target:
         raise InvalidRequest(f"the event joins {shown(source)} to itself")
     for label in (source, target):
-        if not label or "\0" in label or (4 * len(label) > MAX_LABEL_BYTES < len(label.encode())):
+        if not label or "\0" in label or len(label.encode()) > MAX_LABEL_BYTES:
             raise InvalidRequest(
                 f"a label has 1 to {MAX_LABEL_BYTES} bytes and no NUL, unlike {shown(label)}"
             )

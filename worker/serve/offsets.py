@@ -79,7 +79,7 @@ class OffsetTracker:
             return False
         if offset != progress.read and progress.read >= 0:
             self._explain_jump(partition, progress, offset)
-        progress.read = offset + is_request
+        progress.read = offset + 1 if is_request else offset
         return True
 
     def hold(self, request: Message) -> None:

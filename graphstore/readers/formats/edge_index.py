@@ -27,11 +27,8 @@ def matches(reading: Reading) -> bool:
     if len(rows[0]) < _LEAST_WIDTH or (len(rows[0]) != len(rows[-1]) and len(rows[0]) < _FIELDS_SEEN):
         return False
     if not any(re.fullmatch(NUMBER, field) for field in fields):  # words, of which the two lines share many
-        return (
-            len(rows) == 2
-            and 2 * len(set(rows[0]) & set(rows[1])) >= len(set(rows[0])) > 2
-            and len(set(rows[0])) < len(rows[0])
-        )
+        tails, heads = set(rows[0]), set(rows[-1])
+        return len(rows) == 2 and 2 < len(tails) < len(rows[0]) and 2 * len(tails & heads) >= len(tails)
     if not all(map(INTEGER.fullmatch, fields)):
         return False
     numbers = sorted(map(float, fields))

@@ -53,9 +53,10 @@ def _fields(line: str) -> list[str]:
     fields = []
     for found in _FIELD.finditer(line):
         double, single, bare, mark = found.groups()
-        fields.append(
-            double.replace('""', '"') if double is not None else bare.strip() if single is None else single
-        )
+        if double is not None:
+            fields.append(double.replace('""', '"'))
+        else:
+            fields.append(bare.strip() if single is None else single)
         if not mark:
             break
     return fields

@@ -40,7 +40,8 @@ def read(reading: Reading) -> Iterator[Edges]:
             raise reading.error(f"{excerpt(token)} is out of place in GML", number)
         elif token == "[":
             path.append(key)
-            graphs += path == ["graph"]
+            if path == ["graph"]:
+                graphs += 1
             if len(path) == 2:
                 attributes, start = {}, number
             if len(path) > MAX_NESTING:

@@ -51,7 +51,8 @@ class _GraphMl(XmlReader):
         self._in_label |= tag == "NodeLabel"  # yEd's, whose text comes before its children
         if tag == "NodeLabel" or not self._in_label:
             self._text.clear()
-        self._graphs += tag == "graph" and len(self._open) == 1
+        if tag == "graph" and len(self._open) == 1:
+            self._graphs += 1
         if not self._open and tag != "graphml":
             self.fail(
                 f"it is XML with the root {excerpt(tag)}, not GraphML; export the graph as GraphML or CSV"

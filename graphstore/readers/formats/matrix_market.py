@@ -59,7 +59,8 @@ def _lacks_a_size(reading: Reading, banner: list[str]) -> bool:
     if (
         "array" in banner
         or len(rows) < 2
-        or not all(len(row) == len(rows[0]) > 1 and all(map(is_count, row[:2])) for row in rows)
+        or len(rows[0]) < 2
+        or not all(len(row) == len(rows[0]) and all(map(is_count, row[:2])) for row in rows)
     ):
         return False
     if len(rows[0]) != 3 or not is_count(rows[0][2]):
@@ -67,7 +68,7 @@ def _lacks_a_size(reading: Reading, banner: list[str]) -> bool:
     (height, width, entries), below = map(int, rows[0]), rows[1:]
     outside = sum(int(row[0]) > height or int(row[1]) > width for row in below)
     if entries == len(below) or (entries > len(below) and not reading.head.complete):
-        return 2 * outside > len(below) > 2 and height != width
+        return len(below) > 2 and 2 * outside > len(below) and height != width
     return outside > 0 and (height != width or entries < len(below))
 
 
@@ -82,7 +83,9 @@ def _entries(reading: Reading, banner: list[str]) -> Iterator[Edges]:
     size_line, height, width, entries = _size(reading, banner)
     as_edge_list = f"--format edgelist --skip-lines {size_line}"
     below = [line.split() for number, line in reading.head.content() if number > size_line]
-    fields = 1 if dense else len(below[0]) if below else 2
+    fields = len(below[0]) if below else 2
+    if dense:
+        fields = 1
     parser = WeightParser(reading)
     count, numbered = 0, True
     for rows in Splitter(reading, SPACE, comments=True, quotes=False).rows(reading.blocks(size_line + 1)):

@@ -98,9 +98,11 @@ def _header(reading: Reading) -> _Header | None:
     code = fields[2].zfill(3) if len(fields) > 2 else "000"
     if not re.fullmatch("[01]{3}", code):
         return None
-    has_size, has_vertex_weights, has_edge_weights = map(int, code)
-    leading = has_size + has_vertex_weights * (int(fields[3]) if len(fields) > 3 else 1)
-    return _Header(number, int(fields[0]), int(fields[1]), leading, 1 + has_edge_weights)
+    has_size, has_vertex_weights, has_edge_weights = (digit == "1" for digit in code)
+    leading = 1 if has_size else 0
+    if has_vertex_weights:
+        leading += int(fields[3]) if len(fields) > 3 else 1
+    return _Header(number, int(fields[0]), int(fields[1]), leading, 2 if has_edge_weights else 1)
 
 
 def _is_comment(line: str) -> bool:

@@ -122,7 +122,7 @@ def _node_link(reading: Reading, nodes: Any, links: list[Any]) -> Iterator[Edges
     ids = [each[key] for each in vertices] if key else []
     numbers = [end for pair in ends for end in pair if type(end) is int]
     by_place = (
-        numbers and 0 <= min(numbers) <= max(numbers) < len(nodes) and not set(map(str, numbers)) <= set(ids)
+        numbers and min(numbers) >= 0 and max(numbers) < len(nodes) and not set(map(str, numbers)) <= set(ids)
     )
     if by_place or not key:
         reading.notes.append("links give the nodes' places in their list")

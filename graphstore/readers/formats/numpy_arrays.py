@@ -92,10 +92,8 @@ def _entries(reading: Reading, matrix: Any) -> Iterator[Edges]:
         raise reading.error(
             "an entry is not a finite number, zero or more; pass --weights none to load it without weights"
         )
-    reading.notes.append(
-        "rows and columns are numbered from 0"
-        + "; labels start with left: for a row and right: for a column" * apart
-    )
+    sides = "; labels start with left: for a row and right: for a column" if apart else ""
+    reading.notes.append(f"rows and columns are numbered from 0{sides}")
     for start in range(0, len(values), BATCH_ROWS):
         part = slice(start, start + BATCH_ROWS)
         edges = Edges(as_labels(tails[part]), as_labels(heads[part]), values[part] if is_weighted else None)

@@ -81,7 +81,8 @@ class _Network:
                 if not re.fullmatch(r"0+(\.0*)?", value):
                     self._add_edge(number, str(row + 1), str(self._first_mode + column + 1), value)
         elif self._section in ("*edges", "*arcs") and len(fields) > 1:
-            fields = fields[fields[0].endswith(":") and len(fields) > 2 :]  # `2: 1 5` is in relation 2
+            if fields[0].endswith(":") and len(fields) > 2:  # `2: 1 5` is in relation 2
+                fields = fields[1:]
             weighted = len(fields) > 2 and fields[2].lower() not in _DRAWING_KEYS and fields[2][0] != "["
             self._add_edge(number, fields[0], fields[1], fields[2] if weighted else None)
         else:

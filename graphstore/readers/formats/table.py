@@ -113,7 +113,7 @@ class _Text:
         ):
             return "", f"if line {line} is a title, pass --skip-lines {line}"
         has_weights = not pc.match_substring_regex(rows.column(2), f"^({NUMBER})?$").false_count
-        if self._is_guessed and has_weights and 1 < odd.widths.min() <= odd.widths.max() <= 3:
+        if self._is_guessed and has_weights and odd.widths.min() > 1 and odd.widths.max() <= 3:
             return "", "pass --weights none to read two fields a row"
         if self._is_guessed and len(set(odd.widths.tolist())) > 1 and self.top.sample.all_differ(0):
             return "if a row is a vertex and its neighbours, pass --format adjlist", ""

@@ -145,7 +145,8 @@ def title_rows(reading: Reading, records: Sequence[ParsedRow]) -> int:
     if not count or not all(re.search(r"[^\W\d] ", record.fields[0]) for record in records[:count]):
         return 0
     between = range(records[count - 1].line + 1, records[count].line)
-    return count * any(not line.strip(" \t,;|") for number, line in reading.head.lines if number in between)
+    has_gap = any(not line.strip(" \t,;|") for number, line in reading.head.lines if number in between)
+    return count if has_gap else 0
 
 
 def heads_hashtags(reading: Reading, delimiter: str, first: ParsedRow) -> bool:
@@ -155,7 +156,8 @@ def heads_hashtags(reading: Reading, delimiter: str, first: ParsedRow) -> bool:
     below = [
         record.fields for record in sample(reading, delimiter, comments=False) if record.line > first.line
     ]
-    tagged = [row for row in below if len(row) == len(first.fields) > 1 and re.fullmatch(r"#\w\S*", row[0])]
+    width = len(first.fields)
+    tagged = [row for row in below if width > 1 and len(row) == width and re.fullmatch(r"#\w\S*", row[0])]
     tags = sum(field.startswith("#") for row in tagged for field in row[:2])
     return tags > 1 and 2 * len(tagged) > len(below)
 

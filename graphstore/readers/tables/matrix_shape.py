@@ -50,13 +50,14 @@ def shape_of(reading: Reading) -> Shape | None:
     if len(rows) < 2 or not all(_is_entry(field) for row in rows[1:] for field in row[1:]):
         return None
     margins = _margins(rows, is_whole)
-    body, width = rows[margins.has_names :], len(rows[0]) - margins.has_corner
-    entries = [row[margins.has_labels :] for row in body]
+    top = rows[0][1:] if margins.has_corner else rows[0]
+    body, width = rows[1:] if margins.has_names else rows, len(top)
+    entries = [row[1:] for row in body] if margins.has_labels else body
     if width < 2 or max(map(len, entries)) > width or not all(map(_is_entry, itertools.chain(*entries))):
         return None
     cells = _CellFacts(entries, width, is_whole, is_cut)
-    names = rows[0][margins.has_corner :] * margins.has_names
-    labels = [row[0] for row in body] * margins.has_labels
+    names = top if margins.has_names else []
+    labels = [row[0] for row in body] if margins.has_labels else []
     shape = Shape(records[0].line, margins, is_likely=False, is_square=False)
     shape = _labelled(shape, cells, names, labels) if names and labels else _unlabelled(shape, cells)
     are_distinct = all(len(set(side)) == len(side) and all(side) for side in (names, labels))
@@ -72,6 +73,12 @@ def _is_entry(field: str) -> bool:
     return field in NO_EDGE or field in AN_EDGE or bool(_IS_NUMBER(field))
 
 
+def _value(entry: str) -> float:
+    if entry in NO_EDGE:
+        return 0
+    return 1 if entry in AN_EDGE else float(entry.replace(",", "."))
+
+
 def _margins(rows: list[list[str]], is_whole: bool) -> Margins:
     top, *below = rows
     firsts = [row[0] for row in below]
@@ -83,7 +90,8 @@ def _margins(rows: list[list[str]], is_whole: bool) -> Margins:
     if not all(map(_is_entry, firsts)):
         return Margins(has_names, has_labels=True, has_corner=True)
     is_square_below = len(below) == len(top)
-    if not _is_entry(top[0]) and len(set(firsts)) == len(firsts) > 2 and not (has_names and is_square_below):
+    firsts_differ = len(firsts) > 2 and len(set(firsts)) == len(firsts)
+    if not _is_entry(top[0]) and firsts_differ and not (has_names and is_square_below):
         return Margins(has_names=True, has_labels=True, has_corner=True)  # the labels are numbers
     is_counted = is_whole and is_square_below and len(top) > 2 and top == list(map(str, range(len(top))))
     return Margins(has_names or is_counted, has_labels=False, has_corner=False)
@@ -95,10 +103,7 @@ class _CellFacts:
     def __init__(self, entries: list[list[str]], width: int, is_whole: bool, is_cut: bool) -> None:
         cells = np.zeros((len(entries), width))
         for at, row in enumerate(entries):
-            cells[at, : len(row)] = [
-                0 if field in NO_EDGE else 1 if field in AN_EDGE else float(field.replace(",", "."))
-                for field in row
-            ]
+            cells[at, : len(row)] = [_value(field) for field in row]
         self.height, self.width, self.is_whole = len(entries), width, is_whole
         self.may_be_square = self.height == width if is_whole else is_cut or self.height <= width
         corner = cells[: min(cells.shape), : min(cells.shape)]
@@ -145,7 +150,7 @@ def _unlabelled(shape: Shape, cells: _CellFacts) -> Shape:
     """With labels on one side at most."""
     if cells.width < 3:
         return shape._replace(is_square=cells.may_be_square)
-    is_wide, signs = cells.width >= _WIDE, cells.has_no_loops + cells.is_symmetric + cells.is_thin
+    is_wide, signs = cells.width >= _WIDE, sum((cells.has_no_loops, cells.is_symmetric, cells.is_thin))
     is_like_adjacency = signs > 0 if is_wide else cells.has_no_loops and signs > 1
     is_by_edges = cells.has_two_a_column and (cells.is_signed or not shape.margins.has_labels)
     if (

@@ -49,7 +49,8 @@ class TableSample:
         return all(_AMOUNT.fullmatch(value) for value in self.values(at))
 
     def all_differ(self, at: int) -> bool:
-        return len(self.distinct(at)) == len(self.values(at)) >= _LEAST_ROWS
+        count = len(self.values(at))
+        return count >= _LEAST_ROWS and len(self.distinct(at)) == count
 
     def rises(self, at: int) -> bool:
         """As the numbers that a program gives its rows do."""
@@ -76,7 +77,8 @@ class TableSample:
         if self.kind(one) == "integer":
             closely = 2 * len(ours & theirs) >= len(ours | theirs) and min(len(ours), len(theirs)) >= 4
             return closely and self.loops(one, other) < 0.05
-        alike = self.overlap(one, other) >= 0.25 or self._form(one) == self._form(other) is not None
+        form = self._form(one)
+        alike = self.overlap(one, other) >= 0.25 or (form is not None and form == self._form(other))
         return alike and self.loops(one, other) < 0.5
 
     def is_forest(self, child: int, parent: int) -> bool:
@@ -116,7 +118,9 @@ class TableSample:
                 return "time"
         if all_are(INTEGER) and all(float(value).is_integer() for value in values):
             return "integer"
-        return "amount" if all_are(_AMOUNT) else "hash" if all_are(HASH) else "word"
+        if all_are(_AMOUNT):
+            return "amount"
+        return "hash" if all_are(HASH) else "word"
 
     def _form(self, at: int) -> tuple[str, int] | None:
         """The start and the length that most of a column's ids have, such as `ACC` and 9."""

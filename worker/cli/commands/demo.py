@@ -104,9 +104,9 @@ def _print_exchange(request: bytes, result: Result) -> list[str]:
     if isinstance(result, Failure):
         raise click.ClickException(printable(result.error.message))
     (community,) = result.communities
-    members = ", ".join(community.members[:_MEMBERS_SHOWN]) + ", ..." * (
-        len(community.members) > _MEMBERS_SHOWN
-    )
+    members = ", ".join(community.members[:_MEMBERS_SHOWN])
+    if len(community.members) > _MEMBERS_SHOWN:
+        members += ", ..."
     click.echo(f"\n{DEFAULT_TOPICS['input']:<18} {request.decode()}")
     click.echo(
         f"{DEFAULT_TOPICS['output']:<18} {len(community.members)} members, "
@@ -119,7 +119,7 @@ def _print_exchange(request: bytes, result: Result) -> list[str]:
 def _stay(store: Path, seeds: list[str], brokers: str, port: int) -> None:
     installed = Path(sys.argv[0]).name == "lemon-worker"
     program = [sys.argv[0]] if installed else [sys.executable, "-m", "worker"]
-    labels = ["--"] * any(seed.startswith("-") for seed in seeds) + seeds
+    labels = ["--", *seeds] if any(seed.startswith("-") for seed in seeds) else seeds
     with suppress(KeyboardInterrupt):
         click.echo("\nStill running. In another terminal, try:")
         for words in (

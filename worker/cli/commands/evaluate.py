@@ -101,7 +101,10 @@ def command(
         else:
             encoding = click.get_current_context().params["encoding"]
             cases = {"given": read_cases(cases_file, known, encoding=encoding)}
-        protocol: dict[str, Any] = {"truth_assisted": truth_assisted, "baselines": BASELINES * baselines}
+        protocol: dict[str, Any] = {
+            "truth_assisted": truth_assisted,
+            "baselines": BASELINES if baselines else (),
+        }
         run = partial(run_trial, graph, options=options, profile=profile, **protocol)
         trials = {seeding: _run_all(run, its_cases, seeding) for seeding, its_cases in cases.items()}
         versions = {"graph_version": graph.graph_version, "method_version": method_version(options, profile)}
