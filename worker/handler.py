@@ -11,11 +11,11 @@ from graphstore.graph import Graph
 from graphstore.position import Position
 from lemon import Community, InvalidRequest, Profile, RequestError, modes
 from lemon.request.options import Options
-from lemon.request.version import method_version
 from worker.errors import Outage, ServiceError
 from worker.messages.envelopes import PLAIN, Decoding
 from worker.messages.request import Echo, decode
 from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, Why, encode
+from worker.method_version import method_version
 
 STAGES = ("decode", *modes.STAGES, "encode")
 

@@ -112,7 +112,7 @@ def shape_terms(
         sample_filled = 0.0 if sample.is_component else (size / count) ** 2
         band_degree = _mean(sums[_LOG_DEGREE], size, following) - log_degree if size < length else 0.0
         terms = ShapeTerms(
-            one_seed=float(seeds == 1),
+            one_seed=np.float64(seeds == 1),
             few_seeds=1 / seeds,
             adjacent_seeds=adjacent,
             weakest_seed=weakest[row],
@@ -140,7 +140,7 @@ def shape_terms(
             block=np.log1p(_surprise(min(leak, 1.0), min(volume_share, 1.0))),
             last_each_inward=_mean(sums[_INWARD], last, size),
             next_each_inward=_mean(sums[_INWARD], size, following),
-            hinted=float(is_hinted),
+            hinted=np.float64(is_hinted),
             above_hint=squashed(off_hint),
             off_hint=min(abs(off_hint), 4.0),
         )

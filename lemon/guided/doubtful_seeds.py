@@ -83,7 +83,7 @@ def seed_terms(sample: Sample, walks: Walks, first_size: int) -> Floats:
                 degrees += np.log(sample.degrees[other] + 1) / others
         terms = SeedTerms(
             few_seeds=3 / seeds,
-            three_seeds=float(seeds == 3),
+            three_seeds=np.float64(seeds == 3),
             depth=least,
             mean_depth=mean,
             depth_in_sample=np.exp(least) / count,

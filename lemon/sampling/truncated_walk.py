@@ -236,5 +236,5 @@ def _admit(
     left = 0
     for i, number in enumerate(waiting):
         waiting[left] = number
-        left += np.int64(merit[i] >= 0)  # kept if it still waits, without a branch
+        left += int(merit[i] >= 0)  # kept if it still waits, without a branch
     state[_ADMITTED], state[_WAITING], state[_ENTRIES] = count, left, entries

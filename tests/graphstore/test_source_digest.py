@@ -1,11 +1,8 @@
-"""No kernel outlives an edit to code that it calls, and no `method_version` an edit to the method."""
+"""No kernel outlives an edit to code that it calls."""
 
 import ast
-import shutil
 import subprocess
 import sys
-
-import pytest
 
 from graphstore.source_digest import dependencies
 from tests.support.data import ROOT
@@ -52,28 +49,3 @@ def test_a_kernel_is_compiled_again_when_its_callee_in_a_sibling_folder_changes(
     for value, expected in ((1, "1 0"), (1, "1 1"), (2, "2 0")):
         (tmp_path / "toy/right/callee.py").write_text(f"{decorated}def inner(): return {value}")
         assert printed(tmp_path, ask) == expected
-
-
-@pytest.mark.parametrize(
-    ("file", "changes"),
-    [
-        ("lemon/paper/simplex.py", True),
-        ("lemon/guided/ranking.py", True),
-        ("lemon/request/limits.py", True),
-        ("graphstore/cache.py", True),
-        ("lemon/plots/figure.py", False),
-    ],
-)
-def test_method_version_changes_with_the_method(tmp_path, file, changes):
-    for package in ("graphstore", "lemon"):
-        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-    ask = "from lemon.request import options, version; print(version.method_version(options.Options(), None))"
-    before = printed(tmp_path, ask)
-    (tmp_path / file).write_text((tmp_path / file).read_text() + "EDITED = True\n")
-    assert (printed(tmp_path, ask) != before) == changes
-
-
-def test_the_method_is_all_of_its_folders():
-    folders = tuple(f"lemon.{name}." for name in ("modes", "guided", "paper", "sampling", "request"))
-    method = {module for module in MODULES if module.startswith(folders)}
-    assert method - dependencies("lemon.modes") == {"lemon.request.version"}

@@ -7,8 +7,6 @@ import lemon
 from lemon import Profile, ProfileError
 from lemon.calibration.training import named
 from lemon.guided.constants import constants_of
-from lemon.request.options import NO_OPTIONS
-from lemon.request.version import method_version
 from tests.support.data import ROOT
 
 FORMAT_1 = ROOT / "tests/release/df4c440/profile.json"
@@ -51,10 +49,9 @@ def test_whole_numbers_may_have_a_point(load):
     "part",
     [{"options": {"max_size": 5}}, {"ranking": {"y_power": 0, "degree_power": 0}}, {"boundary": {"size": 9}}],
 )
-def test_each_part_changes_the_answer_and_the_version_but_not_the_papers_answer(load, part):
+def test_each_part_changes_the_answer_but_not_the_papers_answer(load, part):
     graph, profile = nx.les_miserables_graph(), load(json.dumps({"format_version": 1} | part))
     assert lemon.expand(graph, ["Marius"], profile=profile) != lemon.expand(graph, ["Marius"])
-    assert method_version(NO_OPTIONS, profile) != method_version(NO_OPTIONS, None)
     paper = {"preset": "paper", "max_size": 30}
     assert lemon.expand(graph, ["Marius"], profile=profile, **paper) == lemon.expand(
         graph, ["Marius"], **paper

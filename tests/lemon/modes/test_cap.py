@@ -10,7 +10,6 @@ from lemon import LimitExceeded, modes
 from lemon.modes import finding
 from lemon.modes.cap import Cap
 from lemon.request.options import NO_OPTIONS, Options
-from lemon.request.version import method_version
 
 NETWORK = nx.powerlaw_cluster_graph(6000, 8, 0.5, seed=3)
 HUB, PLAIN = 8, 5000
@@ -109,7 +108,3 @@ def test_a_hub_that_the_cap_cannot_pay_for_is_passed_over():
     network.add_edges_from(itertools.combinations(range(1, 6), 2))
     (found,) = modes.find(graphstore.wrap(network), [1], NO_OPTIONS, max_cost=2)
     assert (sorted(found.members), found.stop_reason) == ([1, 2, 3, 4, 5], "work_limit")
-
-
-def test_the_cap_is_part_of_the_method_version():
-    assert len({method_version(NO_OPTIONS, None, max_cost) for max_cost in (None, 50, 51)}) == 3

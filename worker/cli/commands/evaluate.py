@@ -90,8 +90,8 @@ def command(
     from lemon.evaluation.cases_file import read_cases
     from lemon.evaluation.summary import summarise
     from lemon.evaluation.trials import run_trial
-    from lemon.request.version import method_version
     from worker.cli import evaluation_report as report
+    from worker.method_version import method_version
 
     with graphstore.open(store) as graph:
         known = read_known(graph)
