@@ -12,17 +12,20 @@ import logging
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import compiler, event, serialize, targetconfig
 from numba.extending import overload
 
 from graphstore.source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Its place among the arguments and, if that is a tuple, in it; its dtype; and its dimensions.
+_ArrayArgument = tuple[int, int | None, np.dtype[Any], int]
 
 log = logging.getLogger(__name__)
 
@@ -70,18 +73,35 @@ def kernel(function: Function) -> Function:
 def same_types(function: Function) -> Function:
     """A kernel whose arguments numba looks at only once, since a named tuple costs it microseconds.
 
-    An array of another type or layout would then be misread, so pass only what kernels have made.
+    Its arrays are still checked, since it would misread one of another type or layout: such a call takes
+    numba's usual way. Numbers are converted to the types of the first call.
     """
-    dispatcher = cast("functools.partial[Any]", function).func
-    compiled: Any = None if hasattr(dispatcher, "compile") else dispatcher  # as with NUMBA_DISABLE_JIT
+    dispatcher: Any = cast("functools.partial[Any]", function).func
+    if not hasattr(dispatcher, "compile"):  # as with NUMBA_DISABLE_JIT
+        return function
+    compiled: Any = None
+    expected: list[_ArrayArgument] = []
 
     def call(*arguments: Any) -> Any:
-        nonlocal compiled
+        nonlocal compiled, expected
         if compiled is None:
-            compiled = cast(Any, dispatcher).compile(tuple(map(numba.typeof, arguments)))
+            expected = list(_arrays_among(arguments))
+        for place, field, dtype, dimensions in expected:
+            array = arguments[place] if field is None else arguments[place][field]
+            if not (array.flags.carray and array.ndim == dimensions and array.dtype == dtype):
+                return dispatcher(*arguments)
+        if compiled is None:
+            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
         return compiled(*arguments)
 
     return cast(Function, call)
+
+
+def _arrays_among(arguments: tuple[Any, ...]) -> Iterator[_ArrayArgument]:
+    for place, argument in enumerate(arguments):
+        for field, value in enumerate(argument) if isinstance(argument, tuple) else [(None, argument)]:
+            if isinstance(value, np.ndarray):
+                yield place, field, value.dtype, value.ndim
 
 
 @functools.cache

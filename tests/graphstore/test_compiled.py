@@ -1,6 +1,8 @@
 import gc
+from typing import NamedTuple
 
 import numpy as np
+import pytest
 from numba.core import event, serialize
 
 from graphstore.compiled import kernel, same_types
@@ -15,11 +17,24 @@ def test_numba_still_calls_the_private_function_that_we_patch():
     assert serialize._numba_unpickle.cache_info().hits > before
 
 
-def test_a_kernel_that_always_gets_the_same_types_answers_as_ever():
-    unchecked, rng = same_types(descending), np.random.default_rng(0)
-    for count in (5, 0, 500):
-        values = rng.random(count)
-        assert unchecked(values).tolist() == descending(values).tolist()
+class Holder(NamedTuple):
+    scale: float
+    values: np.ndarray
+
+
+@pytest.mark.parametrize("first", [slice(None), slice(None, None, -1)])
+def test_same_types_reads_an_array_of_another_layout_or_type_rightly(monkeypatch, first):
+    monkeypatch.setattr("graphstore.compiled._cache_root", lambda: None)
+
+    @same_types
+    @kernel
+    def seconds(values, holder):
+        return values[1] + holder.scale * holder.values[1]
+
+    plain = np.arange(1.0, 9.0)
+    for values in (plain[first], plain, plain[::-1], plain[::2], plain.astype(np.int64), plain):
+        assert seconds(values, Holder(10.0, plain)) == values[1] + 20
+        assert seconds(plain, Holder(10.0, values)) == 2 + 10 * values[1]
 
 
 def test_a_callee_is_compiled_once_whoever_calls_it(monkeypatch):
