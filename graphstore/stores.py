@@ -61,9 +61,7 @@ def store_at(location: str | os.PathLike[str], on_round_trip: Callable[[float], 
     try:
         from graphstore.adapters.postgres.store import PostgresStore
     except ImportError:
-        raise StoreError(
-            "a store in PostgreSQL needs psycopg: pip install 'lemon-worker[postgres]'"
-        ) from None
+        raise StoreError("a store in PostgreSQL needs psycopg: pip install 'psycopg[binary]'") from None
     return PostgresStore(text, on_round_trip)
 
 

@@ -26,8 +26,17 @@ def expand(
     """The community around the seeds.
 
     `graph` is an open store or anything that `graphstore.wrap` takes, which is then copied on each call.
-    `options` are those of a request, such as `max_size`.
     Raises `RequestError` if there is no answer, and `graphstore.StoreError` if the store fails.
+
+    The options are those of a request:
+
+    - `min_size`, `max_size` and `size` bound the answer, and `typical_size` guides it.
+    - `exclude` names vertices that are outside, and `only` the prefixes of the labels to return.
+    - `explain=True` gives a reason beside each member.
+    - `preset="paper"` is LEMON as published (Li, He, Bindel and Hopcroft, arXiv 1509.07996). The default
+      adds a PageRank ranking to it, and a fitted choice of where to cut.
+    - `walk_steps`, `dimensions`, `expansion_step`, `sample_size`, `degree_weighted` and `connect_seeds`
+      are the paper's parameters.
 
     >>> import networkx as nx
     >>> sorted(expand(nx.barbell_graph(5, 0), [0]).members)
@@ -96,7 +105,7 @@ def plot(graph: GraphLike, community: Community) -> "Figure":
     Raises `ImportError` without the extra `plot`, and `InvalidRequest` if the graph lacks a member.
     """
     if importlib.util.find_spec("matplotlib") is None:
-        raise ImportError("lemon.plot needs matplotlib: pip install 'lemon-worker[plot]'", name="matplotlib")
+        raise ImportError("lemon.plot needs matplotlib: pip install matplotlib", name="matplotlib")
     if not isinstance(community, Community):
         raise TypeError(f"plot takes one Community, not {type(community).__name__}")
     from lemon.plots.community import picture

@@ -33,7 +33,9 @@ class Registry:
             import fastavro
             from confluent_kafka.schema_registry import SchemaRegistryClient
         except ImportError:
-            raise SettingError("Avro needs more packages: pip install 'lemon-worker[avro]'") from None
+            raise SettingError(
+                "Avro needs more packages: pip install 'confluent-kafka[schemaregistry]' fastavro"
+            ) from None
         self._avro = fastavro
         self._address, login = _without_login(url)
         if user := environment.get("LEMON_SCHEMA_REGISTRY_USERNAME"):

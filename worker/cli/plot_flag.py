@@ -27,5 +27,5 @@ def _checked(path: Path) -> Path:
     if not path.parent.is_dir():
         raise click.BadParameter(f"the folder {printable(str(path.parent))} does not exist")
     if importlib.util.find_spec("matplotlib") is None:
-        raise click.ClickException("--plot needs matplotlib: pip install 'lemon-worker[plot]'")
+        raise click.ClickException("--plot needs matplotlib: pip install matplotlib")
     return path

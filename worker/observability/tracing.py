@@ -31,7 +31,10 @@ def from_environment(group: str) -> "Tracer | None":
     try:
         return Tracer(exporters, group)
     except ImportError:
-        log.warning("OTEL_* variables are set, but tracing needs: pip install 'lemon-worker[otel]'")
+        log.warning(
+            "OTEL_* variables are set, but tracing needs: "
+            "pip install opentelemetry-exporter-otlp opentelemetry-sdk"
+        )
     except Exception as error:  # the SDK raises what it likes for a bad variable
         log.warning("tracing is off, since the OTEL_* variables cannot be followed: %s", error)
     return None

@@ -74,4 +74,4 @@ def test_a_plot_that_cannot_be_made_is_refused_before_the_work(novel_store, tmp_
     assert ".png or .svg" in refusal("a.txt")
     assert "does not exist" in refusal("absent/a.png")
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "lemon-worker[plot]" in refusal("a.png")
+    assert "pip install matplotlib" in refusal("a.png")

@@ -237,4 +237,4 @@ def test_without_the_extra_the_error_names_it():
     script = "import sys; sys.modules['psycopg'] = None; from worker.cli import main; main()"
     command = [sys.executable, "-c", script, "info", "postgresql://me:secret@127.0.0.1:1/graphs"]
     said = subprocess.run(command, env=environment(), capture_output=True, text=True).stderr
-    assert said == "Error: a store in PostgreSQL needs psycopg: pip install 'lemon-worker[postgres]'\n"
+    assert said == "Error: a store in PostgreSQL needs psycopg: pip install 'psycopg[binary]'\n"
