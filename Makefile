@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: bench demo kafka lint test
+.PHONY: bench demo kafka lint test test-all
 
 demo: .venv/.has-plot  ## Seeds in on Kafka, communities out
 	$(BIN)/lemon-worker demo
 
-test: .venv/.has-test  ## Every test; those that lack a tool or data skip and say why
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+test: .venv/.has-test  ## All but the slow tests; those that lack a tool or data skip and say why
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not slow'
+
+test-all: test  ## Those, and the faults of brokers, processes and databases
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow
 
 lint: .venv/.has-lint .venv/.has-test  ## ruff, mypy and the direction of imports
 	$(BIN)/ruff check .

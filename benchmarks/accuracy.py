@@ -25,9 +25,10 @@ BOUNDED = (("amazon", 20, 100, 0.910), ("dblp-large", 20, 500, 0.525))
 @click.option("--count", type=click.IntRange(min=1), default=500, help="Cases in each row, at most.")
 def main(names: tuple[str, ...], peers: bool, fresh: int | None, count: int) -> None:
     rows = [data.ROWS[name] for name in names or data.ROWS]
-    cases = {row: data.fixed_cases(row)[:count] for row in rows}
-    if fresh is not None:
-        cases = {row: data.fresh_cases(row, len(cases[row]), fresh) for row in rows}
+    if fresh is None:
+        cases = {row: data.fixed_cases(row)[:count] for row in rows}
+    else:
+        cases = {row: data.fresh_cases(row, count, fresh) for row in rows}
     print_measures("Default preset", {row.name: measure(row, cases[row]) for row in rows})
     # With one dimension, the linear program can only scale the walk.
     bare = with_means({row.name: [mean_f1(row, cases[row], dimensions=1).mean] for row in rows})

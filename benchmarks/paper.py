@@ -17,7 +17,7 @@ from benchmarks.support.tables import print_table
 from lemon.diagnostics.trace import trace
 from lemon.evaluation.cases import Case
 from lemon.evaluation.names import BASELINES, CASE_COUNT, SEEDINGS
-from lemon.evaluation.scores import Estimate, estimate
+from lemon.evaluation.scores import estimate
 from lemon.evaluation.trials import LEMON, Trial, attempt, best_prefix, run_trial
 from lemon.request.limits import MAX_SIZE
 from lemon.request.options import Options
@@ -27,10 +27,24 @@ MAX_SIZES = {DBLP.folder: 500}  # elsewhere the preset's own 100
 LFR_CASES = 48  # the paper has 24
 STEPS_AND_DIMENSIONS = [(steps, dimensions) for steps in (2, 3) for dimensions in (3, 4, 5)]
 
+_PUBLISHED_FIGURES = (
+    "LEMON, assisted",
+    "LEMON, automatic",
+    "pagerank, automatic",
+    "coverage of the sample",
+    "vertices in the sample",
+)
+PUBLISHED = {
+    "amazon": (0.953, 0.910, 0.140, "1.00", 2913),
+    "dblp": (0.665, 0.525, 0.115, "0.98", 2409),
+    "youtube": (0.240, 0.190, 0.136, "0.66", 3745),
+    "orkut": (0.202, 0.170, 0.044, "0.64", 3379),
+}
+
 
 def lfr(mixing: float, memberships: int) -> Row:
     setting = f"mu{mixing}-om{memberships}"
-    return Row(f"lfr-{setting}", f"lfr/{setting}", 20, data.LFR_SEED_RATIO)
+    return Row(f"lfr-{setting}", f"lfr/{setting}", 20, "lfr", data.LFR_SEED_RATIO)
 
 
 STUDIED = (AMAZON, DBLP, lfr(0.1, 2), lfr(0.3, 2))
@@ -67,30 +81,37 @@ def gain(scores: Sequence[float], over: Sequence[float]) -> str:
     return f"{mean:+.3f} ± {margin:.3f}"
 
 
+def real_graph(name: str, graph: graphstore.Graph, cases: Sequence[Case]) -> dict[str, object]:
+    figures: dict[str, object] = {}
+    options = Options(preset="paper", max_size=MAX_SIZES.get(name))
+    for protocol, assisted in (("assisted", True), ("automatic", False)):
+        trials = [
+            run_trial(graph, case, options, truth_assisted=assisted, baselines=BASELINES) for case in cases
+        ]
+        figures[f"LEMON, {protocol}"] = estimate(f1s(trials))
+        figures |= {f"{method}, {protocol}": estimate(f1s(trials, method)) for method in BASELINES}
+    figures["coverage of the sample"] = estimate(trial.coverage for trial in trials)
+    figures["vertices in the sample"] = round(fmean(trial.sample_size for trial in trials))
+    return figures
+
+
+def print_beside_published(title: str, columns: dict[str, dict[str, object]]) -> None:
+    def table_row(figure: str) -> Iterator[object]:
+        for name, figures in columns.items():
+            yield figures[figure]
+            yield dict(zip(_PUBLISHED_FIGURES, PUBLISHED[name], strict=True)).get(figure)
+
+    header = ["", *(cell for name in columns for cell in (name, "published"))]
+    print_table(title, header, ([figure, *table_row(figure)] for figure in next(iter(columns.values()))))
+
+
 def real_graphs() -> None:
-    """The 500 fixed cases of each. The published figures are from the paper's tables."""
-    published: dict[str, tuple[object, object]] = {
-        "LEMON, assisted": (0.953, 0.665),
-        "LEMON, automatic": (0.910, 0.525),
-        "pagerank, automatic": (0.140, 0.115),
-        "coverage of the sample": ("1.00", "0.98"),
-        "vertices in the sample": (2913, 2409),
+    """The 500 fixed cases of each."""
+    columns = {
+        row.folder: real_graph(row.folder, graph_of(row.folder), data.fixed_cases(row))
+        for row in (AMAZON, DBLP)
     }
-    columns = []
-    for row in (AMAZON, DBLP):
-        cases, figures = data.fixed_cases(row), dict[str, Estimate | int]()
-        for protocol in ("assisted", "automatic"):
-            trials = run(row, cases, protocol == "assisted", BASELINES)
-            figures[f"LEMON, {protocol}"] = estimate(f1s(trials))
-            figures |= {f"{name}, {protocol}": estimate(f1s(trials, name)) for name in BASELINES}
-        figures["coverage of the sample"] = estimate(trial.coverage for trial in trials)
-        figures["vertices in the sample"] = round(fmean(trial.sample_size for trial in trials))
-        columns.append(figures)
-    rows = []
-    for name in columns[0]:
-        amazon, dblp = published.get(name, (None, None))
-        rows.append([name, columns[0][name], amazon, columns[1][name], dblp])
-    print_table("Amazon and DBLP", ["", "Amazon", "published", "DBLP", "published"], rows)
+    print_beside_published("Amazon and DBLP", columns)
 
 
 def lfr_graphs() -> None:

@@ -1,4 +1,4 @@
-"""Cold requests and the first run's compiling, beside those of a released commit in the same run."""
+"""Warm and cold requests and the first run's compiling, beside those of a released commit in the same run."""
 
 import json
 import os
@@ -37,17 +37,26 @@ def timed(seeds, is_dropped):
         lemon.expand(graph, seeds)
         return 1000 * (time.perf_counter() - started)
 
+def warm(cases):
+    with graphstore.open(store) as graph:
+        for _ in range(2):  # the first pass fills the cache
+            started = time.perf_counter()
+            for seeds in cases:
+                lemon.expand(graph, seeds)
+        return 1000 * (time.perf_counter() - started) / len(cases)
+
 for cases in map(json.loads, sys.stdin):
     dropped = sum(timed(seeds, True) for seeds in cases) / len(cases)
     with open(store, "rb") as file:
         file.read()
-    print(json.dumps([sum(timed(seeds, False) for seeds in cases) / len(cases), dropped]), flush=True)
+    anew = sum(timed(seeds, False) for seeds in cases) / len(cases)
+    print(json.dumps([min(warm(cases) for _ in range(5)), anew, dropped]), flush=True)
 """
 _GROUP = 25
 
 
 @click.command(help=__doc__)
-@click.option("--commit", default="df4c440", help="The release to compare with.")
+@click.option("--commit", default="f5249c9", help="The release to compare with.")
 @click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
 def main(commit: str, row: str) -> None:
     store = data.store_path(data.SUITE[row].folder)
@@ -73,23 +82,15 @@ def main(commit: str, row: str) -> None:
         groups = (seeds[start : start + _GROUP] for start in range(0, len(seeds), _GROUP))
         times = [[_ask(tree, group) for tree in trees] for group in groups]
     rows = [
-        (f"compiling {what}, CPU seconds", old, new, new / old, "≤ 1")
+        (f"compiling {what}, CPU seconds", old, new, new / old)
         for what, old, new in zip(("for the first answer", "every kernel"), *compiling, strict=True)
     ]
-    for at, (name, target) in enumerate(
-        (("opened anew", "≤ 0.65"), ("also dropped from the page cache", "≤ 0.40"))
-    ):
+    for at, name in enumerate(("cached", "opened anew", "also dropped from the page cache")):
         old, new = (median(each[tree][at] for each in times) for tree in range(2))
         rows.append(
-            (
-                f"a request with the store {name}, ms",
-                old,
-                new,
-                median(b[at] / a[at] for a, b in times),
-                target,
-            )
+            (f"a request with the store {name}, ms", old, new, median(b[at] / a[at] for a, b in times))
         )
-    print_table(f"Beside {commit}, on {row}", ["what", commit, "now", "ratio", "target"], rows)
+    print_table(f"Beside {commit}, on {row}", ["what", commit, "now", "ratio"], rows)
 
 
 def _ask(tree: subprocess.Popen, cases: list[tuple[str, ...]]) -> list[float]:

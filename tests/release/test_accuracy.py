@@ -1,9 +1,14 @@
 """The default preset's accuracy on each row's first cases. Raise a figure when the method gains."""
 
+from statistics import fmean
+
 import pytest
 
+import lemon
 from benchmarks import accuracy
-from benchmarks.support import data
+from benchmarks.support import data, generated
+from lemon.evaluation.cases import draw_cases
+from lemon.evaluation.scores import score
 from tests.support.data import data_path
 
 CASES = 200
@@ -38,6 +43,15 @@ RECORDED = {
     "polbooks": 0.708,
     "digits-knn": 0.905,
 }
+UNFITTED_SEEDS = range(9000, 9006)
+GENERATED = {
+    "nested_blocks": 0.648,
+    "overlapping_blocks": 0.659,
+    "dense_blocks": 0.982,
+    "neighbours": 0.794,
+    "regions": 0.649,
+    "teams": 0.786,
+}
 
 
 @pytest.mark.parametrize("name", data.ROWS)
@@ -45,3 +59,14 @@ def test_no_row_falls_below_its_recorded_figure(name):
     data_path("wide" if name in data.WIDE else "cases", f"{name}.tsv")
     row = data.ROWS[name]
     assert accuracy.mean_f1(row, data.fixed_cases(row)[:CASES]).mean >= RECORDED[name] - ALLOWED_FALL
+
+
+@pytest.mark.parametrize("kind", GENERATED)
+def test_no_kind_of_generated_graph_falls_below_its_recorded_figure(kind):
+    """This needs no data, and the fit has not seen these graphs."""
+    scores = [
+        score(lemon.expand(graph, case.seeds).members, case.truth).f1
+        for graph, known in map(getattr(generated, kind), UNFITTED_SEEDS)
+        for case in draw_cases(graph, known, 30)
+    ]
+    assert fmean(scores) >= GENERATED[kind] - ALLOWED_FALL
