@@ -12,6 +12,8 @@ from tests.support.prometheus import Prometheus
 from tests.support.stream import Stream, novel_request
 from tests.support.waiting import wait_until
 
+pytestmark = pytest.mark.slow
+
 LABELS = {"job": "lemon-worker", "namespace": "graphs"}
 LONGEST_WAIT = 17  # of any rule before it fires
 

@@ -17,6 +17,8 @@ from tests.support.tokens import TokenEndpoint
 from tests.support.waiting import free_port
 from tests.support.workers import run
 
+pytestmark = pytest.mark.slow
+
 EDGES = gzip.compress(b"from,to\n0,1\n1,2\n2,0\n7,8\n8,9\n9,7\n")
 
 

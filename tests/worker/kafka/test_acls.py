@@ -13,6 +13,8 @@ from tests.support.stream import Stream, novel_request
 from tests.support.waiting import wait_until
 from tests.support.workers import run
 
+pytestmark = pytest.mark.slow
+
 SERVE = [
     ("Read", "topic", "{input}"),
     ("Read", "group", "{group}"),

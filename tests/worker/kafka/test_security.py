@@ -11,6 +11,8 @@ from tests.support.tokens import Identity, TokenEndpoint
 from tests.support.waiting import free_port, wait_until
 from tests.support.workers import run
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def broker(secured_broker):

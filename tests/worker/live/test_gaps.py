@@ -18,6 +18,8 @@ from tests.support.stores import make_store
 from tests.support.waiting import wait_until
 from tests.support.workers import environment, run
 
+pytestmark = pytest.mark.slow
+
 
 def assert_stops(worker, words):
     assert worker.process.wait(120) == 1

@@ -6,6 +6,7 @@ import signal
 import subprocess
 
 import networkx as nx
+import pytest
 from confluent_kafka.admin import ConfigResource, NewPartitions
 
 import graphstore
@@ -16,6 +17,8 @@ from tests.support.stream import Stream
 from tests.support.waiting import wait_until
 from tests.support.workers import COMMAND, environment, run
 from worker import Client
+
+pytestmark = pytest.mark.slow
 
 
 def test_two_workers_agree_through_bad_repeated_aborted_and_scattered_events(live):

@@ -3,12 +3,15 @@
 import json
 import re
 
+import pytest
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 
 from tests.support import web
 from tests.support.data import ROOT
 from tests.support.waiting import wait_until
 from worker.observability import tracing
+
+pytestmark = pytest.mark.slow
 
 OF_THE_REQUEST = [
     "__TypeId__",

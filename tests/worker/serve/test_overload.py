@@ -11,6 +11,8 @@ from tests.support import sabotage
 from tests.support.stream import Stream, novel_request
 from tests.support.waiting import wait_until
 
+pytestmark = pytest.mark.slow
+
 COSTLY = {"mode": "memberships", "preset": "paper", "sample_size": 50_000, "walk_steps": 30, "dimensions": 16}
 
 

@@ -16,6 +16,8 @@ from hypothesis import strategies as st
 import graphstore
 from tests.support.graph_files import multigraphs, written
 
+pytestmark = pytest.mark.slow
+
 NUMBERS = st.integers(1, 10**12).map(str)
 WORDS = st.text("ab01é字😀#%_.-", min_size=1, max_size=12).filter(lambda word: word[0] not in "#%")
 PHRASES = st.text("ab1é😀 #%,;|'&<[{", min_size=1, max_size=12).filter(lambda text: text == text.strip())

@@ -2,7 +2,11 @@
 
 import time
 
+import pytest
+
 from tests.support.stream import Stream
+
+pytestmark = pytest.mark.slow
 
 
 def test_broker_killed_and_restarted(rig, nothing_lost):

@@ -8,6 +8,8 @@ from confluent_kafka.admin import AdminClient
 from tests.support.cluster import Cluster
 from tests.support.stream import Stream
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def broker(tmp_path_factory, cores_file):

@@ -14,6 +14,8 @@ from tests.support.stream import Stream, novel_request
 from tests.support.waiting import wait_until
 from worker.handler import Handler
 
+pytestmark = pytest.mark.slow
+
 READ_ONLY = "GRANT USAGE ON SCHEMA lemon_worker TO reader;"
 READ_ONLY += "GRANT SELECT ON ALL TABLES IN SCHEMA lemon_worker TO reader"
 

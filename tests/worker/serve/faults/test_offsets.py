@@ -10,6 +10,8 @@ from confluent_kafka import Consumer, TopicPartition
 from tests.support.stream import novel_request
 from tests.support.waiting import wait_until
 
+pytestmark = pytest.mark.slow
+
 both_protocols = pytest.mark.parametrize("protocol", ["classic", "consumer"])
 
 

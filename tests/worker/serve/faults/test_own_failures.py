@@ -12,6 +12,8 @@ from tests.support import sabotage
 from tests.support.stores import make_store
 from tests.support.stream import Stream, novel_request
 
+pytestmark = pytest.mark.slow
+
 UNRELIABLE = sabotage.command("unreliable_method")
 
 

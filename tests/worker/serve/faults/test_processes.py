@@ -8,6 +8,8 @@ from confluent_kafka.admin import NewPartitions
 from tests.support.stream import Stream
 from tests.support.waiting import wait_until
 
+pytestmark = pytest.mark.slow
+
 both_protocols = pytest.mark.parametrize("protocol", ["classic", "consumer"])
 
 # Results then wait inside the producer, where a kill finds them undelivered.

@@ -1,6 +1,7 @@
 import json
 
 import networkx as nx
+import pytest
 
 import lemon
 from tests.support.registry import REQUEST, SchemaRegistry
@@ -9,6 +10,8 @@ from tests.support.workers import run
 from worker import Client
 from worker.messages.result import as_json
 from worker.registry import Registry
+
+pytestmark = pytest.mark.slow
 
 
 def test_avro_both_ways_with_the_registry_away_at_the_start_and_in_mid_stream(rig, nothing_lost):

@@ -9,6 +9,8 @@ from tests.support.stream import Stream, novel_request
 from tests.support.waiting import wait_until
 from tests.support.workers import COMMAND
 
+pytestmark = pytest.mark.slow
+
 QUICK_METADATA = (
     "-X",
     "topic.metadata.refresh.interval.ms=500",
