@@ -83,7 +83,7 @@ def test_a_wrong_call_names_its_cause(monkeypatch):
     with pytest.raises(TypeError, match="one Community, not UnknownSeeds"):
         lemon.plot(graph, lemon.expand_many(graph, [["x"]])[0])
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ImportError, match=r"lemon-worker\[plot\]"):
+    with pytest.raises(ImportError, match="pip install matplotlib"):
         lemon.plot(graph, answer([0]))
 
 

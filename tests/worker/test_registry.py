@@ -120,9 +120,9 @@ def test_a_login_is_used_and_never_shown(server):
     assert "secret" not in f"{refusal.value}{mistake.value}"
 
 
-def test_without_the_extra_the_error_names_it(monkeypatch):
+def test_without_its_packages_the_error_names_them(monkeypatch):
     monkeypatch.setitem(sys.modules, "fastavro", None)
-    with pytest.raises(SettingError, match=r"lemon-worker\[avro\]"):
+    with pytest.raises(SettingError, match="pip install .* fastavro"):
         Registry("http://127.0.0.1:1", {})
 
 
