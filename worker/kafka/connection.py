@@ -36,7 +36,7 @@ class Connection:
     def __init__(self, settings: KafkaSettings) -> None:
         self._settings = settings
         self._is_up = False
-        self._was_ever_up = False  # until then an error of TLS or SASL is raised, and later on it is logged
+        self._is_starting = True  # then an error of TLS or SASL is raised, and later on it is logged
         self._last_failure: str | None = None
         self._auth_error: AuthError | None = None
         self._reads: list[Acl] = []
@@ -105,9 +105,8 @@ class Connection:
             has_answered = _answers(asker, topic, min(seconds, _PROBE_SECONDS))
             asker.poll(0)
             if has_answered:
-                self._is_up = self._was_ever_up = True
-                self._auth_error = None
-            elif not self._was_ever_up:
+                self._is_up, self._is_starting, self._auth_error = True, False, None
+            elif self._is_starting:
                 self._raise_auth_error("consumer")
         return self._is_up
 
@@ -121,8 +120,7 @@ class Connection:
             # Reading may have credentials of its own.
             user: Client = "consumer" if acl.operation == "Read" else "admin"
             allowed = is_allowed(self._asker(user), acl)
-            self._auth_error = None
-            self._asker(user).poll(0)
+            self._hear(self._asker(user))
             if allowed is None:  # if there is no other error, using the ACL will tell
                 del self._askers[user]
                 self._raise_auth_error(user)
@@ -154,6 +152,13 @@ class Connection:
             self._askers[user] = self.observer(user)
         return self._askers[user]
 
+    def _hear(self, asker: AdminClient) -> None:
+        """Run the error callback of a client that is only starting, and whose failure is no outage."""
+        before = self._is_up, self._is_starting
+        self._is_starting, self._auth_error = True, None
+        asker.poll(0)
+        self._is_up, self._is_starting = before
+
     def _raise_auth_error(self, user: Client) -> None:
         if self._auth_error:
             raise ServiceError(str(diagnosed(self._auth_error, self._settings.of(user))))
@@ -169,7 +174,7 @@ class Connection:
             self._is_up = False
         elif auth_error := auth_error_in(error, self._settings.given):
             self._auth_error = auth_error
-            if self._was_ever_up:
+            if not self._is_starting:
                 self._warn(error, str(auth_error))
         elif error.code() in _OUTAGES:
             self._last_failure = error.str()
