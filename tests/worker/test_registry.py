@@ -122,7 +122,7 @@ def test_a_login_is_used_and_never_shown(server):
 
 def test_without_its_packages_the_error_names_them(monkeypatch):
     monkeypatch.setitem(sys.modules, "fastavro", None)
-    with pytest.raises(SettingError, match="pip install .* fastavro"):
+    with pytest.raises(SettingError, match=r"pip install .* fastavro"):
         Registry("http://127.0.0.1:1", {})
 
 
