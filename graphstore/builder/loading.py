@@ -4,7 +4,7 @@ import os
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -63,14 +63,16 @@ def load(
 
     A file's form is told from its content. `settings` overrule that; they are the flags of the `load`
     command: `format`, `encoding`, `delimiter`, `header`, `comments`, `quotes`, `skip_lines`, `columns`,
-    `weights`, `decimal`, `labels`, `bipartite`, `prefix`, `sheet`, `missing`, `as_written`, `skip_bad_rows`
-    and `check`. `progress` is called with a stage's name and the share of it that is done, or None where
-    that is unknown.
+    `weights`, `count_rows`, `decimal`, `labels`, `bipartite`, `prefix`, `sheet`, `missing`, `as_written`,
+    `skip_bad_rows` and `check`. `progress` is called with a stage's name and the share of it that is done,
+    or None where that is unknown.
 
     Raises `InputError` for a file that is broken, ambiguous or implausible, and `StoreError` if `store`
     cannot be written or is some other file. An old store is replaced only once the new one is complete.
     """
     target, chosen = store_at(store), ReadSettings(**settings)
+    if chosen.count_rows:
+        chosen = replace(chosen, weights="none")
     locations = [source] if isinstance(source, str | os.PathLike) else list(source)
     ledger = Ledger(has_several=len(locations) > 1)
     origins = [Origin(location, chosen, ledger) for location in locations]
@@ -133,7 +135,7 @@ class _Gathered:
     """The labels of all sources in one table, and their edges in the sorter."""
 
     def __init__(self, sorter: EdgeSorter, settings: ReadSettings) -> None:
-        self.notes: list[str] = []
+        self.notes = ["an edge's weight is the number of rows that name it"] if settings.count_rows else []
         self.first: list[tuple[int, int, float | None]] = []
         self._sorter = sorter
         self._table = LabelTable()
@@ -149,16 +151,15 @@ class _Gathered:
             for edges in batches:
                 table.number(edges.vertices)
                 tails, heads = table.number(edges.tails), table.number(edges.heads)
-                self._sorter.add(tails, heads, edges.weights)
+                weights = np.ones(len(tails)) if origin.settings.count_rows else edges.weights
+                self._sorter.add(tails, heads, weights)
                 if spellings and edges.ends:
                     spellings.see(edges.ends[0], tails, table.count)
                     spellings.see(edges.ends[1], heads, table.count)
                 for at in range(min(len(tails), _EDGES_SHOWN - len(first))):
-                    first.append(
-                        (tails[at], heads[at], None if edges.weights is None else float(edges.weights[at]))
-                    )
+                    first.append((tails[at], heads[at], None if weights is None else float(weights[at])))
                 is_empty &= not (len(tails) or len(edges.vertices))
-                is_weighted |= edges.weights is not None
+                is_weighted |= weights is not None
                 yield origin.progress
             if spellings:
                 spellings.close_file(table.labels())

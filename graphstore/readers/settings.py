@@ -30,6 +30,7 @@ class ReadSettings:
     skip_lines: int = 0
     columns: tuple[str | int, ...] | None = None
     weights: str | int | None = None
+    count_rows: bool = False
     decimal: str | None = None
     labels: str | None = None
     bipartite: bool = False
@@ -47,6 +48,8 @@ class ReadSettings:
             raise InputError(f"the decimal mark is point or comma, not {self.decimal!r}")
         if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) < 2):
             raise InputError("name two columns, one for each end of an edge, such as --columns from,to")
+        if self.count_rows and self.weights not in (None, "none"):
+            raise InputError("--count-rows gives the edges their weights; leave it or --weights out")
         if self.prefix and self.bipartite:
             raise InputError("--bipartite gives the two ends prefixes of its own; leave it or --prefix out")
         if not all(text.isprintable() and len(text) <= 100 for text in (self.prefix or {}).values()):

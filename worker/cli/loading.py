@@ -58,6 +58,7 @@ def reading_options(command: Command) -> Command:
         help="Start that column's labels with the text, as in device=device:. Repeatable.",
     )
     @click.option("--weights", metavar="COLUMN", help="The column or attribute of the weights, or none.")
+    @click.option("--count-rows", is_flag=True, help="Weigh an edge by the number of rows that name it.")
     @click.option("--decimal", type=click.Choice(list(DECIMAL_MARKS)), help="The weights' decimal mark.")
     @click.option(
         "--labels", metavar="NAME", help="Where vertices have attributes: the one to use as label, or id."

@@ -123,3 +123,11 @@ def test_parquet_parts_may_be_empty(load_all, tmp_path):
 def test_a_folder_that_is_not_one_whole_table_is_refused(load_all, files, problem):
     with pytest.raises(graphstore.InputError, match=problem):
         load_all(files, "d")
+
+
+def test_count_rows_weighs_an_edge_by_the_rows_that_name_it_in_all_sources(load_all):
+    files = {"may.csv": "from,to,weight\na,b,70\nb,a,x\na,c,5\nc,c,1\n", "june.txt": "a b\nc d\n"}
+    expected = {"a.csv": "from,to,weight\na,b,3\na,c,1\nc,d,1\n"}
+    assert load_all(files, count_rows=True) == load_all(expected)
+    with pytest.raises(graphstore.InputError, match="leave it or --weights out"):
+        load_all(files, count_rows=True, weights="weight")
