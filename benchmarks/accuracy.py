@@ -1,4 +1,4 @@
-"""The default preset's accuracy on both suites, with NetworKit's methods and Leiden on the same cases."""
+"""The default preset's accuracy on all suites, with NetworKit's methods and Leiden on the same cases."""
 
 from collections.abc import Callable, Iterable
 from statistics import fmean
@@ -47,12 +47,13 @@ def main(names: tuple[str, ...], peers: bool, fresh: int | None, count: int) -> 
 def mean_f1(row: data.Row, cases: list[Case], **options: Any) -> Estimate:
     with graphstore.open(data.store_path(row.folder)) as graph:
         return estimate(
-            score(lemon.expand(graph, case.seeds, **options).members, case.truth).f1 for case in cases
+            score(lemon.expand(graph, case.seeds, only=row.only, **options).members, case.truth).f1
+            for case in cases
         )
 
 
 def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
-    from benchmarks.support.peers import PEERS, PeerGraph, nodes
+    from benchmarks.support.peers import PEERS, JobGraph, PeerGraph, nodes
 
     def figures(row: data.Row) -> list[float]:
         def f1_of(expand: Callable[[list[int]], Iterable[int]]) -> float:
@@ -67,6 +68,17 @@ def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
         if table := with_means({row.name: figures(row) for row in cases if row.name in suite}):
             header = ["row", "LEMON", "best local peer", *PEERS, *more]
             print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
+
+    def of_job(row: data.Row) -> list[float]:
+        expanders = map(JobGraph(row).expander, JobGraph.PEERS)
+        local = [
+            fmean(score(expand(case.seeds), case.truth).f1 for case in cases[row]) for expand in expanders
+        ]
+        return [mean_f1(row, cases[row]).mean, max(local), *local]
+
+    if table := with_means({row.name: of_job(row) for row in cases if row.name in data.JOBS}):
+        header = ["row", "LEMON", "best peer", *JobGraph.PEERS]
+        print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from lemon.calibration.procedure import LEAST_COMMUNITIES, calibrate
 from lemon.calibration.splitting import families, folds
 from lemon.evaluation.scores import score
 
-MANY = 30  # of the wide suite, the graphs with so many communities take part
+MANY = 30  # of the wide suite and the jobs suite, the graphs with so many communities take part
 
 
 def figures(row: data.Row) -> list[float]:
@@ -26,12 +26,14 @@ def figures(row: data.Row) -> list[float]:
         for half in folds(families(known), 2, random.Random(0)):
             seen = [known[at] for group in half for at in group]
             started = time.perf_counter()
-            profile = calibrate(graph, seen).profile
+            profile = calibrate(graph, seen, only=row.only).profile
             seconds.append(time.perf_counter() - started)
-            few = calibrate(graph, [known[group[0]] for group in half[:LEAST_COMMUNITIES]]).profile
+            few = calibrate(
+                graph, [known[group[0]] for group in half[:LEAST_COMMUNITIES]], only=row.only
+            ).profile
             scores += [
                 [
-                    score(lemon.expand(graph, case.seeds, profile=each).members, case.truth).f1
+                    score(lemon.expand(graph, case.seeds, profile=each, only=row.only).members, case.truth).f1
                     for each in (None, profile, few)
                 ]
                 for case in cases
@@ -44,7 +46,9 @@ def figures(row: data.Row) -> list[float]:
 @click.command(help=__doc__)
 @click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
 def main(names: tuple[str, ...]) -> None:
-    names = names or (*data.SUITE, *(name for name, row in data.WIDE.items() if len(data.known(row)) >= MANY))
+    names = names or tuple(
+        name for name, row in data.ROWS.items() if name in data.SUITE or len(data.known(row)) >= MANY
+    )
     with multiprocessing.Pool() as pool:
         rows = dict(zip(names, pool.map(figures, [data.ROWS[name] for name in names], 1), strict=True))
     header = ["row", "default", "calibrated", "gain", "gain from five communities", "seconds"]

@@ -14,7 +14,16 @@ from benchmarks.support.tables import print_table
 from lemon import LimitExceeded, modes
 from lemon.request.options import Options
 
-ROWS = ("amazon", "dblp-large", "ego-facebook", "blogcatalog", "internet-as", "human-string")
+ROWS = (
+    "amazon",
+    "dblp-large",
+    "ego-facebook",
+    "blogcatalog",
+    "internet-as",
+    "human-string",
+    "hop-sybils",
+    "county-migration",
+)
 KINDS = [
     Options(mode=mode, preset=preset, **more)
     for mode, preset, more in itertools.product(
@@ -23,6 +32,7 @@ KINDS = [
         (
             {},
             {"walk_steps": 30, "dimensions": 16},
+            {"max_size": 10_000},
             {"sample_size": 10_000},
             {"min_size": 2_000, "max_size": 10_000},
             {"sample_size": 50_000, "walk_steps": 30, "dimensions": 16},
@@ -43,12 +53,13 @@ def main(caps: tuple[int, ...]) -> None:
 
 
 def _measure(name: str, cap: int) -> tuple[object, ...]:
-    row = (data.SUITE | data.WIDE)[name]
+    row = data.ROWS[name]
     outcomes, cut_short, greatest = Counter[str](), [], 0.0
     with graphstore.open(data.store_path(row.folder)) as graph:
         seed_sets = [case.seeds for case in data.fixed_cases(row)[:2]]
         hubs = _hubs(graph)
         for options, seeds in itertools.product(KINDS, [*seed_sets, hubs[:3], hubs]):
+            options = Options(only=row.only).over(options)
             given = seeds[:1] if options.mode == "memberships" else seeds
             if options.preset == "paper" and len(given) > 100:
                 options = Options(max_size=len(given)).over(options)

@@ -37,8 +37,14 @@ SMALL = 250  # the first look's rule learns only from cases whose best cut is wi
 # The F1 that a wide look has to add, to be worth its time. In a large graph, its rows come from the disk.
 PRICE, PRICE_IN_LARGE_GRAPH = 0.025, 0.07
 CATCH = 0.8  # what it is worth to catch a wrong seed
+TRUST = 0.7  # off the log odds of a wrong seed, since a user's seeds are wrong less often than the cases'
 # Products of terms are there for the linear rule. A network that has them does worse on other graphs.
 PRODUCTS = [at for at, name in enumerate(BOUNDARY_TERMS) if len(set(name.split("*"))) > 1]
+BELOW_MOST = SHAPE_TERMS.index("below_most")  # only for the networks that say if a community goes on
+NEIGHBOUR_COPIES = 2  # confidence has to allow for such seeds, which users often give
+# Such seeds hide how large their community is, and real ones are large more often than those of the cases.
+# So much comes off the log odds of a confidence, where seeds are neighbours that would not be so by chance.
+CAUTION = 0.8
 # These tell which graph a case is from, more than how good its answer is.
 TELLTALES = ("volume_share", "root_volume_share", "links_each", "filled_pairs", "inner_degree*inner_degree")
 
@@ -46,13 +52,15 @@ _records: list[TrainingCase] = []  # the processes that fit inherit it
 
 
 def fitted(records: Sequence[TrainingCase]) -> Profile:
-    doubt = train([each.seeds for each in records if each.seeds], logistic_gradient, 12, 2e-4, STEPS)
+    doubt = train([each.seeds for each in records if each.seeds], logistic_gradient, 20, 1e-4, 3 * STEPS)
     # A case whose wrong seed is caught is asked again without it, so it gets no confidence of its own.
     is_caught = [
         bool(each.has_wrong_seed and each.seeds and doubted(doubt, each.seeds.terms)) for each in records
     ]
     clean = [each for each in records if not each.has_wrong_seed]
-    cut = train([each.scored.example for each in clean], ranking_gradient, 28, 3e-4, 2 * STEPS, PRODUCTS)
+    # Seeds that are neighbours make any community look small, so many such cases would blur the rule.
+    taught = [each.scored.example for at, each in enumerate(clean) if at % 4 == 0 or not each.has_neighbours]
+    cut = train(taught, ranking_gradient, 40, 1.5e-4, 6 * STEPS, [*PRODUCTS, BELOW_MOST])
     small = [each for each in clean if each.scored.cuts.sizes[each.scored.f1.argmax()] <= SMALL]
     examples = [
         Example(each.first_terms[:, : len(BOUNDARY_TERMS)], each.scored.f1[: each.scored.cuts.split])
@@ -60,29 +68,39 @@ def fitted(records: Sequence[TrainingCase]) -> Profile:
     ]
     boundary = train(examples, ranking_gradient, 0, 3e-4, STEPS)[:-2, 0].round(2)
 
-    needs, firsts, wides = [], [], []
-    for (_, scored, terms, _, _, is_large), caught in zip(records, is_caught, strict=True):
-        sizes, choice = scored.cuts.sizes[: len(terms)], scored.choice(cut)
-        size = choose_size(Candidates(sizes, terms[:, : len(BOUNDARY_TERMS)].astype(float)), boundary)
+    needs, firsts, wides, first_ends, wide_ends = [], [], [], [], []
+    for case, caught in zip(records, is_caught, strict=True):
+        scored, terms = case.scored, case.first_terms
+        (sizes, counts), choice = (part[: len(terms)] for part in scored.cuts[:2]), scored.choice(cut)
+        size = choose_size(Candidates(sizes, counts, terms[:, : len(BOUNDARY_TERMS)].astype(float)), boundary)
         row = np.flatnonzero(sizes == size)
-        gain = scored.f1[choice.cut] - scored.f1[row] - (PRICE_IN_LARGE_GRAPH if is_large else PRICE)
+        gain = (
+            scored.f1[choice.cut] - scored.f1[row] - (PRICE_IN_LARGE_GRAPH if case.in_large_graph else PRICE)
+        )
         needs.append(Example(terms[row], np.array([CATCH]) if caught else gain))
         if not caught:
-            firsts.append(Example(terms[row], scored.f1[row]))
-            wides.append(Example(choice.terms, scored.f1[[choice.cut]]))
-    look_wide = train(needs, sign_gradient, 20, 1e-4, 4 * STEPS)
+            copies = NEIGHBOUR_COPIES if case.has_neighbours else 1
+            firsts += [Example(terms[row], scored.f1[row])] * copies
+            wides += [Example(choice.terms, scored.f1[[choice.cut]])] * copies
+            goes_on = np.array([case.true_size > scored.max_size])
+            first_ends.append(Example(terms[row], goes_on))
+            wide_ends.append(Example(choice.terms, goes_on))
+    look_wide = train(needs, sign_gradient, 20, 1e-4, 4 * STEPS, [BELOW_MOST])
     # Most first answers that are given are clear ones. The others are given only in some modes and profiles.
     firsts = [
         each
         for at, each in enumerate(firsts)
         if at % 10 == 0 or outputs(look_wide, each.terms.astype(float))[0] <= 0
     ]
+    doubt[-2, 0] = round(doubt[-2, 0] - TRUST, 4)
     networks = {
         "look_wide": look_wide,
         "first_confidence": _confidence(firsts),
+        "first_goes_on": train(first_ends, logistic_gradient, 8, 1e-4, 2 * STEPS, PRODUCTS),
         "doubt": doubt,
         "cut": cut,
         "confidence": _confidence(wides),
+        "goes_on": train(wide_ends, logistic_gradient, 12, 1e-4, 2 * STEPS, PRODUCTS),
     }
     weights = tuple(zip(BOUNDARY_TERMS, boundary.tolist(), strict=True))
     return Profile(boundary=weights, networks=tuple(named(*each) for each in networks.items()))
@@ -90,10 +108,11 @@ def fitted(records: Sequence[TrainingCase]) -> Profile:
 
 def _confidence(examples: Sequence[Example]) -> np.ndarray:
     """The mean of a few small networks, as one. A single fit varies too much on graphs it has not seen."""
-    unused = [*PRODUCTS, *map(SHAPE_TERMS.index, TELLTALES)]
+    unused = [*PRODUCTS, BELOW_MOST, *map(SHAPE_TERMS.index, TELLTALES)]
     fits = [train(examples, logistic_gradient, 7, 4e-4, 2 * STEPS, unused, seed) for seed in range(4)]
     weights = np.hstack([np.mean([each[:, :1] for each in fits], axis=0), *(each[:, 1:] for each in fits)])
     weights[-1] /= len(fits)
+    weights[SHAPE_TERMS.index("seeds_bunched"), 0] -= CAUTION
     return weights.round(4) + 0.0
 
 

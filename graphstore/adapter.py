@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Int32s = NDArray[np.int32]
 Int64s = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,8 +75,8 @@ def locate_all(adapter: Adapter, labels: Sequence[Hashable]) -> Sequence[tuple[i
 
 
 def ranks(adapter: Adapter, labels: Sequence[str]) -> Sequence[int]:
-    """For each label, how many of the graph's come before it."""
+    """For each label, how many of the graph's come before it, among those whose ids are in order."""
     if at_once := getattr(adapter, "ranks", None):
         return list(at_once(labels))
-    ids = range(adapter.totals.vertices)
+    ids = range(getattr(adapter, "ids_in_order", adapter.totals.vertices))
     return [bisect.bisect_left(ids, label, key=lambda at: str(adapter.labels([at])[0])) for label in labels]

@@ -6,17 +6,19 @@ So nothing that shapes an answer may order by them, or keep them.
 """
 
 import sys
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphstore.adapter import Adapter, Floats, Int32s, Int64s, locate_all
+from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods, locate_all
 from graphstore.compiled import kernel
 
 ABSENT = -1
+STALE = -1.0  # a strength in a live graph that has to be summed again
+HUB_DEGREE = 1200  # a vertex with more edges is a hub
 
 # `start` is where the vertex's row begins in `targets`, or ABSENT while it has not been fetched.
 SLOT = np.dtype([("start", np.int64), ("strength", np.float64), ("vertex", np.int32), ("degree", np.int32)])
@@ -29,8 +31,6 @@ _LOCATED_OVERHEAD_BYTES = 160  # a dictionary entry, and a pair of integers
 _ENTRY_BYTES = 60  # the most that a row's entry adds: itself, a new slot, and that slot's part of the table
 _SLACK_BYTES = 32 * 2**20  # how far ordinary requests may pass the limit
 _BATCH_ENTRIES = 2**18  # a batch is held several times over on its way here
-_SMALL_ROW = 256
-_FEW_CHANGES = 512
 _NO_SLOTS = np.empty(0, np.int32)
 
 
@@ -86,6 +86,9 @@ class NeighbourhoodCache:
         if self._torn or self.size_bytes + doubling > self.limit_bytes:
             self.clear()
 
+    def prepare(self, *, needs_hub_strengths: bool) -> None:
+        """Before a walk. Unless it needs them, a hub whose row is not here may have a STALE strength."""
+
     def has_room(self, entries: int) -> bool:
         """Whether rows with so many entries can be fetched without passing the limit by far."""
         return self.size_bytes + _ENTRY_BYTES * entries <= self.limit_bytes + _SLACK_BYTES
@@ -129,7 +132,7 @@ class NeighbourhoodCache:
         if _sort_by_id(self._arrays.slots, wanted, in_order, ids) > _BATCH_ENTRIES and len(wanted) > 1:
             self.fetch(in_order[: len(wanted) // 2])
             return self.fetch(in_order[len(wanted) // 2 :])
-        batch = self._adapter.neighbourhoods(ids)
+        batch = self._read(ids)
         self._reserve(len(batch.neighbours), len(batch.neighbours))
         state = (self._table, *self._arrays, self._slot_count, self._target_count)
         self._slot_count = _insert(*state, in_order, *batch)
@@ -145,31 +148,6 @@ class NeighbourhoodCache:
         self.take_back()
         return wanted
 
-    def revise(
-        self, labels: Iterable[str], vertices: Vertices, strengths: Callable[[Int32s], Floats]
-    ) -> None:
-        """The edges of these distinct vertices have changed, and they now have these degrees.
-
-        One that is left without an edge is gone. Rows list slots, so a neighbour's degree and strength are
-        mended in one place for all of them.
-        """
-        self.trim()
-        for label, (vertex, degree) in zip(labels, vertices.tolist(), strict=True) if self._located else ():
-            if label in self._located:
-                self._located[label] = (vertex, degree) if degree else None
-        found = _slots_held(self._table, vertices)
-        if not len(held := found[is_held := found != ABSENT]):
-            return
-        slots, degrees = self.lend().slots, vertices[is_held, 1]
-        # Requests would fetch these again one at a time. A hub's row, or a backlog's rows, wait until needed.
-        at_once = (slots["start"][held] != ABSENT) & (degrees <= _SMALL_ROW) & (len(vertices) <= _FEW_CHANGES)
-        slots["start"][held], slots["degree"][held], slots["strength"][held] = ABSENT, degrees, degrees
-        if self._weighted:
-            slots["strength"][held[~at_once]] = strengths(slots["vertex"][held[~at_once]])
-        if at_once.any():
-            self.fetch(held[at_once])
-        self.take_back()
-
     def labels(self, ids: Sequence[int]) -> list[Hashable]:
         """The labels of these vertex ids (not slots)."""
         known = self._labels
@@ -181,6 +159,9 @@ class NeighbourhoodCache:
         known.update(zip(missing, found, strict=True))
         self._label_bytes += sum(map(sys.getsizeof, found)) + _LABEL_OVERHEAD_BYTES * len(found)
         return list(map(known.__getitem__, ids))
+
+    def _read(self, ids: Int32s) -> Neighbourhoods:
+        return self._adapter.neighbourhoods(ids)
 
     def _reserve(self, more_slots: int, more_targets: int) -> None:
         slots, marks, targets, weights = self._arrays
@@ -240,7 +221,7 @@ def _probe(table: Int32s, vertex: int) -> int:
 
 
 @kernel
-def _slots_held(table: Int32s, vertices: Vertices) -> Int32s:
+def slots_held(table: Int32s, vertices: Vertices) -> Int32s:
     found = np.empty(len(vertices), np.int32)
     for i in range(len(vertices)):
         found[i] = table[_probe(table, vertices[i, 0]), 1]
@@ -301,7 +282,9 @@ def _insert(
     for row in range(len(wanted)):
         total = 0.0
         for at in range(offsets[row], offsets[row + 1]):
-            slots[targets[base + at]].strength = strengths[at] if weighted else float(degrees[at])
+            other = slots[targets[base + at]]
+            if not weighted or strengths[at] != STALE or other.start == ABSENT:
+                other.strength = strengths[at] if weighted else float(degrees[at])
             if weighted:
                 cached_weights[base + at] = weights[at]
             total += weights[at] if weighted else 1.0

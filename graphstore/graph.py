@@ -1,11 +1,15 @@
 """A graph ready for requests: an adapter behind a cache."""
 
+import functools
 import threading
 from typing import Self
 
-from graphstore.adapter import Adapter
+import numpy as np
+
+from graphstore.adapter import Adapter, Flags, Int32s
 from graphstore.cache import NeighbourhoodCache
 from graphstore.defaults import CACHE_BYTES
+from graphstore.prefixes import id_ranges
 
 
 class Graph:
@@ -18,10 +22,18 @@ class Graph:
         self.lock = threading.RLock()
         self.sort_keys = getattr(adapter, "sort_keys", None)
         self.ids_in_order = getattr(adapter, "ids_in_order", 0)
+        self._id_ranges = functools.lru_cache(maxsize=16)(functools.partial(id_ranges, adapter))
 
     @property
     def graph_version(self) -> str:
         return self.adapter.graph_version
+
+    def have_prefix(self, ids: Int32s, prefixes: tuple[str, ...]) -> Flags:
+        """Whether each vertex's label starts with one of these. The caller holds the lock."""
+        flags: Flags = self._id_ranges(prefixes).searchsorted(ids, "right") % 2 == 1
+        if self.sort_keys and len(late := np.flatnonzero(ids >= self.ids_in_order)):
+            flags[late] = [str(label).startswith(prefixes) for label in self.cache.labels(ids[late].tolist())]
+        return flags
 
     def close(self) -> None:
         with self.lock:

@@ -32,6 +32,7 @@ def expand(
 
     - `min_size`, `max_size` and `size` bound the answer, and `typical_size` guides it.
     - `exclude` names vertices that are outside, and `only` the prefixes of the labels to return.
+    - `weight_power`, from 0 to 1, is the power to which the search raises each weight.
     - `explain=True` gives a reason beside each member.
     - `preset="paper"` is LEMON as published (Li, He, Bindel and Hopcroft, arXiv 1509.07996). The default
       adds a PageRank ranking to it, and a fitted choice of where to cut.

@@ -42,6 +42,7 @@ class Community:
     `doubtful_seeds` do not seem to belong with the others. They are members, but brought in nobody.
     `reasons` run beside the members with `explain=True`, and are None without it.
     `edge_offsets` are those of a worker's live graph, and otherwise None.
+    `at_max_size` is whether the community probably goes on past `max_size`, or None with `preset="paper"`.
     """
 
     members: list[Any]
@@ -54,6 +55,7 @@ class Community:
     doubtful_seeds: list[Any] = field(default_factory=list)
     reasons: list[Reason] | None = None
     edge_offsets: dict[str, int] | None = field(default=None, compare=False)
+    at_max_size: bool | None = None
 
     def _repr_html_(self) -> str:
         size = len(self.members)

@@ -11,9 +11,7 @@ from typing import Any
 from graphstore.errors import InputError
 from lemon.errors import ProfileError, RequestError, shown
 from lemon.request.options import RULES, Options, unknown_name
-from lemon.request.profile import Fitted, Named, Network
-
-FORMAT_VERSION = 2
+from lemon.request.profile import FORMAT_VERSION, Fitted, Named, Network
 
 _FIELDS = ("format_version", "graph_version", "options", "ranking", "boundary", "networks")
 _OPTIONS = [name for name in RULES if name not in ("size", "exclude", "only", "explain", "mode", "preset")]
@@ -47,14 +45,9 @@ class Profile(Fitted):
     def save(self, path: str | os.PathLike[str]) -> None:
         """The file appears whole or not at all."""
         ranking, boundary = (None if part is None else dict(part) for part in (self.ranking, self.boundary))
-        values = [
-            1 if self.format_1 else FORMAT_VERSION,
-            self.graph_version,
-            self.options.given(),
-            ranking,
-            boundary,
-        ]
-        values += [] if self.format_1 else [{name: dict(rows) for name, rows in self.networks}]
+        values = [self.format_version, self.graph_version, self.options.given(), ranking, boundary]
+        if self.format_version > 1:
+            values.append({name: dict(rows) for name, rows in self.networks})
         text = json.dumps(dict(zip(_FIELDS, values, strict=False)), indent=2)
         text = re.sub(r"\[\n[^\]]*\]", lambda row: json.dumps(json.loads(row[0])), text)  # each on one line
         target = Path(path)
@@ -108,7 +101,7 @@ def _from_document(document: Any) -> Profile:
         _numbers("boundary term", document.get("boundary"), BOUNDARY_TERMS, -_MOST_WEIGHT, _MOST_WEIGHT),
         None if graph_version is None else str(graph_version),
         tuple((name, _network(name, rows, ROWS[name])) for name, rows in (networks or {}).items()),
-        format_1=version == 1,
+        version,
     )
 
 

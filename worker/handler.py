@@ -153,6 +153,8 @@ def _found(community: Community) -> Found:
     )
     if community.confidence is not None:
         found.confidence, found.doubtful_seeds = community.confidence, community.doubtful_seeds
+    if community.at_max_size is not None:
+        found.at_max_size = community.at_max_size
     if community.reasons is not None:
         found.reasons = [Why(each.hops, each.links, each.degree, each.via) for each in community.reasons]
     return found

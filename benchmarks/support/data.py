@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 CACHE = ROOT / ".cache" / "benchmarks"
 
 LFR_SEED_RATIO = 0.08
+MEMBER = "a:"  # in a graph of several kinds, the prefix of those that communities are made of
 
 
 class Row(NamedTuple):
@@ -29,6 +30,7 @@ class Row(NamedTuple):
     least_size: int
     family: str
     seed_ratio: float | None = None
+    only: tuple[str, ...] | None = None  # as its requests have it
 
 
 SUITE = {
@@ -58,12 +60,33 @@ WIDE = {
     }.items()
     for name, least_size in least_sizes.items()
 }
-ROWS = SUITE | WIDE
+JOBS = {
+    name: Row(name, name, 5, family, only=only)
+    for name, family, only in (
+        ("hop-sybils", "payments", (MEMBER,)),
+        ("amlsim-rings", "payments", None),
+        ("yelpchi-spam", "reviews", (MEMBER,)),
+        ("chicago-sites", "records", (MEMBER,)),
+        ("historical-people", "records", (MEMBER,)),
+        ("affiliations", "records", (MEMBER,)),
+        ("dblp-areas", "authors", (MEMBER,)),
+        ("county-migration", "flows", None),
+        ("sao-paulo-trips", "flows", None),
+        ("workplace-contacts", "social", None),
+    )
+}
+ROWS = SUITE | WIDE | JOBS
 GROUPS = {
     "the suite": list(SUITE),
     "its real graphs": [name for name, row in SUITE.items() if row.family != "lfr"],
     "the wide suite": list(WIDE),
+    "the jobs suite": list(JOBS),
 }
+
+
+def only_for(members: frozenset[str]) -> tuple[str, ...] | None:
+    """What a request for this community has as `only`."""
+    return (MEMBER,) if min(members).startswith(MEMBER) else None
 
 
 def data_path(*parts: str) -> Path:
@@ -104,9 +127,8 @@ def known(row: Row) -> list[frozenset[str]]:
 
 
 def fixed_cases(row: Row) -> list[Case]:
-    return read_cases(
-        data_path("wide" if row.name in WIDE else "cases", f"{row.name}.tsv"), communities(row.folder)
-    )
+    folder = "jobs" if row.name in JOBS else "wide" if row.name in WIDE else "cases"
+    return read_cases(data_path(folder, f"{row.name}.tsv"), communities(row.folder))
 
 
 def fresh_cases(row: Row, count: int, random_seed: int, seeding: str = "random") -> list[Case]:

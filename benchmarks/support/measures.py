@@ -1,5 +1,6 @@
 """What is measured of the default preset on each row, with its own weights or with a profile's."""
 
+import functools
 import random
 import statistics
 from collections.abc import Hashable, Mapping, Sequence
@@ -11,11 +12,13 @@ from scipy.stats import spearmanr
 import graphstore
 import lemon
 from benchmarks.support import data, outsiders
+from benchmarks.support.neighbours import neighbouring
 from benchmarks.support.tables import print_table, with_means
 from lemon.diagnostics.trace import trace
 from lemon.evaluation.cases import Case
 from lemon.evaluation.scores import score
-from lemon.request.options import NO_OPTIONS
+from lemon.request.limits import MAX_SIZE
+from lemon.request.options import Options
 
 
 class Measures(NamedTuple):
@@ -24,7 +27,10 @@ class Measures(NamedTuple):
     f1: float
     first_seed: float  # F1 with that seed alone
     hinted: float  # F1 with the graph's median size as `typical_size`, wrong by a factor of up to two
+    generous: float  # F1 with the greatest `max_size` that there is
     confidence: float
+    neighbours: float  # F1 with as many seeds that are neighbours
+    their_confidence: float
     looked_wide: bool
     false_alarm: bool  # a true seed was doubted
     caught: bool  # with a random outsider as a further seed, that seed and no other was doubted
@@ -34,7 +40,9 @@ class Measures(NamedTuple):
 def measure(row: data.Row, cases: Sequence[Case], profile: lemon.Profile | None = None) -> np.ndarray:
     """A row of `Measures` for each case."""
     rng, median = random.Random(0), statistics.median(map(len, data.known(row)))
+    near_rng = random.Random(0)
     with graphstore.open(data.store_path(row.folder)) as graph:
+        expand = functools.partial(lemon.expand, graph, profile=profile, only=row.only)
 
         def of(case: Case) -> Measures:
             def f1(members: Sequence[Hashable]) -> float:
@@ -44,13 +52,17 @@ def measure(row: data.Row, cases: Sequence[Case], profile: lemon.Profile | None 
                 round(median * 2 ** rng.uniform(-1, 1)),
                 outsiders.stranger(graph, case.truth, rng),
             )
-            misled = lemon.expand(graph, [*case.seeds, wrong], profile=profile)
-            traced = trace(graph, case.seeds, NO_OPTIONS, profile)
+            misled = expand([*case.seeds, wrong])
+            near = expand(neighbouring(graph, sorted(case.truth), len(case.seeds), near_rng))
+            traced = trace(graph, case.seeds, Options(only=row.only), profile)
             return Measures(
                 f1(traced.members()),
-                f1(lemon.expand(graph, case.seeds[:1], profile=profile).members),
-                f1(lemon.expand(graph, case.seeds, profile=profile, typical_size=typical).members),
+                f1(expand(case.seeds[:1]).members),
+                f1(expand(case.seeds, typical_size=typical).members),
+                f1(expand(case.seeds, max_size=MAX_SIZE).members),
                 traced.confidence or 0.0,
+                f1(near.members),
+                near.confidence or 0.0,
                 len(traced.rounds) > traced.reseedings or bool(traced.doubtful_seeds),
                 bool(traced.doubtful_seeds),
                 misled.doubtful_seeds == [wrong],

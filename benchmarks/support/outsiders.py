@@ -1,11 +1,13 @@
 """The outsiders that a user might name in `exclude`, or give as a seed by mistake."""
 
+import itertools
 import random
 
 import numpy as np
 
 import graphstore
 import lemon
+from benchmarks.support.data import only_for
 from lemon.calibration.examples import ids_of
 from lemon.evaluation.cases import Case
 
@@ -24,9 +26,12 @@ def bystanders(graph: graphstore.Graph, case: Case, rng: random.Random) -> tuple
 
 
 def stranger(graph: graphstore.Graph, members: frozenset[str], rng: random.Random) -> str:
-    """Any vertex but a member."""
-    while (label := str(graph.adapter.labels([rng.randrange(graph.totals.vertices)])[0])) in members:
-        pass
+    """Any vertex but a member, of the members' kind if it soon finds one."""
+    kind = only_for(members) or ""
+    for tries in itertools.count():
+        label = str(graph.adapter.labels([rng.randrange(graph.totals.vertices)])[0])
+        if label not in members and (label.startswith(kind) or tries > 100):
+            break
     return label
 
 

@@ -1,7 +1,7 @@
 """NetworKit's local methods and igraph's Leiden, on a graph in memory. Needs the `bench` extra."""
 
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import igraph
@@ -9,7 +9,8 @@ import networkit
 import numpy as np
 from networkit import scd
 
-from benchmarks.support.data import edges_path
+import graphstore
+from benchmarks.support.data import Row, edges_path, store_path
 
 PEERS: dict[str, Callable[[Any], Any]] = {
     "PageRankNibble 1e-3": lambda graph: scd.PageRankNibble(graph, 0.1, 1e-3),
@@ -42,6 +43,36 @@ class PeerGraph:
         whole = igraph.Graph(self.graph.numberOfNodes(), list(self.graph.iterEdges()))
         parts = np.array(whole.community_leiden("modularity", n_iterations=10).membership)
         return lambda seeds: np.flatnonzero(np.isin(parts, parts[seeds])).tolist()
+
+
+class JobGraph:
+    """A graph of the jobs suite, with its weights. The store's ids serve as NetworKit's node numbers."""
+
+    PEERS = ("PageRankNibble 1e-3", "PageRankNibble 1e-4", "LocalTightnessExpansion")
+
+    def __init__(self, row: Row) -> None:
+        networkit.setNumberOfThreads(1)
+        with graphstore.open(store_path(row.folder)) as stored:
+            count, is_weighted = stored.totals.vertices, stored.totals.weighted
+            rows = stored.adapter.neighbourhoods(np.arange(count, dtype=np.int32))
+            self._labels = stored.adapter.labels(range(count))
+        self._nodes, self._only = {label: at for at, label in enumerate(self._labels)}, row.only or ""
+        tails = np.repeat(np.arange(count), np.diff(rows.offsets))
+        once = tails < rows.neighbours
+        ends = tails[once].astype(np.uint64), rows.neighbours[once].astype(np.uint64)
+        self.graph = networkit.Graph(count, weighted=is_weighted)
+        self.graph.addEdges((rows.weights[once], ends) if is_weighted else ends)
+
+    def expander(self, peer: str) -> Callable[[Sequence[str]], list[str]]:
+        """From the labels of the seeds to those of their community that a request would return."""
+        networkit.setSeed(0, False)
+        method = PEERS[peer](self.graph)
+
+        def expand(seeds: Sequence[str]) -> list[str]:
+            found = method.expandOneCommunity([self._nodes[seed] for seed in seeds])
+            return [self._labels[at] for at in found if self._labels[at].startswith(self._only)]
+
+        return expand
 
 
 def nodes(labels: Iterable[str]) -> list[int]:

@@ -1,4 +1,4 @@
-"""The cases that the default weights are fitted to: drawn afresh, and never those of either suite."""
+"""The cases that the default weights are fitted to: drawn afresh, and never those of a suite."""
 
 import math
 import random
@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import graphstore
-from benchmarks.support import data, generated, outsiders, synthetic
+from benchmarks.support import data, generated, generated_jobs, outsiders, synthetic
+from benchmarks.support.neighbours import neighbouring
 from lemon.calibration.examples import ScoredCuts, ids_of, looks_at
 from lemon.calibration.training import Example
 from lemon.evaluation.cases import Case
@@ -17,6 +18,7 @@ from lemon.guided.constants import FORMAT_1_WEIGHTS
 from lemon.guided.cut_terms import SHAPE_TERMS, shape_terms
 from lemon.paper.sweep import sweep
 from lemon.profile import Profile
+from lemon.request.limits import MAX_SIZE
 from lemon.request.options import Options
 
 # The boundary rule steers the rounds. Fixed weights stand in for it, so that no fit depends on the last.
@@ -27,11 +29,13 @@ _MORE_LFR = [
 ]
 _PARTS, _CASES_EACH_PART = 20, 16
 _GRAPHS_EACH_SOURCE = 20
+_NEIGHBOURS = 0.14  # the share of cases whose seeds are neighbours
 _LARGE = 100_000  # vertices
 # A generator, how many graphs it makes, and the cases from each.
 _GENERATED = (
     (generated.nested_blocks, 360, 14),
     (generated.overlapping_blocks, 60, 14),
+    (generated.large_blocks, 100, 10),
     (generated.dense_blocks, 120, 5),
     (generated.neighbours, 100, 14),
     (generated.regions, 80, 14),
@@ -39,6 +43,12 @@ _GENERATED = (
     (synthetic.lfr, 60, 14),
     (synthetic.blocks, 140, 6),
     (synthetic.cliques, 120, 4),
+    (generated_jobs.records, 400, 12),
+    (generated_jobs.flows, 200, 12),
+    (generated_jobs.contacts, 100, 10),
+    (generated_jobs.rings, 200, 14),
+    (generated_jobs.tastes, 300, 10),
+    (generated_jobs.reweighted, 160, 12),
 )
 
 
@@ -49,6 +59,8 @@ class TrainingCase(NamedTuple):
     seeds: Example | None
     has_wrong_seed: bool
     in_large_graph: bool
+    has_neighbours: bool  # as its seeds
+    true_size: int
 
 
 def sources() -> list[Any]:
@@ -61,20 +73,21 @@ def records(source: Any) -> list[TrainingCase]:
     if isinstance(source, data.Row):
         return list(_real(source))
     (generator, _, count), first = source
-    name = generator.__name__  # a family of its own, but for LFR
+    name = generator.__name__
+    family = name if generator is synthetic.lfr else "generated"  # the suite has LFR graphs too
     rng, seeds = random.Random(f"{name} {first}"), range(first, first + _GRAPHS_EACH_SOURCE)
-    return [record for seed in seeds for record in _drawn(name, *generator(seed), count, rng)]
+    return [record for seed in seeds for record in _drawn(family, *generator(seed), count, rng)]
 
 
 def _real(row: data.Row) -> Iterator[TrainingCase]:
     rng, known = random.Random(row.name), data.known(row)
     with graphstore.open(data.store_path(row.folder)) as graph:
         count = min(600, 100 + graph.totals.vertices // 2) if row.name in data.ROWS else 150
-        if graph.totals.vertices > _LARGE:  # the product is for such graphs, and we have few
-            count *= 2
-        yield from _drawn(row.family, graph, known, count, rng)
-        for _ in range(_PARTS if row.name in data.ROWS else 0):
-            part = generated.part_of(graph, known, rng.randrange(10**6))
+        is_large, is_job = graph.totals.vertices > _LARGE, row.name in data.JOBS
+        # The product is for large graphs, and we have few.
+        yield from _drawn(row.family, graph, known, 2 * count if is_large else count, rng)
+        for _ in range(_PARTS if row.name in data.ROWS and not (is_large and is_job) else 0):
+            part = (generated.thinned if is_job else generated.part_of)(graph, known, rng.randrange(10**6))
             yield from _drawn(row.family, *part, _CASES_EACH_PART, rng)
 
 
@@ -86,9 +99,11 @@ def _drawn(
     for members in rng.choices(known, k=count) if known else ():
         if members not in ids:
             ids[members] = ids_of(graph, members)
-        seeds = _seeds(graph, sorted(members), rng)
+        only = data.only_for(members)
+        are_neighbours = rng.random() < _NEIGHBOURS
+        seeds = _seeds(graph, sorted(members), are_neighbours, rng)
         wrong = _wrong_seeds(graph, members, len(seeds), rng)
-        options = _options(graph, Case(0, (*seeds, *wrong), members), sizes, rng)
+        options = Options(only=only).over(_options(graph, Case(0, (*seeds, *wrong), members), sizes, rng))
         # A small community is sometimes asked about as if its graph were a corner of a far larger one.
         scale = 10 ** rng.uniform(0, 3) if rng.random() < 0.1 and 10 * len(members) < totals.vertices else 1
         graph.totals = graphstore.Totals(
@@ -102,25 +117,19 @@ def _drawn(
         shape_terms(
             sample, ranking, sweep(sample, ranking), looks.wide.vectors[0], cuts, looks.settings, terms
         )
-        yield TrainingCase(
-            family, scored, terms.astype(np.float32), looks.seed_example(), bool(wrong), is_large
-        )
+        facts = bool(wrong), is_large, are_neighbours and len(seeds) > 1, len(members)
+        yield TrainingCase(family, scored, terms.astype(np.float32), looks.seed_example(), *facts)
 
 
-def _seeds(graph: graphstore.Graph, members: list[str], rng: random.Random) -> list[str]:
+def _seeds(
+    graph: graphstore.Graph, members: list[str], are_neighbours: bool, rng: random.Random
+) -> list[str]:
     """Random members or, as users often give, members that are neighbours."""
     wanted = rng.choice(_SEED_COUNTS)
     count = max(1, min(round(wanted * len(members) if wanted < 1 else wanted), len(members) - 2, 30))
-    if rng.random() > 0.12:
+    if not are_neighbours:
         return rng.sample(members, count)
-    seeds = [rng.choice(members)]
-    while len(seeds) < count:
-        row = graph.adapter.neighbourhoods(ids_of(graph, [rng.choice(seeds)]).astype(np.int32))
-        left = set(members).difference(seeds)
-        seeds.append(
-            rng.choice(sorted(left.intersection(graph.adapter.labels(row.neighbours.tolist())) or left))
-        )
-    return seeds
+    return neighbouring(graph, members, count, rng)
 
 
 def _wrong_seeds(
@@ -142,11 +151,18 @@ def _options(graph: graphstore.Graph, case: Case, sizes: list[int], rng: random.
         return Options(min_size=least)
     if kind < 0.28:
         return Options(min_size=math.ceil(min(size, 1000) / 2 ** rng.uniform(0, 2)))
-    most = max(min(int(size * 2 ** rng.uniform(0, 2.5)), 3000), len(case.seeds))
+    most = max(min(int(size * 2 ** rng.uniform(0, 2.5)), 4000 if size < 2000 else MAX_SIZE), len(case.seeds))
     if kind < 0.35:
         return Options(min_size=least if kind < 0.33 else None, max_size=most)
     if kind < 0.37:
         return Options(size=max(min(size, 1500), len(case.seeds)))
     if kind < 0.41:
         return Options(exclude=set(outsiders.bystanders(graph, case, rng)).difference(case.seeds))
+    if kind < 0.47:  # too low, or barely enough
+        return Options(
+            max_size=max(math.ceil(min(size, 1500) / 2 ** rng.uniform(-0.3, 2.5)), len(case.seeds))
+        )
+    # As when a request's own `max_size` is high, and its community seems to go on.
+    if kind < (0.65 if size > 800 else 0.55 if size > 150 else 0):
+        return Options(max_size=4000 if size < 3000 or kind < 0.55 else MAX_SIZE)
     return Options()

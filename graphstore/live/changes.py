@@ -8,12 +8,11 @@ on how the partitions were interleaved.
 import numpy as np
 
 from graphstore.adapter import Floats, Int32s, Int64s
-from graphstore.cache import ABSENT
+from graphstore.cache import ABSENT, STALE
 from graphstore.compiled import kernel
 from graphstore.live.table import Records, place_of
 
 GONE = np.nan  # the weight of an edge that is not there
-STALE = -1.0  # a strength that has to be summed again
 
 # An edge's key is its lower id << 32 | its higher id, and it is in both their lists.
 EDGE = (("weight", np.float64), ("after_low", np.int32), ("after_high", np.int32), ("claim", np.int32))

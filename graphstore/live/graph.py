@@ -8,6 +8,7 @@ from graphstore.adapter import Adapter
 from graphstore.adapters.memory import MemoryAdapter
 from graphstore.defaults import CACHE_BYTES
 from graphstore.graph import Graph
+from graphstore.live.cache import LiveCache
 from graphstore.live.overlay import Event, Overlay
 
 
@@ -15,13 +16,14 @@ class LiveGraph(Graph):
     def __init__(self, base: Adapter, *, cache_bytes: int = CACHE_BYTES) -> None:
         self.overlay = Overlay(base)
         super().__init__(self.overlay, cache_bytes=cache_bytes)
+        self.cache: LiveCache = LiveCache(self.overlay, cache_bytes)
 
     def apply(self, events: Sequence[Event]) -> None:
         """Between two requests. If this raises, apply the same events again before the next."""
         with self.lock:
             touched = self.overlay.apply(events)
             self.totals = self.overlay.totals
-            self.cache.revise(touched.labels, touched.vertices, self.overlay.strengths)
+            self.cache.revise(touched.labels, touched.vertices)
 
 
 def warm_up() -> None:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods, Totals, locate_all
-from graphstore.cache import ABSENT, Vertices
+from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods, Totals, locate_all, ranks
+from graphstore.cache import ABSENT, STALE, Vertices
 from graphstore.errors import StoreError
 from graphstore.live import changes
-from graphstore.live.changes import GONE, STALE
+from graphstore.live.changes import GONE
 from graphstore.live.new_labels import NewLabels
 from graphstore.live.table import Column, Table
 
@@ -70,13 +70,17 @@ class Overlay:
             found = found[0], int(self._vertices.records["degree"][record])
         return found if found[1] or (record == ABSENT and found[0] < self._stored) else None
 
+    def ranks(self, labels: Sequence[str]) -> Sequence[int]:
+        return ranks(self.base, labels)
+
     def labels(self, ids: Sequence[int]) -> list[Hashable]:
         stored = self._stored
         old = iter(self.base.labels([vertex for vertex in ids if vertex < stored]))
         new = iter(self._new.texts(vertex - stored for vertex in ids if vertex >= stored))
         return [next(old if vertex < stored else new) for vertex in ids]
 
-    def neighbourhoods(self, ids: Int32s) -> Neighbourhoods:
+    def neighbourhoods(self, ids: Int32s, most_summed: int | None = None) -> Neighbourhoods:
+        """`most_summed` is as for `strengths`."""
         rows, origins = self._rows(ids)
         table = self._vertices
         degrees, strengths = changes.describe(
@@ -85,7 +89,7 @@ class Overlay:
         if not self.totals.weighted:
             return Neighbourhoods(rows.offsets, rows.neighbours, degrees, strengths[:0], strengths[:0])
         if len(stale := np.flatnonzero(strengths == STALE)):
-            strengths[stale] = self.strengths(rows.neighbours[stale])
+            strengths[stale] = self.strengths(rows.neighbours[stale], most_summed)
         return Neighbourhoods(rows.offsets, rows.neighbours, degrees, rows.weights, strengths)
 
     def sort_keys(self, ids: Int32s) -> Int64s:
@@ -99,10 +103,12 @@ class Overlay:
     def close(self) -> None:
         self.base.close()
 
-    def strengths(self, ids: Int32s) -> Floats:
-        """Of vertices that events have named. One is summed again only when it is asked for."""
+    def strengths(self, ids: Int32s, most_summed: int | None = None) -> Floats:
+        """Of vertices that events have named. One is summed again only when it is asked for, and may stay
+        STALE if it has more edges than `most_summed`."""
         records, numbers = self._vertices.records, self._vertices.find(ids.astype(np.int64))
-        if len(stale := numbers[records["strength"][numbers] == STALE]):
+        stale = numbers[records["strength"][numbers] == STALE]
+        if len(stale := stale if most_summed is None else stale[records["degree"][stale] <= most_summed]):
             stale = np.unique(stale)
             for part in batches(records["degree"][stale]):
                 rows, _ = self._rows(records["key"][stale[part]].astype(np.int32))

@@ -31,7 +31,9 @@ class Looks(NamedTuple):
     true_size: int
 
     def f1(self, ranking: np.ndarray, sizes: Int64s) -> Floats:
-        return np.asarray(2 * np.cumsum(self.is_member[ranking])[sizes - 1] / (sizes + self.true_size))
+        counted = self.wide.sample.counted[ranking]
+        hits, counts = np.cumsum(self.is_member[ranking] & counted), np.cumsum(counted)
+        return np.asarray(2 * hits[sizes - 1] / (counts[sizes - 1] + self.true_size))
 
     def scored(self) -> "ScoredCuts":
         cuts = self.wide.cuts
@@ -45,7 +47,7 @@ class Looks(NamedTuple):
 
     def member_example(self, cut_weights: Floats) -> Example | None:
         terms, near = self.wide.member_terms(choose(cut_weights, self.wide.cuts, self.settings.max_size))
-        rows = np.flatnonzero(near)[self.wide.sample.seed_count :]
+        rows = np.flatnonzero(near & self.wide.sample.counted)[self.wide.sample.seed_count :]
         rows = rows[:: len(rows) // _MEMBERS_EACH + 1]
         return Example(terms[rows], self.is_member[rows]) if len(rows) else None
 
@@ -75,7 +77,8 @@ def looks_at(
     """`truth` is the community's `ids_of`."""
     with graph.lock:
         query = resolve(graph, seeds, options.exclude)
-        expansion, settings = Expansion(graph, query, profile), settle(options, profile, len(query.seeds))
+        settings = settle(options, profile, len(query.seeds))
+        expansion = Expansion(graph, query, settings, profile, options.only)
         first = first_look(expansion, settings)
         expansion.budget = limits.MAX_WORK  # an example is always looked at both ways
         wide = wide_look(expansion, first, settings)

@@ -1,4 +1,4 @@
-"""One fit of a profile: the sizes, then the rule for the cut, then the member rule."""
+"""One fit of a profile: the sizes, the lens, then the rule for the cut, then the member rule."""
 
 import dataclasses
 import functools
@@ -6,6 +6,7 @@ import itertools
 import math
 import random
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -27,12 +28,18 @@ _SEED_COUNTS = (3, 3, 2, 3, 5, 3, 1, 3)
 _CUT_L2_PENALTY, _LEAST_CUT_L2_PENALTY = 0.4, 0.003  # the first is divided by the number of communities
 _MEMBER_L2_PENALTY, _MEMBER_UNITS = 0.001, 12
 _STEPS = 500
+_WEIGHT_POWERS, _CARRIER_POWERS = (0.0, 0.25, 0.75, 1.0), (0.0, 0.5)  # besides the defaults
+_LENS_CASES, _LENS_MARGIN = 200, 0.005
 
 
 class Fitter:
     """Fits to any groups of these communities. The same calls in the same order give the same profiles."""
 
-    def __init__(self, graph: Graph, communities: Sequence[frozenset[str]], seed_count: int | None) -> None:
+    def __init__(
+        self, graph: Graph, communities: Sequence[frozenset[str]], seed_count: int | None, options: Options
+    ) -> None:
+        """`options` are those that requests will have."""
+        self._options = options
         self._graph = graph
         self._communities = communities
         self._seed_counts = itertools.cycle([seed_count] if seed_count else _SEED_COUNTS)
@@ -53,6 +60,7 @@ class Fitter:
         """A profile with the cut fitted, and then one that also has a member rule."""
         cases = self.cases(groups, most_cases)
         sized = Profile(_sizes([len(self._communities[at]) for group in groups for at in group], len(groups)))
+        sized = self._with_lens(sized, cases[:_LENS_CASES])
         examples = [looks.scored().example for looks in self._looks(cases, sized)]
         l2_penalty = max(_CUT_L2_PENALTY / len(groups), _LEAST_CUT_L2_PENALTY)
         cut = train(examples, ranking_gradient, constants_of(None).networks["cut"], l2_penalty, _STEPS)
@@ -65,9 +73,34 @@ class Fitter:
             profile = dataclasses.replace(profile, networks=(*profile.networks, named("member", member)))
         yield profile
 
+    def _with_lens(self, profile: Profile, cases: Sequence[Case]) -> Profile:
+        """With the powers that serve these cases best."""
+        if self._graph.totals.weighted:
+            options = (Options(weight_power=power).over(profile.options) for power in _WEIGHT_POWERS)
+            profile = self._best(
+                profile, [dataclasses.replace(profile, options=each) for each in options], cases
+            )
+        if self._options.only:
+            rankings = ((("carrier_power", power),) for power in _CARRIER_POWERS)
+            profile = self._best(
+                profile, [dataclasses.replace(profile, ranking=each) for each in rankings], cases
+            )
+        return profile
+
+    def _best(self, default: Profile, others: list[Profile], cases: Sequence[Case]) -> Profile:
+        """The cut is fitted later, and will lie between the default rule's and the best that there is."""
+        rule = constants_of(None).networks["cut"]
+
+        def merit(profile: Profile) -> float:
+            scored = (looks.scored() for looks in self._looks(cases, profile))
+            return fmean((each.f1[each.choice(rule).cut] + each.f1.max()) / 2 for each in scored)
+
+        merits = [merit(default) + _LENS_MARGIN, *map(merit, others)]
+        return [default, *others][merits.index(max(merits))]
+
     def _looks(self, cases: Sequence[Case], profile: Profile) -> Iterator[Looks]:
         for case in cases:
-            yield looks_at(self._graph, case.seeds, self._ids(case.truth), NO_OPTIONS, profile)
+            yield looks_at(self._graph, case.seeds, self._ids(case.truth), self._options, profile)
 
 
 def _sizes(sizes: Sequence[int], distinct: int) -> Options:

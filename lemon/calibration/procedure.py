@@ -21,7 +21,7 @@ from lemon.evaluation.scores import Estimate, estimate, score
 from lemon.guided.constants import constants_of
 from lemon.modes.expansion import Evidence
 from lemon.profile import Profile
-from lemon.request.options import NO_OPTIONS
+from lemon.request.options import Options
 from lemon.request.profile import Network
 
 LEAST_COMMUNITIES = 5
@@ -51,10 +51,16 @@ class Calibration(NamedTuple):
     gain: Estimate  # its interval treats each distinct community as one draw
 
 
-def calibrate(graph: Graph, known: Sequence[frozenset[str]], seed_count: int | None = None) -> Calibration:
+def calibrate(
+    graph: Graph,
+    known: Sequence[frozenset[str]],
+    seed_count: int | None = None,
+    only: tuple[str, ...] | None = None,
+) -> Calibration:
     """Cross-validate the whole fit, and run it on everything if it beats the defaults.
 
-    `seed_count` is how many seeds requests will have; without it, cases have from 1 to 5.
+    `seed_count` is how many seeds requests will have; without it, cases have from 1 to 5. `only` is
+    what requests will have, and every known member has one of its prefixes.
     """
     usable = sorted((members for members in known if len(members) >= LEAST_MEMBERS), key=sorted)
     groups = families(usable)
@@ -63,13 +69,14 @@ def calibrate(graph: Graph, known: Sequence[frozenset[str]], seed_count: int | N
             f"calibration needs {LEAST_COMMUNITIES} distinct communities of {LEAST_MEMBERS} or more members "
             f"in the graph, and there are {len(groups)}"
         )
-    fitter = Fitter(graph, usable, seed_count)
+    options = Options(only=only)
+    fitter = Fitter(graph, usable, seed_count, options)
     tests: dict[int, list[list[_Answer]]] = defaultdict(list)  # of each case, the defaults' and each fit's
     for held_out in folds(groups, _FOLDS, random.Random(0)):
         hidden = {group[0] for group in held_out}
         profiles = [None, *fitter.fits([group for group in groups if group[0] not in hidden], _CASES // 2)]
         for case in fitter.cases(held_out, _TEST_CASES):
-            tests[case.community].append([_answer(graph, case, profile) for profile in profiles])
+            tests[case.community].append([_answer(graph, case, options, profile) for profile in profiles])
         if len(tests) >= _ENOUGH_HELD_OUT:
             break
     answers = list(zip(*itertools.chain(*tests.values()), strict=True))
@@ -86,8 +93,8 @@ def calibrate(graph: Graph, known: Sequence[frozenset[str]], seed_count: int | N
     return Calibration(profile, len(usable), len(groups), before, after, Estimate(after - before, margin))
 
 
-def _answer(graph: Graph, case: Case, profile: Profile | None) -> _Answer:
-    traced = trace(graph, case.seeds, NO_OPTIONS, profile)
+def _answer(graph: Graph, case: Case, options: Options, profile: Profile | None) -> _Answer:
+    traced = trace(graph, case.seeds, options, profile)
     return _Answer(score(traced.members(), case.truth).f1, traced.evidence)
 
 

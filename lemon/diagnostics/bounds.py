@@ -55,8 +55,10 @@ def conductance_bounds(
         raise InvalidRequest("the bounds are those of one community; leave out mode")
     opened = as_graph(graph)
     traced = trace(opened, seeds, checked, profile)
-    labels, members = traced.labels + traced.doubtful_seeds, set(traced.members())
-    return bounds_of(induced(opened, labels).adjacency, np.array([label in members for label in labels]))
+    labels = traced.labels + traced.set_aside
+    inside = np.arange(len(labels)) >= len(traced.labels)
+    inside[traced.rounds[traced.chosen].ranking[: traced.size]] = True
+    return bounds_of(induced(opened, labels).adjacency, inside)
 
 
 def bounds_of(adjacency: Any, inside: np.ndarray) -> ConductanceBounds:

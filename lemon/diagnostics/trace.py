@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from graphstore.adapter import Floats
 from graphstore.graph import Graph
+from lemon.guided.boundary import prefix_bounds
 from lemon.modes.expansion import Evidence, Expansion
 from lemon.modes.finding import search
-from lemon.paper.sweep import sweep
+from lemon.paper.sweep import Sweep, sweep
 from lemon.profile import Profile
 from lemon.request.options import Options
 from lemon.request.query import resolve
@@ -25,7 +26,7 @@ class Round(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """The community is the first `size` vertices of `rounds[chosen].ranking`, and any doubtful seeds.
+    """The community is the first `size` vertices of `rounds[chosen].ranking`, and any seeds set aside.
 
     The first `reseedings` of `rounds` are rounds of reseeding, and any others are the wide look's.
     """
@@ -37,14 +38,21 @@ class Trace(NamedTuple):
     chosen: int
     size: int
     reseedings: int
-    doubtful_seeds: list[Hashable]
+    set_aside: list[Hashable]
+    doubtful_seeds: list[Hashable]  # among those
     evidence: Evidence | None
     confidence: float | None
+    at_max_size: bool | None
 
     def members(self, ranked: Indices | None = None) -> list[Hashable]:
         """The labels of the community, or of other vertices of the sample in place of its ranked ones."""
         numbers = self.rounds[self.chosen].ranking[: self.size] if ranked is None else ranked
-        return [self.labels[number] for number in numbers.tolist()] + self.doubtful_seeds
+        return [self.labels[number] for number in numbers[self.sample.counted[numbers]]] + self.set_aside
+
+    def bounds(self, curve: Sweep) -> tuple[int, int]:
+        """The shortest and the longest prefix of a ranking that the request allows."""
+        settings = self.settings.less(len(self.set_aside))
+        return prefix_bounds(curve, self.sample.seed_count, settings.min_size, settings.max_size)
 
 
 def trace(
@@ -59,12 +67,15 @@ def trace(
     with graph.lock:
         query = resolve(graph, seeds, options.exclude)
         settings = settle(options, profile, len(query.seeds))
-        expansion = Expansion(graph, query, profile)
-        (found,), settings, _ = search(
+        expansion = Expansion(graph, query, settings, profile, options.only)
+        (found,), searched, only = search(
             expansion, settings, Options.of(options.given() | {"mode": None}), all_rounds
         )
         sample, outcome, evidence = found
-        community = expansion.community(found, settings)
+        community = expansion.community(found, searched)
+        set_aside = expansion.labels(expansion.query.set_aside)
+        if only:
+            sample = sample._replace(counted=only.returned(sample))
         labels = graph.cache.labels(sample.vertices.tolist())
     rounds = [
         Round(ranking, sweep(sample, ranking).conductances, y)
@@ -78,7 +89,9 @@ def trace(
         outcome.chosen,
         outcome.size,
         outcome.rounds,
+        set_aside,
         community.doubtful_seeds,
         evidence,
         community.confidence,
+        community.at_max_size,
     )

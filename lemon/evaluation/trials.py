@@ -48,28 +48,32 @@ def run_trial(
         options = Options(size=min(len(case.truth), MAX_SIZE)).over(options)
     traced = trace(graph, case.seeds, options, profile, all_rounds=truth_assisted)
     rounds = _rounds_within(traced, len(case.truth)) if truth_assisted else [traced.chosen]
-    candidates = [attempt(traced, traced.rounds[at].ranking[: traced.size], case) for at in rounds]
+    candidates = [attempt(traced, _as_many(traced, traced.rounds[at].ranking), case) for at in rounds]
     attempts = {LEMON: max(candidates)}
     for name in baselines:
         ranking = rank(traced.sample, diffuse(traced.sample, STEP_WEIGHTS[name]))
         attempts[name] = attempt(traced, best_prefix(traced, ranking), case)
-    coverage = score(traced.labels + traced.doubtful_seeds, case.truth).recall
+    coverage = score(traced.labels + traced.set_aside, case.truth).recall
     return Trial(case, attempts, coverage, len(traced.labels), None if truth_assisted else traced.confidence)
 
 
 def attempt(traced: Trace, members: Indices, case: Case) -> Attempt:
-    """Score some vertices of the sample. A doubtful seed is not in it, and counts for every method."""
+    """Score some vertices of the sample. A seed that was set aside counts for every method."""
     labels = traced.members(members)
     return Attempt(score(labels, case.truth), len(labels))
 
 
 def best_prefix(traced: Trace, ranking: Indices) -> Indices:
     """The prefix of least conductance within the request's size bounds and half of the graph's volume."""
-    settings = traced.settings.less(len(traced.doubtful_seeds))
-    curve = sweep(traced.sample, ranking[: settings.max_size])
-    least = min(settings.min_size, len(curve.volumes))
-    most = max(least, int((curve.volumes <= traced.sample.total_volume / 2).sum()))
+    curve = sweep(traced.sample, ranking)
+    least, most = traced.bounds(curve)
+    most = max(least, int((curve.volumes[:most] <= traced.sample.total_volume / 2).sum()))
     return ranking[: least_conductance(curve, least, most)]
+
+
+def _as_many(traced: Trace, ranking: Indices) -> Indices:
+    """The first of a ranking, as many as the answer has. Carriers are not among them."""
+    return ranking[traced.sample.counted[ranking]][: len(traced.members()) - len(traced.set_aside)]
 
 
 def _rounds_within(traced: Trace, size: int) -> list[int]:

@@ -105,18 +105,20 @@ def member_terms(
 
 
 @kernel
-def by_chance(chances: Floats, seeds: int, least: int, most: int) -> tuple[Indices, int]:
-    """The seeds, then the likeliest members; and the size between the bounds of greatest expected F1."""
-    ranking, expected_size = np.empty(len(chances), np.uint32), float(seeds)
+def by_chance(sample: Sample, chances: Floats, least: int, most: int) -> tuple[Indices, int]:
+    """The seeds, then the likeliest vertices; and the prefix within the bounds of greatest expected F1."""
+    seeds, ranking = sample.seed_count, np.empty(len(chances), np.uint32)
+    expected_size, counted = float(seeds), seeds
     for seed in range(seeds):
         ranking[seed] = seed
     for place, i in enumerate(descending(chances[seeds:])):
         ranking[seeds + place] = seeds + i
-        expected_size += chances[seeds + i]
-    most = min(most, len(chances))
-    best, greatest, hits = min(least, most), 0.0, 0.0
-    for size in range(1, most + 1):
-        hits += 1.0 if size <= seeds else chances[ranking[size - 1]]
-        if size >= least and hits / (size + expected_size) > greatest:
-            best, greatest = size, hits / (size + expected_size)
+        if sample.counted[seeds + i]:
+            expected_size, counted = expected_size + chances[seeds + i], counted + 1
+    best, greatest, hits, members = seeds, 0.0, 0.0, 0
+    for size, vertex in enumerate(ranking, 1):
+        if sample.counted[vertex] and members < most:
+            hits, members = hits + (1.0 if size <= seeds else chances[vertex]), members + 1
+            if members >= min(least, counted) and hits / (members + expected_size) > greatest:
+                best, greatest = size, hits / (members + expected_size)
     return ranking, best

@@ -47,9 +47,12 @@ def with_affinities(sample: Sample, boost: float) -> Sample:
         weights,
         strengths,
         sample.suspicion,
+        sample.squares,
+        sample.counted,
         sample.seed_count,
         sample.total_volume / unit,
         sample.is_component,
+        sample.has_lens,
     )
 
 

@@ -24,9 +24,10 @@ MOST_CANDIDATES = 128  # there are no more such bins up to the largest sample
 
 
 class Candidates(NamedTuple):
-    """Sizes at which to cut, ascending, and a row of terms for each."""
+    """Sizes at which to cut, ascending; how many vertices of each are no carriers; and their terms."""
 
     sizes: Int64s
+    counts: Int64s
     terms: Floats
 
 
@@ -36,12 +37,12 @@ def choose_size(candidates: Candidates, weights: Floats) -> int:
 
     Where one candidate stands out, that is the one. Where several might be right, it lies between them.
     """
-    sizes, terms = candidates
+    sizes, counts, terms = candidates
     scores = np.zeros(len(sizes))
     for i in range(len(sizes)):
         for term in range(_TERMS):
             scores[i] += weights[term] * terms[i, term]
-    return int(sizes[surest(sizes, softmax(scores), len(sizes), scores)[0]])
+    return int(sizes[surest(counts, softmax(scores), len(sizes), scores)[0]])
 
 
 @kernel
@@ -78,11 +79,35 @@ def surest(sizes: Int64s, chances: Floats, split: int, agreement: Floats) -> tup
 
 @kernel
 def describe(sample: Sample, ranking: Indices, curve: Sweep, y: Floats, least: int, most: int) -> Candidates:
-    """The candidates from `least` to `most` vertices. The ranking goes further, if the sample does."""
-    sizes = candidate_sizes(curve, sample.total_volume, least, most)
+    """The candidates of `least` to `most` members. The ranking goes further, if the sample does."""
+    sizes = candidate_sizes(curve, sample.total_volume, *prefix_bounds(curve, sample.seed_count, least, most))
     terms = np.empty((len(sizes), _TERMS))
     boundary_terms(sample, ranking, curve, y, sizes, least, terms)
-    return Candidates(sizes, terms)
+    return Candidates(sizes, counts_at(curve, sizes), terms)
+
+
+@kernel
+def prefix_bounds(curve: Sweep, seeds: int, least: int, most: int) -> tuple[int, int]:
+    """The shortest and the longest prefix that have the seeds and `least` to `most` members, or else all."""
+    counts, length = curve.counts, len(curve.counts)
+    if counts[-1] == length:
+        return min(least, length), min(most, length)
+    shortest = seeds
+    while counts[shortest - 1] < min(least, counts[-1]):
+        shortest += 1
+    longest = shortest
+    while longest < length and counts[longest] <= most:
+        longest += 1
+    return shortest, longest
+
+
+@kernel
+def counts_at(curve: Sweep, sizes: Int64s) -> Int64s:
+    """The members in each of these prefixes. One that has only carriers counts as having one."""
+    counts = np.empty(len(sizes), np.int64)
+    for i, size in enumerate(sizes):
+        counts[i] = max(curve.counts[size - 1], 1)
+    return counts
 
 
 @kernel
@@ -94,7 +119,7 @@ def boundary_terms(
     seed_links = _seed_links(sample, places)
     joined_at = _size_that_joins_seeds(sample, ranking, places)
     mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
-    lowest, done = np.inf, 0
+    lowest, done, least = np.inf, 0, max(min(least, curve.counts[-1]), 1)
     for row, size in enumerate(sizes, len(out) - len(sizes)):
         for place in range(done, size):
             mass += y[ranking[place]]
@@ -106,8 +131,9 @@ def boundary_terms(
         weight = inner_squares / inner if inner_squares > 0 else 1.0  # of a typical edge inside
         following = curve.links[size] if size < len(ranking) else 0.0
         leak, volume_share = shares(curve, sample.total_volume, size)
+        members = max(curve.counts[size - 1], 1)
         prefix = Prefix(
-            members=size,
+            members=members,
             seeds=sample.seed_count,
             least=least,
             leak=leak,

@@ -10,7 +10,7 @@ from graphstore.compiled import kernel
 class Prefix(NamedTuple):
     """What is counted of the first vertices of a ranking. Links are in units of a typical edge inside."""
 
-    members: int
+    members: int  # without the carriers
     seeds: int
     least: int  # the least size allowed
     leak: float  # the share of its volume that leaves it

@@ -18,15 +18,17 @@ from lemon.guided.reseeding import Tuning
 from lemon.guided.wide_look import CHOICE_TERMS
 from lemon.request.profile import Fitted
 
-# Both files are profiles. `python -m benchmarks.fit` writes the first. The second never changes: it has the
-# boundary rule for a profile of format 1 that has none of its own.
+# The files are profiles. `python -m benchmarks.fit` writes the first. The others never change: they have
+# what a profile of an earlier format was fitted beside.
 DEFAULT_WEIGHTS = Path(__file__).parent / "weights" / "default.json"
 FORMAT_1_WEIGHTS = DEFAULT_WEIGHTS.with_name("format_1.json")
+FORMAT_2_WEIGHTS = DEFAULT_WEIGHTS.with_name("format_2.json")
 
 RANKING = {
     "shared_boost": 2.0,  # an edge whose ends share all their neighbours counts three times
     "y_power": 0.5,
     "degree_power": 0.5,
+    "carrier_power": 0.25,  # a carrier's edges are divided by this power of its degree
 }
 
 # Each network, and the names of its rows.
@@ -35,9 +37,11 @@ ROWS = {
     for name, terms in {
         "look_wide": SHAPE_TERMS,
         "first_confidence": SHAPE_TERMS,
+        "first_goes_on": SHAPE_TERMS,
         "doubt": SEED_TERMS,
         "cut": CUT_TERMS,
         "confidence": CHOICE_TERMS,
+        "goes_on": CHOICE_TERMS,
         "member": MEMBER_TERMS,  # only a profile has this one
     }.items()
 }
@@ -46,6 +50,7 @@ ALWAYS_WIDE = ("look_wide", ((BIAS, (10.0,)),))  # as a profile holds a network
 
 class Constants(NamedTuple):
     tuning: Tuning
+    carrier_power: float
     networks: dict[str, Floats]
     always_wide: bool
 
@@ -54,12 +59,18 @@ class Constants(NamedTuple):
 def constants_of(profile: Fitted | None) -> Constants:
     """A ranking constant or a network that the profile leaves out has its default, and a term weighs 0."""
     fitted = profile or Fitted()
-    defaults = _read(FORMAT_1_WEIGHTS if fitted.format_1 else DEFAULT_WEIGHTS)["boundary"]
-    given = defaults if fitted.boundary is None else dict(fitted.boundary)
-    weights = np.array([given.get(name, 0.0) for name in BOUNDARY_TERMS])
-    networks = _read(DEFAULT_WEIGHTS)["networks"] | {name: dict(rows) for name, rows in fitted.networks}
+    defaults = _read(DEFAULT_WEIGHTS)
+    boundary, networks = defaults["boundary"], defaults["networks"]
+    if fitted.is_earlier:
+        boundary = _read(FORMAT_1_WEIGHTS if fitted.format_version == 1 else FORMAT_2_WEIGHTS)["boundary"]
+        networks = networks | _read(FORMAT_2_WEIGHTS)["networks"]
+    networks = networks | {name: dict(rows) for name, rows in fitted.networks}
+    boundary = boundary if fitted.boundary is None else dict(fitted.boundary)
+    ranking = RANKING | dict(fitted.ranking or ())
+    carrier_power = ranking.pop("carrier_power")
     return Constants(
-        Tuning(**(RANKING | dict(fitted.ranking or ())), weights=weights),
+        Tuning(**ranking, weights=np.array([boundary.get(name, 0.0) for name in BOUNDARY_TERMS])),
+        carrier_power,
         {name: _matrix(ROWS[name], rows) for name, rows in networks.items()},
         ALWAYS_WIDE in fitted.networks,
     )

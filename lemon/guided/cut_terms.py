@@ -10,14 +10,14 @@ from lemon.guided.boundary import LOOK_AHEAD, boundary_terms, shares
 from lemon.guided.boundary_terms import BOUNDARY_TERMS
 from lemon.guided.network import squashed
 from lemon.guided.ranking import places_in
-from lemon.guided.seed_walks import LANES, Walks, depth, overlaps
+from lemon.guided.seed_walks import LANES, LEAST_NEARNESS, Walks, depth, overlaps
 from lemon.paper.sweep import Sweep
 from lemon.request.settings import Settings
 from lemon.sampling.radix_sort import Indices
 from lemon.sampling.sample import Sample
 
 _MOST_SEEDS = 8  # among which the weakest is sought
-_LINKS, _SQUARES, _STRENGTH, _LOG_DEGREE, _LOG_Y, _INWARD = range(6)
+_LINKS, _SQUARES, _STRENGTH, _LOG_DEGREE, _LOG_Y, _INWARD, _ALL_SQUARES, _UNEVEN = range(8)
 
 
 class ShapeTerms(NamedTuple):
@@ -52,6 +52,16 @@ class ShapeTerms(NamedTuple):
     hinted: float
     above_hint: float
     off_hint: float
+    below_most: float
+    seeds_closer: float
+    seeds_bunched: float
+    heavier_inside: float
+    uneven: float
+    carriers: float
+    next_carriers: float
+    last_member_inward: float
+    next_member_inward: float
+    member_y_drop: float
 
 
 class AgreementTerms(NamedTuple):
@@ -66,6 +76,12 @@ class AgreementTerms(NamedTuple):
     past_mean_seed: float
     past_first_seed: float
     past_last_seed: float
+    mean_below_seeds: float
+    last_below_seeds: float
+    next_below_seeds: float
+    seeds_unlike: float
+    beyond_seeds: float
+    short_of_seeds: float
 
 
 SHAPE_TERMS = (*BOUNDARY_TERMS, *ShapeTerms._fields)
@@ -79,15 +95,16 @@ def shape_terms(
 ) -> None:
     """What one ranking shows by itself. It fills the first columns of `out`, as `boundary_terms` does."""
     count, length, seeds = len(sample.vertices), len(ranking), sample.seed_count
-    boundary_terms(sample, ranking, curve, y, sizes, min(settings.min_size, length), out)
+    boundary_terms(sample, ranking, curve, y, sizes, settings.min_size, out)
     sizes, levels = sizes[len(sizes) - len(out) :], np.empty(length + 1)
     for size in range(1, length + 1):
         leak, volume_share = shares(curve, sample.total_volume, size)
         levels[size] = leak + volume_share + 0.05
     summed = min(2 * sizes[-1] - sizes[-1] // 2 + 1, length)  # as far as any term reads
-    sums = np.zeros((6, summed + 1))
+    sums = np.zeros((8, summed + 1))
     for place, vertex in enumerate(ranking[:summed]):
-        strength = sample.strengths[vertex]
+        strength, squares = sample.strengths[vertex], sample.squares[vertex]
+        is_even = squares == strength or strength**2 == 0
         values = (
             curve.links[place],
             curve.squared_links[place],
@@ -95,10 +112,12 @@ def shape_terms(
             np.log(sample.degrees[vertex] + 1),
             np.log(y[vertex] / np.sqrt(strength + 1e-60) + 1e-12),
             curve.links[place] / (strength + 1e-300),
+            squares,
+            0.0 if is_even else np.log(sample.degrees[vertex] * squares / strength**2 + 1e-9),
         )
         for kind, value in enumerate(values):
             sums[kind, place + 1] = sums[kind, place] + value
-    weakest, adjacent = _seeds_inside(sample, places_in(ranking, count), sizes)
+    weakest, adjacent, tied = _seeds_inside(sample, places_in(ranking, count), sizes)
     is_hinted = settings.typical_size > 0
     for row, size in enumerate(sizes):
         leak, volume_share = shares(curve, sample.total_volume, size)
@@ -108,7 +127,14 @@ def shape_terms(
         lowest_ahead = levels[size]
         for later in range(size, min(LOOK_AHEAD * size, length) + 1):
             lowest_ahead = min(lowest_ahead, levels[later])
-        off_hint = np.log(size / settings.typical_size) if is_hinted else 0.0
+        members = max(curve.counts[size - 1], 1)
+        off_hint = np.log(members / settings.typical_size) if is_hinted else 0.0
+        last_member, next_member = _members_beside(sample, ranking[:summed], size)
+        any_weight = (sums[_ALL_SQUARES, size] + 1e-300) / (sums[_STRENGTH, size] + 1e-300)
+        heavier_inside = np.log(weight / any_weight) if sums[_SQUARES, size] > 0 else 0.0
+        filled_pairs = min(2 * links_each / max(size - 1, 1), 1.0)
+        adjacent_by_chance = 1 - (1 - filled_pairs) ** (seeds - 1)
+        tied_by_chance = (1 - leak) * (seeds - 1) / max(size - 1, 1)
         sample_filled = 0.0 if sample.is_component else (size / count) ** 2
         band_degree = _mean(sums[_LOG_DEGREE], size, following) - log_degree if size < length else 0.0
         terms = ShapeTerms(
@@ -117,13 +143,13 @@ def shape_terms(
             adjacent_seeds=adjacent,
             weakest_seed=weakest[row],
             seeds_degree=_mean(sums[_LOG_DEGREE], 0, seeds) - log_degree,
-            near_most=(size / settings.max_size) ** 2,
+            near_most=(members / settings.max_size) ** 2,
             sample_filled=sample_filled,
             room=min(np.log(count / size), 1.1),
             leak=leak,
             root_volume_share=np.sqrt(volume_share),
             links_each=np.log((2 * links_each + 1) / 8),
-            filled_pairs=min(2 * links_each / max(size - 1, 1), 1.0),
+            filled_pairs=filled_pairs,
             level_at_half=_rise(levels, size, 0.5),
             level_before=_rise(levels, size, 0.87),
             level_after=_rise(levels, size, 1.15),
@@ -143,6 +169,19 @@ def shape_terms(
             hinted=np.float64(is_hinted),
             above_hint=squashed(off_hint),
             off_hint=min(abs(off_hint), 4.0),
+            below_most=min(np.log(settings.max_size / members), 3.0),
+            seeds_closer=squashed(np.log((tied + 0.01) / (abs(tied_by_chance) + 0.01))),
+            seeds_bunched=max(adjacent - adjacent_by_chance, 0.0),
+            heavier_inside=squashed(heavier_inside),
+            uneven=squashed(sums[_UNEVEN, size] / size),
+            carriers=squashed(np.log(size / members)),
+            next_carriers=np.log1p(min(next_member - size, 20)),
+            last_member_inward=_mean(sums[_INWARD], last_member, last_member + 1),
+            next_member_inward=_mean(sums[_INWARD], next_member, next_member + 1),
+            member_y_drop=squashed(
+                _mean(sums[_LOG_Y], last_member, last_member + 1)
+                - _mean(sums[_LOG_Y], next_member, next_member + 1)
+            ),
         )
         for column, value in enumerate(terms):
             out[row, _BOUNDARY + column] = value
@@ -161,8 +200,8 @@ def agreement_in_pairs(walks: Walks) -> Floats:
 
 @kernel
 def agreement_terms(
+    sample: Sample,
     walks: Walks,
-    seeds: int,
     ranking: Indices,
     between: Floats,
     in_pairs: Floats,
@@ -171,7 +210,7 @@ def agreement_terms(
     out: Floats,
 ) -> None:
     """Fill the last columns: how a ranking agrees with the seeds' walks, and `between` it and the other."""
-    lanes, count = walks.places.shape
+    seeds, (lanes, count) = sample.seed_count, walks.places.shape
     with_cut, places = np.zeros(count + 2), places_in(ranking, count)
     for lane in range(lanes):
         _add(with_cut, overlaps(places, walks.places[lane]), 1 / lanes)
@@ -188,7 +227,11 @@ def agreement_terms(
         greatest_depth, least_depth = max(greatest_depth, least), min(least_depth, least)
     for size in range(count):
         found[size + 1] += found[size]
+    nearness = _nearness_sums(sample, walks, ranking)
+    span, witnesses = _span(sample, walks), min(seeds - 1, 4) / 2
     for row, size in enumerate(sizes):
+        mean, last, following, unlike = _beside_seeds(nearness, seeds, size)
+        past_seeds = np.log(max(nearness[0, size], 1.0) / span)
         terms = AgreementTerms(
             wide_ranking=float(is_wide),
             rankings_agree=between[size],
@@ -199,9 +242,77 @@ def agreement_terms(
             past_mean_seed=squashed(np.log(size) - mean_depth) if seeds > 1 else 0.0,
             past_first_seed=squashed(np.log(size) - least_depth) if seeds > 1 else 0.0,
             past_last_seed=squashed(np.log(size) - greatest_depth) if seeds > 1 else 0.0,
+            mean_below_seeds=mean,
+            last_below_seeds=last,
+            next_below_seeds=following,
+            seeds_unlike=unlike,
+            beyond_seeds=witnesses * min(max(past_seeds, 0.0), 2.5),
+            short_of_seeds=witnesses * min(max(-past_seeds, 0.0), 2.5),
         )
         for column, value in enumerate(terms):
             out[row, _SHAPE + column] = value
+
+
+@kernel
+def _nearness_sums(sample: Sample, walks: Walks, ranking: Indices) -> Floats:
+    """Along the ranking, the running sums of the members' nearness to the power of 0, 1 and 2."""
+    sums = np.zeros((3, len(ranking) + 1))
+    for place, vertex in enumerate(ranking):
+        value = np.float64(sample.counted[vertex])
+        for power in range(3):
+            sums[power, place + 1] = sums[power, place] + value
+            value *= walks.nearness[vertex]
+    return sums
+
+
+@kernel
+def _span(sample: Sample, walks: Walks) -> int:
+    """How many members are as near as the furthest seed. Random seeds seldom lie in a corner of a far
+    larger community, and the more of them there are, the less often."""
+    furthest, span = np.inf, 0
+    for seed in range(sample.seed_count):
+        furthest = min(furthest, walks.nearness[seed])
+    for i, nearness in enumerate(walks.nearness):
+        span += int(nearness >= furthest and sample.counted[i])
+    return max(span, 1)
+
+
+@kernel
+def _beside_seeds(sums: Floats, seeds: int, size: int) -> tuple[float, float, float, float]:
+    """Seeds that are drawn at random are as near to each other as to any member. So this gives how much
+    less near a prefix's members are, and those on each side of its end; and the first, in standard errors.
+    """
+    if seeds < 2:
+        return 0.0, 0.0, 0.0, 0.0
+    theirs, band, members = sums[1, seeds] / max(sums[0, seeds], 1), max(size // 6, 1), max(sums[0, size], 1)
+    mean = sums[1, size] / members
+    spread = np.sqrt(max(sums[2, size] / members - mean**2, 0.0) / seeds) + 0.05
+    first, end, length = size - band, min(size + band, sums.shape[1] - 1), sums.shape[1] - 1
+    while first > 0 and sums[0, first] == sums[0, size]:
+        first -= 1
+    while end < length and sums[0, end] == sums[0, size]:
+        end += 1
+    last = (sums[1, size] - sums[1, first]) / max(sums[0, size] - sums[0, first], 1)
+    ahead = sums[0, end] - sums[0, size]
+    following = (sums[1, end] - sums[1, size]) / ahead if ahead else LEAST_NEARNESS
+    return (
+        squashed(theirs - mean),
+        squashed((theirs - last) / 2),
+        squashed((theirs - following) / 2),
+        squashed((theirs - mean) / spread),
+    )
+
+
+@kernel
+def _members_beside(sample: Sample, ranking: Indices, size: int) -> tuple[int, int]:
+    """The places of the last member in a prefix, and of the next one or else the ranking's end."""
+    last, following = size - 1, size
+    while last > 0 and not sample.counted[ranking[last]]:
+        last -= 1
+    end = min(2 * size - size // 2, len(ranking))
+    while following < end and not sample.counted[ranking[following]]:
+        following += 1
+    return last, following
 
 
 @kernel
@@ -238,8 +349,10 @@ def _add(total: Floats, values: Floats, factor: float) -> None:
 
 
 @kernel
-def _seeds_inside(sample: Sample, places: Int64s, sizes: Int64s) -> tuple[Floats, float]:
-    """At each size, the least share of a seed's edges inside; and the share of seeds beside another."""
+def _seeds_inside(sample: Sample, places: Int64s, sizes: Int64s) -> tuple[Floats, float, float]:
+    """At each size, the least share of a seed's edges inside; the share of seeds beside another; and the
+    mean share of a seed's edges that lead to another."""
+    tied = 0.0
     weakest, adjacent, seeds = np.ones(len(sizes)), 0, min(sample.seed_count, _MOST_SEEDS)
     for seed in range(seeds):
         gains, beside = np.zeros(len(places) + 1), False
@@ -248,9 +361,11 @@ def _seeds_inside(sample: Sample, places: Int64s, sizes: Int64s) -> tuple[Floats
             beside |= sample.targets[at] < sample.seed_count
         if beside:
             adjacent += 1
+        for place in range(sample.seed_count):
+            tied += gains[place] / seeds
         inside, done = 0.0, 0
         for row, size in enumerate(sizes):
             for place in range(done, size):
                 inside += gains[place]
             weakest[row], done = min(weakest[row], inside), size
-    return weakest, adjacent / seeds
+    return weakest, adjacent / seeds, tied

@@ -32,7 +32,8 @@ class Tuning(NamedTuple):
 @kernel
 def search(sample: Sample, settings: Settings, tuning: Tuning, budget: int, all_rounds: bool) -> Outcome:
     """Reseed until a round fails to lower the conductance, or has no seeds to add."""
-    rounds = begin(sample, settings, LOOK_AHEAD * settings.max_size, budget, all_rounds)
+    length = LOOK_AHEAD * settings.max_size if sample.counted.all() else len(sample.vertices)
+    rounds = begin(sample, settings, length, budget, all_rounds)
     walked = with_affinities(sample, tuning.shared_boost)
     operator = normalised_adjacency(walked, walked.strengths)
     shares = trust(sample, operator)
@@ -46,7 +47,8 @@ def search(sample: Sample, settings: Settings, tuning: Tuning, budget: int, all_
         y = _mean(earlier, now + 1, _steered(sparse_vector(basis, seeds), shares))
         ranking = guided_rank(walked, y, rounds.rankings.shape[1], tuning.y_power, tuning.degree_power)
         curve = sweep(sample, ranking)
-        size = choose_size(describe(sample, ranking, curve, y, rounds.least, rounds.most), tuning.weights)
+        candidates = describe(sample, ranking, curve, y, settings.min_size, settings.max_size)
+        size = choose_size(candidates, tuning.weights)
         stop = record(rounds, now, y, ranking, curve, size)
         if stop != GO_ON:
             break

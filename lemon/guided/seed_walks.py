@@ -13,6 +13,8 @@ LANES = 4  # walks that run side by side; seed i starts in lane i % LANES
 STEPS = 12
 _RESTART = 0.15
 _FLOOR = 1e-3  # of the walks' mean, so that one walk cannot veto a vertex
+_FAINT = 0.01  # a density, as a share of an even one over the sample
+LEAST_NEARNESS = float(np.log(_FAINT))
 
 
 class Walks(NamedTuple):
@@ -21,6 +23,7 @@ class Walks(NamedTuple):
     densities: Floats  # probability over strength
     places: Int64s  # in the order of the densities; the sample's size for a vertex that is not reached
     y: Floats  # the lanes' geometric mean, scaled as a sparse vector is; it adds up to 1
+    nearness: Floats  # the mean ln of the lanes' densities, but for a seed's own. It is about 0 by chance.
 
 
 @kernel
@@ -69,7 +72,20 @@ def seed_walks(sample: Sample) -> Walks:
     for lane in range(lanes):
         for place, i in enumerate(descending(densities[lane])):
             places[lane, i] = place if densities[lane, i] > 0 else count
-    return Walks(densities, places, y)
+    return Walks(densities, places, y, _nearness(densities, seeds, sample.strengths.sum()))
+
+
+@kernel
+def _nearness(densities: Floats, seeds: int, volume: float) -> Floats:
+    lanes, count = densities.shape
+    nearness = np.empty(count)
+    for i in range(count):
+        product, factors = 1.0, 0
+        for lane in range(lanes):
+            if i >= seeds or i % LANES != lane:
+                product, factors = product * (densities[lane, i] * volume + _FAINT), factors + 1
+        nearness[i] = np.log(product) / max(factors, 1)
+    return nearness
 
 
 @kernel

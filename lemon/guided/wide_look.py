@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel, same_types
-from lemon.guided.add_and_drop import by_chance, member_terms
-from lemon.guided.boundary import MOST_CANDIDATES, candidate_sizes, softmax, surest
+from lemon.guided.add_and_drop import MEMBER_TERMS, by_chance, member_terms
+from lemon.guided.boundary import MOST_CANDIDATES, candidate_sizes, counts_at, prefix_bounds, softmax, surest
 from lemon.guided.cut_terms import CUT_TERMS, agreement_in_pairs, agreement_terms, shape_terms
 from lemon.guided.doubtful_seeds import seed_terms
 from lemon.guided.network import outputs, sigmoid
@@ -28,6 +28,7 @@ CHOICE_TERMS = (*CUT_TERMS, "certainty", "likely_growth", "size_spread", "likely
 _Y_POWER = 0.5
 _DEGREE_POWER = 1.0  # a hub has many links into any large set, so it gets no favour
 _AGREE = CUT_TERMS.index("rankings_agree")
+_INSIDE = MEMBER_TERMS.index("inside")
 _TERMS = len(CUT_TERMS)
 
 _seed_walks, _seed_terms, _sweep = same_types(seed_walks), same_types(seed_terms), same_types(sweep)
@@ -37,6 +38,7 @@ class Cuts(NamedTuple):
     """The candidates of the first look's ranking and, from `split` on, those of the wide one."""
 
     sizes: Int64s
+    counts: Int64s  # without the carriers
     terms: Floats
     split: int
 
@@ -49,7 +51,7 @@ class Choice(NamedTuple):
 
 def choose(weights: Floats, cuts: Cuts, max_size: int) -> Choice:
     """The cut of greatest expected F1."""
-    return Choice(*_choose(outputs(weights, cuts.terms), *cuts, max_size))
+    return Choice(*_choose(outputs(weights, cuts.terms), *cuts[1:], max_size))
 
 
 class WideLook:
@@ -64,7 +66,7 @@ class WideLook:
         return _seed_terms(self.sample, self._walks, self._first.size)
 
     @functools.cached_property
-    def _ranked(self) -> tuple[Floats, Indices, Int64s, Floats, int]:
+    def _ranked(self) -> tuple[Floats, Indices, Int64s, Int64s, Floats, int]:
         """Not before it is needed, since a doubtful seed ends the look."""
         first = self._first
         ranking, y = first.rankings[first.chosen], first.vectors[first.chosen]
@@ -84,7 +86,7 @@ class WideLook:
 
     def member_terms(self, choice: Choice) -> tuple[Floats, NDArray[np.bool_]]:
         """A row for each vertex, and whether it is near enough to the cut for the member rule to judge."""
-        sizes, _, split = self.cuts
+        sizes, _, _, split = self.cuts
         inside = np.zeros(len(self.sample.vertices))
         for ranking, part in zip(self.rankings, (slice(split), slice(split, None)), strict=True):
             ending = np.bincount(sizes[part] - 1, choice.chances[part], len(ranking))
@@ -107,9 +109,8 @@ class WideLook:
         if member_weights is not None:
             terms, near = self.member_terms(choice)
             chances = np.where(near, sigmoid(outputs(member_weights, terms)), 0.0)
-            ranking, size = by_chance(
-                chances, self.sample.seed_count, self._settings.min_size, self._settings.max_size
-            )
+            chances = np.where(self.sample.counted, chances, terms[:, _INSIDE])  # a carrier stays as it is
+            ranking, size = by_chance(self.sample, chances, self._settings.min_size, self._settings.max_size)
             vectors, rankings, chosen = [*vectors, chances], [*rankings, ranking], len(rankings)
         stop = NO_NEW_SEEDS if first.stop == EXHAUSTED else first.stop
         return first._replace(
@@ -126,7 +127,7 @@ class WideLook:
 @kernel
 def _rank_and_cut(
     sample: Sample, walks: Walks, settings: Settings, first: Indices, first_y: Floats
-) -> tuple[Floats, Indices, Int64s, Floats, int]:
+) -> tuple[Floats, Indices, Int64s, Int64s, Floats, int]:
     """The wide y and its ranking, then the fields of `Cuts`."""
     count, y = len(sample.vertices), walks.y
     if sample.suspicion.any():
@@ -135,20 +136,20 @@ def _rank_and_cut(
             y[i] *= walks.y[i]
     wide = guided_rank(sample, y, count, _Y_POWER, _DEGREE_POWER)
     between, in_pairs = overlaps(places_in(first, count), places_in(wide, count)), agreement_in_pairs(walks)
-    sizes, terms = np.empty(2 * MOST_CANDIDATES, np.int64), np.empty((2 * MOST_CANDIDATES, _TERMS))
+    sizes, counts = np.empty(2 * MOST_CANDIDATES, np.int64), np.empty(2 * MOST_CANDIDATES, np.int64)
+    terms = np.empty((2 * MOST_CANDIDATES, _TERMS))
     start = end = 0
     for is_wide in range(2):
         ranking, its_y = (wide, y) if is_wide else (first, first_y)
-        curve, most = sweep(sample, ranking), min(settings.max_size, len(ranking))
-        its_sizes = candidate_sizes(curve, sample.total_volume, min(settings.min_size, most), most)
+        curve = sweep(sample, ranking)
+        bounds = prefix_bounds(curve, sample.seed_count, settings.min_size, settings.max_size)
+        its_sizes = candidate_sizes(curve, sample.total_volume, *bounds)
         start, end = end, end + len(its_sizes)
-        for i, size in enumerate(its_sizes):
-            sizes[start + i] = size
+        for i, members in enumerate(counts_at(curve, its_sizes)):
+            sizes[start + i], counts[start + i] = its_sizes[i], members
         shape_terms(sample, ranking, curve, its_y, its_sizes, settings, terms[start:end])
-        agreement_terms(
-            walks, sample.seed_count, ranking, between, in_pairs, is_wide, its_sizes, terms[start:end]
-        )
-    return y, wide, sizes[:end], terms[:end], start
+        agreement_terms(sample, walks, ranking, between, in_pairs, is_wide, its_sizes, terms[start:end])
+    return y, wide, sizes[:end], counts[:end], terms[:end], start
 
 
 @kernel

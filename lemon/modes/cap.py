@@ -87,6 +87,10 @@ class Cap:
             else min(entries + int(spare / (self.sampling.entry + then.entry)), MAX_ROW_ENTRIES)
         )
 
+    def most_vertices(self, then: Price) -> int:
+        """The most that a sample may have, to leave half of what is left for their rows."""
+        return int(self.left / 2 / (self.sampling.vertex + then.vertex))
+
     def with_fewer_rounds(self, sample: Sample, settings: Settings) -> Settings:
         """As many as are left to be had, and at least one."""
         before, one = (search_cost(sample, settings, rounds) for rounds in (0, 1))

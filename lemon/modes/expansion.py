@@ -1,13 +1,13 @@
 """Sampling and searching for one request, within its limit on work."""
 
-from collections.abc import Hashable
+import operator
+from collections.abc import Callable, Hashable
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from graphstore.adapter import Floats, Int32s
+from graphstore.adapter import Flags, Floats, Int32s
 from graphstore.cache import Vertices
 from graphstore.compiled import kernel, same_types
 from graphstore.graph import Graph
@@ -18,22 +18,24 @@ from lemon.guided.first_look import judge
 from lemon.guided.network import sigmoid
 from lemon.modes.cap import FREE, Cap, Price, search_cost, search_price
 from lemon.modes.reasons import reasons
+from lemon.modes.whole_set import enclosed_carriers, true_conductance
 from lemon.paper import reseeding as paper
-from lemon.paper.rounds import MAX_ROUNDS, WORK_LIMIT, Outcome
-from lemon.paper.sweep import sweep
+from lemon.paper.rounds import EXHAUSTED, MAX_ROUNDS, WORK_LIMIT, Outcome
 from lemon.request import limits
 from lemon.request.profile import Fitted
-from lemon.request.query import Query
+from lemon.request.query import NO_VERTICES, Query
 from lemon.request.settings import Settings
+from lemon.sampling.lens import Lens
 from lemon.sampling.radix_sort import Indices, descending
 from lemon.sampling.sample import Sample, draw, in_graph
 from lemon.sampling.truncated_walk import Reach
 
-Flags = NDArray[np.bool_]
-
 _GROWTH = 3
 _PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it
+_WITH_CARRIERS = 4  # a sample may be so many times its size, in order to hold enough members
 _SAMPLING_WORK = 50  # for each row entry that the sampler reads, and perhaps fetches
+
+_FIRST_NETWORKS = operator.itemgetter("first_confidence", "first_goes_on", "look_wide")
 
 _guided_search, _judge = same_types(guided.search), same_types(judge)
 
@@ -44,6 +46,7 @@ class Evidence(NamedTuple):
     network: str
     terms: Floats
     log_odds: float
+    goes_on_log_odds: float  # that the community goes on past `max_size`
     wide_log_odds: float = 0.0  # for a first look: that the answer needs a wide one
 
 
@@ -57,6 +60,11 @@ class SearchResult(NamedTuple):
         """As numbers in the sample, in the ranking's order."""
         return self.outcome.rankings[self.outcome.chosen][: self.outcome.size]
 
+    @property
+    def member_count(self) -> int:
+        """Without the carriers."""
+        return int(self.sample.counted[self.members].sum())
+
 
 class Expansion:
     """One request's searches. The caller holds the graph's lock from `resolve` until it is done with this.
@@ -65,7 +73,15 @@ class Expansion:
     operator's own and tighter limit, which prices every step.
     """
 
-    def __init__(self, graph: Graph, query: Query, profile: Fitted | None, cap: Cap | None = None) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        query: Query,
+        settings: Settings,
+        profile: Fitted | None,
+        only: tuple[str, ...] | None = None,
+        cap: Cap | None = None,
+    ) -> None:
         self.graph = graph
         self.query = query
         self.constants = constants_of(profile)
@@ -73,6 +89,16 @@ class Expansion:
         self.cap = cap
         self.sampling_seconds = 0.0
         self.has_glanced = False  # the last sample stopped early
+        self.is_counted = _counter(graph, query.seeds, only) if only and settings.has_lens else None
+        self._has_lens = settings.has_lens
+        self._lens = None
+        if settings.has_lens:
+            self._lens = Lens(settings.weight_power, True, self.constants.carrier_power, self.is_counted)
+        elif graph.totals.weighted and settings.weight_power < 1:
+            self._lens = Lens(settings.weight_power)
+
+    def drop_lens(self) -> None:
+        self._lens, self._has_lens, self.is_counted = None, False, None
 
     @property
     def is_cut_short(self) -> bool:
@@ -90,21 +116,33 @@ class Expansion:
         """Pay for a step on this sample. If the cap does not allow it, the caller leaves that step out."""
         return not self.cap or self.cap.buys(price.of(len(sample.vertices), len(sample.targets)))
 
-    def draw(self, seeds: Vertices, reach: Reach, then: Price) -> Sample:
-        """Under a cap, the sample leaves enough for what is `then` done with it."""
-        started = perf_counter()
-        barred = self.query.excluded
-        if len(self.query.doubtful):
-            barred = np.concatenate((barred, self.query.doubtful))
+    def draw(self, seeds: Vertices, reach: Reach, then: Price, after: Sample | None = None) -> Sample:
+        """Under a cap, the sample leaves enough for what is `then` done with it.
+
+        One that is drawn `after` another starts with that one's vertices.
+        """
+        started, lens, barred = perf_counter(), self._lens, self.query.excluded
+        if len(set_aside := self.query.set_aside):
+            barred = np.concatenate((barred, set_aside))
+        if after and not after.has_lens:
+            lens = None
+        # Without weights or carriers, the lens changes nothing but a hub's edges.
+        is_for_hubs = bool(lens and not (after or self.graph.totals.weighted or self.is_counted))
+        most = wanted = reach.most if self.is_counted else 0
+        most_entries = reach.most_entries
         if self.cap:
-            size = min(reach.size, self.graph.totals.vertices)
-            reach = reach._replace(most_entries=self.cap.most_entries(seeds, size, then))
-        sample, walked = draw(self.graph, seeds, barred, reach)
+            most = min(most, self.cap.most_vertices(then))
+            size = min(max(reach.size, most), self.graph.totals.vertices)
+            most_entries = self.cap.most_entries(seeds, size, then)
+        reach = Reach._make((*reach[:3], most_entries, *reach[4:6], most, self._has_lens, is_for_hubs))
+        sample, walked = draw(self.graph, seeds, barred, reach, lens)
         self.has_glanced = walked.is_glance
         self.budget -= _SAMPLING_WORK * walked.entries
         if self.cap:
             self.cap.left -= self.cap.sampling.of(len(sample.vertices), walked.entries)
-            self.cap.is_reached |= walked.is_curbed and reach.most_entries < limits.MAX_ROW_ENTRIES
+            self.cap.is_reached |= walked.is_curbed and most_entries < limits.MAX_ROW_ENTRIES
+            if max(most, reach.size) <= len(sample.vertices) < wanted:
+                self.cap.is_reached |= int(sample.counted.sum()) < reach.counted
         self.sampling_seconds += perf_counter() - started
         return sample
 
@@ -115,25 +153,31 @@ class Expansion:
         size, largest = settings.sample_size, min(settings.max_size / _PRESSING, limits.MAX_SAMPLE_SIZE)
         price = search_price(settings, len(seeds)) if self.cap else FREE
         reach = Reach(size, settings.min_size, float(self.graph.totals.volume) if may_glance else 0.0)
+        if self.is_counted:
+            most = limits.MAX_SAMPLE_SIZE if settings.insists else _with_carriers(size)
+            reach = reach._replace(counted=min(3 * settings.min_size, size), most=most)
         sample = self.draw(seeds, reach, price)
         if self.has_glanced:  # reseeding does not move a plain boundary
             return SearchResult(sample, self._search(sample, settings.fixed(rounds=1), all_rounds))
         while True:
-            outcome = self._search(sample, settings, all_rounds)
-            presses = size < largest and len(sample.vertices) == size and outcome.size > _PRESSING * size
+            outcome, count = self._search(sample, settings, all_rounds), len(sample.vertices)
+            presses = size < largest and count >= size and outcome.size > _PRESSING * count
             size = min(_GROWTH * size, limits.MAX_SAMPLE_SIZE)
-            if not (
-                presses and settings.sample_grows and (larger := self.enlarged(seeds, size, settings, price))
-            ):
+            if not (presses and settings.sample_grows):
+                return SearchResult(sample, outcome)
+            if not (larger := self.enlarged(seeds, sample, size, settings, price)):
                 return SearchResult(sample, outcome)
             sample = larger
 
-    def enlarged(self, seeds: Vertices, size: int, settings: Settings, then: Price) -> Sample | None:
-        """A larger sample that starts with the last one's vertices, or None if that is past a limit."""
+    def enlarged(
+        self, seeds: Vertices, sample: Sample, size: int, settings: Settings, then: Price
+    ) -> Sample | None:
+        """A larger sample that starts with this one's vertices, or None if that is past a limit."""
         if not self.affords(seeds, size, then) or self.is_cut_short:
             return None
-        sample = self.draw(seeds, Reach(size, settings.min_size), then)
-        return None if self.is_cut_short else sample
+        most = max(_with_carriers(size), len(sample.vertices))
+        larger = self.draw(seeds, Reach(size, settings.min_size, counted=size, most=most), then, sample)
+        return None if self.is_cut_short else larger
 
     def _search(self, sample: Sample, settings: Settings, all_rounds: bool) -> Outcome:
         allowed = self.cap.with_fewer_rounds(sample, settings) if self.cap else settings
@@ -152,7 +196,7 @@ class Expansion:
         if gathered is not None:
             return gathered
         ranking, y = outcome.rankings[outcome.chosen], outcome.vectors[outcome.chosen]
-        networks = self.constants.networks["first_confidence"], self.constants.networks["look_wide"]
+        networks = _FIRST_NETWORKS(self.constants.networks)
         return Evidence("first_confidence", *_judge(sample, ranking, y, outcome.size, settings, *networks))
 
     def community(
@@ -160,36 +204,58 @@ class Expansion:
     ) -> Community:
         """The query's seeds must be the first vertices of the sample. `returned` has a flag for each one."""
         sample, outcome, _ = found
-        seeds, cache = len(self.query.seeds), self.graph.cache
+        query, cache = self.query, self.graph.cache
+        seeds, set_aside = len(query.seeds), query.set_aside
+        returned = sample.counted if self.is_counted else returned
         shown = found.members if returned is None else found.members[returned[found.members]]
         vertices, shares = np.empty(len(shown), np.int32), np.empty(len(shown))
         _best_first(sample.vertices, seeds, shown, outcome.vectors[outcome.chosen], vertices, shares)
         members, scores, conductance = cache.labels(vertices.tolist()), shares.tolist(), outcome.conductance
+        enclosed = NO_VERTICES
+        if sample.has_lens or len(set_aside):
+            inside = np.concatenate((in_graph(sample, found.members), query.doubtful))
+            if self.is_counted:
+                enclosed = enclosed_carriers(cache, inside, query.excluded, self.is_counted)
+            conductance = true_conductance(self.graph, inside, enclosed, query.hubs)
         why = None
         if explain:
-            ids = np.insert(vertices, seeds, self.query.doubtful[:, 0]).tolist()
-            why = reasons(cache, self.query, sample, found.members, ids)
-        if doubtful := self.doubtful_seeds():
-            members[seeds:seeds], scores[seeds:seeds] = doubtful, [1.0] * len(doubtful)
-            conductance = self._conductance(
-                np.concatenate((in_graph(sample, found.members), self.query.doubtful))
-            )
-        confidence = None
+            ids = np.insert(vertices, seeds, set_aside[:, 0]).tolist()
+            why = reasons(cache, query, sample, found.members, enclosed, ids)
+        if len(set_aside):
+            members[seeds:seeds], scores[seeds:seeds] = self.labels(set_aside), [1.0] * len(set_aside)
+        confidence = at_max_size = None
         if not settings.paper:  # `round` to three places is far slower
-            confidence = round(1000 * sigmoid(self.evidence(found, settings).log_odds)) / 1000
+            evidence = self.evidence(found, settings)
+            confidence = round(1000 * sigmoid(evidence.log_odds)) / 1000
+            at_max_size = goes_on(outcome, evidence)
         stop = STOP_REASONS[WORK_LIMIT if self.is_cut_short else outcome.stop]
-        unknown = self.query.unknown_seeds
         return Community(
-            members, scores, conductance, outcome.rounds, stop, unknown, confidence, doubtful, why
+            *(members, scores, conductance, outcome.rounds, stop, query.unknown_seeds, confidence),
+            *(self.labels(query.doubtful), why, None, at_max_size),
         )
 
-    def doubtful_seeds(self) -> list[Hashable]:
-        doubtful = self.query.doubtful
-        return self.graph.cache.labels(doubtful[:, 0].tolist()) if len(doubtful) else []
+    def labels(self, vertices: Vertices) -> list[Hashable]:
+        return self.graph.cache.labels(vertices[:, 0].tolist()) if len(vertices) else []
 
-    def _conductance(self, members: Vertices) -> float:
-        sample, _ = draw(self.graph, members, self.query.excluded, Reach(len(members), len(members)))
-        return float(sweep(sample, np.arange(len(members), dtype=np.uint32)).conductances[-1])
+
+def goes_on(outcome: Outcome, evidence: Evidence | None, least_log_odds: float = 0.0) -> bool:
+    """Whether the community goes on past `max_size`, with more than these odds."""
+    return evidence is not None and evidence.goes_on_log_odds > least_log_odds and outcome.stop != EXHAUSTED
+
+
+def _with_carriers(size: int) -> int:
+    return min(_WITH_CARRIERS * size, limits.MAX_SAMPLE_SIZE)
+
+
+def _counter(graph: Graph, seeds: Vertices, prefixes: tuple[str, ...]) -> Callable[[Int32s], Flags]:
+    """Which ids a request returns and counts: those with a prefix, and its seeds."""
+    others = seeds[~graph.have_prefix(seeds[:, 0], prefixes), 0]
+
+    def is_counted(ids: Int32s) -> Flags:
+        flags = graph.have_prefix(ids, prefixes)
+        return flags | np.isin(ids, others) if len(others) else flags
+
+    return is_counted
 
 
 @kernel

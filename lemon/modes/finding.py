@@ -23,6 +23,7 @@ from lemon.request.options import NO_OPTIONS, Options, checked_labels
 from lemon.request.profile import Fitted
 from lemon.request.query import resolve
 from lemon.request.settings import Settings, settle
+from lemon.sampling.lens import TooWide
 from lemon.sampling.sample import Sample
 
 STAGES = ("resolve", "sample", "expand", "label")
@@ -51,7 +52,7 @@ def find(
         if cap:
             cap.admit(query.seeds, settings, readings=2 if options.mode == "memberships" else 1)
         resolved = perf_counter()
-        expansion = Expansion(graph, query, profile, cap)
+        expansion = Expansion(graph, query, settings, profile, options.only, cap)
         found, settings, only = search(expansion, settings, options)
         expanded = perf_counter()
         communities = [
@@ -70,12 +71,25 @@ def search(
     expansion: Expansion, settings: Settings, options: Options, all_rounds: bool = False
 ) -> tuple[list[SearchResult], Settings, Only | None]:
     """The answers of any mode, the settings under which they were found, and what to return of them."""
+    query = expansion.query
+    try:
+        return _search(expansion, settings, options, all_rounds)
+    except TooWide:
+        expansion.graph.cache.clear()
+    expansion.drop_lens()
+    expansion.query = query
+    return _search(expansion, settings._replace(has_lens=False), options, all_rounds)
 
+
+def _search(
+    expansion: Expansion, settings: Settings, options: Options, all_rounds: bool
+) -> tuple[list[SearchResult], Settings, Only | None]:
     def ordinary(expansion: Expansion, settings: Settings) -> list[SearchResult]:
         return [one_community(expansion, settings, all_rounds)]
 
     first = overlapping if options.mode == "memberships" else ordinary
-    if only := Only(expansion, settings, options) if options.only else None:
+    only = Only(expansion, settings, options.only) if options.only and not settings.has_lens else None
+    if only:
         found, settings = only.answers(first), only.whole
     else:
         found = first(expansion, settings)
@@ -83,7 +97,7 @@ def search(
         levels = nested(expansion, settings, found[0])
         found = only.levels(levels, found[0]) if only else levels
     if not expansion.is_cut_short:
-        _check_size(found[0].sample, len(expansion.query.doubtful), options.size or options.min_size)
+        _check_size(found[0].sample, len(expansion.query.set_aside), options.size or options.min_size)
     return found, settings, only
 
 
@@ -93,11 +107,13 @@ def _extras(options: Options) -> list[Price]:
 
 def _check_size(sample: Sample, set_aside: int, least: int | None) -> None:
     """Only a small component excuses an answer below the size that was asked for."""
-    if least and len(sample.vertices) + set_aside < least and not sample.is_component:
-        raise LimitExceeded(
-            f"{least} members are out of reach: the rows of the first {len(sample.vertices)} vertices "
-            f"already fill the limit of {MAX_ROW_ENTRIES} neighbours"
-        )
+    if not least or sample.is_component or sample.counted.sum() + set_aside >= least:
+        return
+    count = len(sample.vertices)
+    cause = f"the rows of the first {count} vertices already fill the limit of {MAX_ROW_ENTRIES} neighbours"
+    if count + set_aside >= least:
+        cause = f"too few of the nearest {count} vertices have a prefix in `only`"
+    raise LimitExceeded(f"{least} members are out of reach: {cause}")
 
 
 def warm_up() -> None:
@@ -109,6 +125,7 @@ def warm_up() -> None:
     # A profile that takes every branch: it always looks wide, and has a member rule.
     thorough = Fitted(networks=(ALWAYS_WIDE, ("member", ())))
     find(Graph(adapter), ["a", "b", "c"], Options(mode="hierarchy", exclude=["d"], explain=True), thorough)
+    find(Graph(adapter), ["a"], Options(only=["b"]))
     find(Graph(adapter), ["a"], Options(preset="paper"))
     leaves = np.arange(1, 8000)  # so many that the cache's table has to grow
     find(Graph(MemoryAdapter(range(8000), np.zeros_like(leaves), leaves, None)), [0], NO_OPTIONS)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from graphstore.adapter import Floats
+from lemon.guided.boundary import prefix_bounds
 from lemon.modes.cap import DIPS, search_price
 from lemon.modes.expansion import Expansion, SearchResult
 from lemon.paper.sweep import sweep
@@ -21,20 +22,21 @@ _LOW = 0.5  # more edges stay inside than leave
 def nested(expansion: Expansion, settings: Settings, answer: SearchResult) -> list[SearchResult]:
     """Smallest first. One level is the ordinary `answer`: those below are prefixes of its ranking, and
     each one above comes from a new search, seeded with all of the level below."""
-    settings = settings.less(len(expansion.query.doubtful))
+    settings = settings.less(len(expansion.query.set_aside))
     levels = [answer]
-    for level in reversed(list(_dips(expansion, answer, settings.min_size, answer.outcome.size))):
+    for level in reversed(list(_dips(expansion, answer, settings.min_size, answer.member_count))):
         if _is_step(level, levels[0]):
             levels.insert(0, level)
     wide = min(max(settings.sample_size, 2 * settings.max_size), limits.MAX_SAMPLE_SIZE)
-    while _APART * (top := levels[-1]).outcome.size <= settings.max_size:
+    while _APART * (top := levels[-1]).member_count <= settings.max_size:
+        wide = max(wide, min(2 * top.outcome.size, limits.MAX_SAMPLE_SIZE)) if expansion.is_counted else wide
         once = settings._replace(
-            min_size=top.outcome.size, sample_size=wide, sample_grows=False, max_rounds=1, connect_seeds=False
+            min_size=top.member_count, sample_size=wide, sample_grows=False, max_rounds=1, connect_seeds=False
         )
         seeds = in_graph(top.sample, np.sort(top.members))  # so the request's own stay first
         if not expansion.affords(seeds, wide, search_price(once, len(seeds))):
             break
-        dips = _dips(expansion, expansion.run(seeds, once), top.outcome.size, settings.max_size)
+        dips = _dips(expansion, expansion.run(seeds, once), top.member_count, settings.max_size)
         if (level_above := next((level for level in dips if _is_step(top, level)), None)) is None:
             break
         levels.append(level_above)
@@ -42,8 +44,8 @@ def nested(expansion: Expansion, settings: Settings, answer: SearchResult) -> li
 
 
 def _is_step(lower: SearchResult, upper: SearchResult) -> bool:
-    below, above = lower.outcome, upper.outcome
-    return above.size >= _APART * below.size and above.conductance < _GAIN * below.conductance
+    is_tighter = upper.outcome.conductance < _GAIN * lower.outcome.conductance
+    return is_tighter and upper.member_count >= _APART * lower.member_count
 
 
 def _dips(expansion: Expansion, found: SearchResult, least: int, most: int) -> Iterator[SearchResult]:
@@ -52,7 +54,8 @@ def _dips(expansion: Expansion, found: SearchResult, least: int, most: int) -> I
         return
     curve = sweep(sample, outcome.rankings[outcome.chosen])
     conductances = curve.conductances
-    for size in range(least, min(most, len(conductances)) + 1):
+    shortest, longest = prefix_bounds(curve, sample.seed_count, least, most)
+    for size in range(shortest, longest + 1) if curve.counts[-1] >= least else ():
         is_whole_graph = curve.volumes[size - 1] >= sample.total_volume * (1 - 1e-9)
         if not is_whole_graph and _is_dip(conductances, size):
             yield SearchResult(sample, outcome._replace(size=size, conductance=float(conductances[size - 1])))

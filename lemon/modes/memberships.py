@@ -34,10 +34,9 @@ def overlapping(expansion: Expansion, settings: Settings) -> list[SearchResult]:
         if kept and not (len(unexplained) >= _LEAST_SUPPORT and _affords(expansion, settings, seeds)):
             continue
         found = _grow(expansion, settings, seeds)
-        members = _ids(found)
-        if all(len(members & _ids(other)) < _SAME * min(len(members), other.outcome.size) for other in kept):
+        if not any(_are_alike(found, other) for other in kept):
             kept.append(found)
-            explained |= members
+            explained |= _ids(found)
     return kept or [expansion.run(query.seeds, settings)]
 
 
@@ -83,7 +82,14 @@ def _affords(expansion: Expansion, settings: Settings, seeds: Vertices) -> bool:
 
 
 def _grow(expansion: Expansion, settings: Settings, seeds: Vertices) -> SearchResult:
-    return expansion.run(seeds, settings._replace(min_size=max(settings.min_size, len(seeds))))
+    counted = int(expansion.is_counted(seeds[:, 0]).sum()) if expansion.is_counted else len(seeds)
+    return expansion.run(seeds, settings._replace(min_size=max(settings.min_size, counted)))
+
+
+def _are_alike(one: SearchResult, other: SearchResult) -> bool:
+    shared = _ids(one) & _ids(other)
+    counted = one.sample.vertices[one.sample.counted].tolist()
+    return len(shared.intersection(counted)) >= _SAME * min(one.member_count, other.member_count)
 
 
 def _ids(found: SearchResult) -> set[int]:

@@ -6,12 +6,17 @@ from lemon.guided.doubtful_seeds import LEAST_SEEDS, doubted
 from lemon.guided.network import outputs
 from lemon.guided.wide_look import Choice, WideLook, choose
 from lemon.modes.cap import WIDE_LOOK, search_price
-from lemon.modes.expansion import Evidence, Expansion, SearchResult
+from lemon.modes.expansion import Evidence, Expansion, SearchResult, goes_on
 from lemon.paper.rounds import WORK_LIMIT
+from lemon.request.query import Query
 from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
+from lemon.sampling.truncated_walk import GREAT_DEGREE
 
 _ROOM = 1.3  # the wide sample, as a multiple of the greatest size: a cut is judged by what follows it too
+# A high `max_size` is approached in steps of a factor, while the community possibly goes on. A step's answer
+# stands if those log odds, and what it adds to the log odds of the confidence, make that sure enough.
+_GROWTH, _POSSIBLY, _SURELY = 4, -1.5, 1.25
 _FIRST_ROUNDS = 2  # what a third round or a larger sample would gain, the wide look gains too
 _GLANCE_FILLED = 2 / 3  # an answer that fills more of a glance's sample may have been cut short by it
 # Where the log odds of `look_wide` are mild, the wide look first tries the sample at hand. Its answer stands
@@ -21,7 +26,61 @@ _FAR = 3  # a first answer further than this factor from the typical size is in 
 
 
 def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = False) -> SearchResult:
-    """If it finds doubtful seeds, they move from the query's `seeds` to its `doubtful`."""
+    """Seeds that it sets aside move from the query's `seeds` to its `hubs` or its `doubtful`."""
+    query, most = expansion.query, settings.first_max_size
+    if not settings.has_lens or most >= settings.max_size:
+        return _without_hubs(expansion, settings, all_rounds)
+    found = _without_hubs(expansion, settings._replace(max_size=most), all_rounds)
+    while most < settings.max_size and goes_on(found.outcome, found.evidence, _POSSIBLY):
+        answered, expansion.query = expansion.query, query
+        passed, most = most, min(_GROWTH * most, settings.max_size)
+        larger = None
+        if expansion.affords(query.seeds, int(_ROOM * most), WIDE_LOOK):
+            larger = _without_hubs(expansion, settings._replace(max_size=most), all_rounds)
+        if larger is None or expansion.is_cut_short or larger.outcome.stop == WORK_LIMIT:
+            expansion.query = answered
+            return found._replace(outcome=found.outcome._replace(stop=WORK_LIMIT))
+        before, now = _evidence(found), _evidence(larger)
+        is_larger = larger.member_count + len(expansion.query.set_aside) > passed
+        if not (is_larger and before.goes_on_log_odds + now.log_odds - before.log_odds > _SURELY):
+            expansion.query = answered
+            return found._replace(evidence=before._replace(goes_on_log_odds=now.goes_on_log_odds))
+        found = larger
+    return found
+
+
+def _evidence(found: SearchResult) -> Evidence:
+    assert found.evidence is not None  # every look here gathers it
+    return found.evidence
+
+
+def _without_hubs(expansion: Expansion, settings: Settings, all_rounds: bool) -> SearchResult:
+    """A hub among other seeds would only spread the walk thin."""
+    query = expansion.query
+    if settings.has_lens and max(degrees := query.seeds[:, 1].tolist()) > GREAT_DEGREE >= min(degrees):
+        is_hub = query.seeds[:, 1] > GREAT_DEGREE
+        without = query._replace(seeds=query.seeds[~is_hub], hubs=query.seeds[is_hub])
+        if found := _from_fewer_seeds(expansion, without, settings, all_rounds):
+            return found
+    return _look(expansion, settings, all_rounds)
+
+
+def _from_fewer_seeds(
+    expansion: Expansion, query: Query, settings: Settings, all_rounds: bool
+) -> SearchResult | None:
+    """None if they cannot reach the size that was asked for. Otherwise `query` is now the expansion's."""
+    before, expansion.query = expansion.query, query
+    fewer = settings.less(len(before.seeds) - len(query.seeds))
+    price = search_price(fewer, len(query.seeds))
+    if not expansion.cap or expansion.affords(query.seeds, fewer.sample_size, price):
+        found = _look(expansion, fewer, all_rounds)
+        if found.member_count >= settings.min_size - len(expansion.query.set_aside) + len(before.set_aside):
+            return found
+    expansion.query = before
+    return None
+
+
+def _look(expansion: Expansion, settings: Settings, all_rounds: bool) -> SearchResult:
     if not settings.looks_wide:
         return expansion.run(expansion.query.seeds, settings, all_rounds)
     first, odds = _glance_or_first_look(expansion, settings, all_rounds)
@@ -34,15 +93,11 @@ def one_community(expansion: Expansion, settings: Settings, all_rounds: bool = F
     if look is None:
         return SearchResult(first.sample, first.outcome._replace(stop=WORK_LIMIT), first.evidence)
     if doubtful := _doubtful(expansion, look):
-        others, fewer = np.delete(query.seeds, doubtful, axis=0), settings.less(len(doubtful))
-        expansion.query = query._replace(seeds=others, doubtful=query.seeds[doubtful])
-        if not expansion.cap or expansion.affords(
-            others, fewer.sample_size, search_price(fewer, len(others))
-        ):
-            found = one_community(expansion, fewer, all_rounds)
-            if found.outcome.size >= fewer.min_size:
-                return found
-        expansion.query = query  # the others cannot reach the size that was asked for
+        without = query._replace(
+            seeds=np.delete(query.seeds, doubtful, axis=0), doubtful=query.seeds[doubtful]
+        )
+        if found := _from_fewer_seeds(expansion, without, settings, all_rounds):
+            return found
     return _answer(expansion, look, choose(networks["cut"], look.cuts, settings.max_size))
 
 
@@ -68,7 +123,8 @@ def _doubtful(expansion: Expansion, look: WideLook) -> list[int]:
 
 def _answer(expansion: Expansion, look: WideLook, choice: Choice) -> SearchResult:
     networks = expansion.constants.networks
-    evidence = Evidence("confidence", choice.terms, outputs(networks["confidence"], choice.terms).item())
+    log_odds = (outputs(networks[name], choice.terms).item() for name in ("confidence", "goes_on"))
+    evidence = Evidence("confidence", choice.terms, *log_odds)
     return SearchResult(look.sample, look.outcome(choice, networks.get("member")), evidence)
 
 
@@ -85,8 +141,8 @@ def _glance_or_first_look(
     while True:
         sample, outcome, _ = found
         evidence, size = expansion.evidence(found, settings), outcome.size
-        hint, odds = settings.typical_size or size, evidence.wide_log_odds
-        is_clear = odds <= 0 and hint / _FAR <= size <= hint * _FAR
+        hint, odds = settings.typical_size, evidence.wide_log_odds
+        is_clear = odds <= 0 and (not hint or hint / _FAR <= found.member_count <= hint * _FAR)
         if not expansion.has_glanced or (is_clear and size <= _GLANCE_FILLED * len(sample.vertices)):
             return SearchResult(sample, outcome, evidence), None if is_clear else odds
         if not expansion.affords(seeds, once.sample_size, search_price(once, len(seeds))):
@@ -102,9 +158,8 @@ def wide_look(expansion: Expansion, first: SearchResult, settings: Settings) -> 
     """None if it is past a limit on work."""
     sample: Sample | None = first.sample
     if _would_grow(first, settings):
-        sample = expansion.enlarged(
-            expansion.query.seeds, int(_ROOM * settings.max_size), settings, WIDE_LOOK
-        )
+        size = max(int(_ROOM * settings.max_size), settings.sample_size)
+        sample = expansion.enlarged(expansion.query.seeds, first.sample, size, settings, WIDE_LOOK)
     elif expansion.budget <= 0:
         return None
     if sample is None or not expansion.buys(WIDE_LOOK, sample):
@@ -115,5 +170,5 @@ def wide_look(expansion: Expansion, first: SearchResult, settings: Settings) -> 
 
 
 def _would_grow(first: SearchResult, settings: Settings) -> bool:
-    is_whole = len(first.sample.vertices) == settings.sample_size
-    return settings.sample_grows and is_whole and settings.sample_size < int(_ROOM * settings.max_size)
+    is_whole = len(first.sample.vertices) >= settings.sample_size and not first.sample.is_component
+    return settings.sample_grows and is_whole and first.sample.counted.sum() < int(_ROOM * settings.max_size)

@@ -1,6 +1,6 @@
-"""`only`: every vertex carries the walk, but only those with certain labels are returned and counted.
+"""`only` for a search that has no lens, and so knows nothing of carriers: the paper's, and earlier profiles'.
 
-The search knows nothing of this. It is given bounds on the whole set that should hold the right number of
+Such a search is given bounds on the whole set that should hold the right number of
 such vertices, and runs again with better ones if its own ranking shows that they were off.
 """
 
@@ -9,14 +9,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from graphstore.adapter import Int64s
+from graphstore.adapter import Flags, Int64s
 from lemon.errors import LimitExceeded
 from lemon.modes.cap import search_price
-from lemon.modes.expansion import Expansion, Flags, SearchResult
+from lemon.modes.expansion import Expansion, SearchResult
 from lemon.paper.rounds import EXHAUSTED, NO_NEW_SEEDS
 from lemon.paper.sweep import sweep
 from lemon.request.limits import MAX_SAMPLE_SIZE
-from lemon.request.options import Options
 from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
 from lemon.sampling.truncated_walk import Reach
@@ -32,11 +31,11 @@ _PRESSING = 0.5  # an answer above this share of its bound may have been cut sho
 class Only:
     """`whole` holds the settings of the last search, whose sizes count the carriers too."""
 
-    def __init__(self, expansion: Expansion, settings: Settings, options: Options) -> None:
+    def __init__(self, expansion: Expansion, settings: Settings, prefixes: tuple[str, ...]) -> None:
         self.whole = self._asked = settings
         self._expansion = expansion
-        self._prefixes = options.only
-        self._insists = bool(options.size or options.min_size)
+        self._prefixes = prefixes
+        self._insists = settings.insists
 
     def answers(self, search: Search) -> list[SearchResult]:
         """What `search` finds, within the sizes that were asked for. The first answer sets the bounds."""

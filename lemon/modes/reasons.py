@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphstore.adapter import Floats, Int32s
-from graphstore.cache import ABSENT, NeighbourhoodCache, Slots
+from graphstore.cache import ABSENT, NeighbourhoodCache, Slots, Vertices
 from graphstore.compiled import kernel
 from lemon.community import Reason
 from lemon.request.query import Query
@@ -17,17 +17,24 @@ _MOST_PASSES = 16  # a sample is nearly in the order of its hops, so two or thre
 
 
 def reasons(
-    cache: NeighbourhoodCache, query: Query, sample: Sample, whole: Indices, members: list[int]
+    cache: NeighbourhoodCache,
+    query: Query,
+    sample: Sample,
+    whole: Indices,
+    enclosed: Vertices,
+    members: list[int],
 ) -> list[Reason]:
-    """One for each of `members`, which are ids in the graph. `whole` has the carriers too, by their numbers.
+    """One for each of `members`, which are ids in the graph. `whole` has the carriers too, by their numbers,
+    but for those that it has `enclosed`.
 
     Paths may take any edge of a sampled vertex, but pass no excluded one.
     """
-    known = np.vstack((query.doubtful, np.column_stack((sample.vertices, sample.degrees))))
-    set_aside, barred = len(query.doubtful), cache.slots_of(query.excluded)
-    slots = cache.with_rows(known)
+    known = np.vstack((query.set_aside, np.column_stack((sample.vertices, sample.degrees))))
+    set_aside, barred = len(query.set_aside), cache.slots_of(query.excluded)
+    also_inside, slots = cache.slots_of(enclosed), cache.with_rows(known)
     inside = np.concatenate((slots[:set_aside], slots[set_aside:][whole]))
-    facts = _explain(*cache.lend(), slots, set_aside + len(query.seeds), barred, inside).tolist()
+    seeds = set_aside + len(query.seeds)
+    facts = _explain(*cache.lend(), slots, seeds, barred, inside, also_inside).tolist()
     cache.take_back()
     vias = [via for *_, via in facts if via != ABSENT]
     labels = dict(zip(vias, cache.labels(vias), strict=True))
@@ -48,6 +55,7 @@ def _explain(
     seed_count: int,
     barred: Int32s,
     inside: Int32s,
+    also_inside: Int32s,
 ) -> Int32s:
     """For each slot `inside`: its vertex, hops, links and degree, and the vertex that it is reached by."""
     for slot in barred:
@@ -56,6 +64,8 @@ def _explain(
         marks[slot] = 2 * _FAR
     for slot in inside:
         marks[slot] += 1
+    for slot in also_inside:
+        marks[slot] = 2 * _FAR + 1
     for seed in range(seed_count):
         marks[known[seed]] = 1
     for _ in range(_MOST_PASSES):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphstore.adapter import Floats
+from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel
 from lemon.sampling.radix_sort import Indices, descending
 from lemon.sampling.sample import Sample
@@ -18,6 +18,7 @@ class Sweep(NamedTuple):
     cuts: Floats
     volumes: Floats
     conductances: Floats
+    counts: Int64s  # of the vertices that are no carriers
 
 
 @kernel
@@ -44,6 +45,7 @@ def sweep(sample: Sample, ranking: Indices) -> Sweep:
     rows = np.empty((5, count))
     links, squared_links, cuts, volumes, conductances = rows[0], rows[1], rows[2], rows[3], rows[4]
     inside = np.zeros(len(sample.vertices))
+    counts, counted = np.empty(count, np.int64), 0
     cut = volume = 0.0
     for place, vertex in enumerate(ranking):
         total = squares = 0.0
@@ -56,7 +58,8 @@ def sweep(sample: Sample, ranking: Indices) -> Sweep:
         cut += sample.strengths[vertex] - 2 * total
         links[place], squared_links[place], cuts[place], volumes[place] = total, squares, cut, volume
         conductances[place] = conductance(cut, volume, sample.total_volume)
-    return Sweep(links, squared_links, cuts, volumes, conductances)
+        counts[place] = counted = counted + sample.counted[vertex]
+    return Sweep(links, squared_links, cuts, volumes, conductances, counts)
 
 
 @kernel

@@ -20,6 +20,7 @@ from lemon.community import Community
 from lemon.diagnostics.subgraph import induced
 from lemon.diagnostics.trace import Trace
 from lemon.notebook import headline
+from lemon.paper.sweep import sweep
 from lemon.plots.figure import BLUE, GREY, INK, ORANGE, new_figure, saved_figure
 from lemon.plots.labels import Labeller
 from lemon.plots.layout import DISC, RING, positions
@@ -35,7 +36,7 @@ _SHADES = LinearSegmentedColormap.from_list("members", ["#b9d8ef", BLUE])
 def draw(path: Path, title: str, graph: Graph, community: list[str], traced: Trace) -> None:
     with saved_figure(path, 12, 6.6) as figure:
         figure.text(0.02, 0.95, title, fontsize=14, fontweight="bold", color=INK)
-        seeds = traced.sample.seed_count + len(traced.doubtful_seeds)
+        seeds = traced.sample.seed_count + len(traced.set_aside)
         _draw_network(figure.add_axes((0.01, 0.06, 0.62, 0.87)), graph, community, seeds, "seed")
         _draw_sweeps(figure.add_axes((0.69, 0.14, 0.29, 0.72)), traced)
 
@@ -150,7 +151,7 @@ def _draw_sweeps(axes: Axes, traced: Trace) -> None:
     axes.axvline(traced.size, color=ORANGE, linewidth=1, linestyle="--")
     cut = f"the cut, at {traced.size:,}"
     axes.plot(traced.size, chosen[traced.size - 1], "o", color=ORANGE, zorder=4, clip_on=False, label=cut)
-    least, most = traced.settings.min_size, traced.settings.max_size
+    least, most = traced.bounds(sweep(traced.sample, traced.rounds[traced.chosen].ranking))
     spans = [(start, end) for start, end in ((0, least), (most, reach + 1)) if end - start > 1]
     for at, (start, end) in enumerate(spans if least < most else ()):
         axes.axvspan(start, end, color="#f4f5f6", zorder=0, label=None if at else "outside the size bounds")

@@ -15,7 +15,7 @@ from lemon.request import limits
 class Rule:
     """What an option means and takes. `least` and `most` bound an integer; `most` also a list's length."""
 
-    kind: Literal["integer", "boolean", "choice", "labels", "prefixes"]
+    kind: Literal["integer", "fraction", "boolean", "choice", "labels", "prefixes"]
     help: str
     least: int = 1
     most: int = 0
@@ -62,6 +62,10 @@ class Keywords(TypedDict, total=False):
     preset: Annotated[
         Preset | None,
         Rule("choice", "Our best method (the default), or the published one.", choices=get_args(Preset)),
+    ]
+    weight_power: Annotated[
+        float | None,
+        Rule("fraction", "Raise each weight to this power: 1 takes weights as they are, and 0 ignores them."),
     ]
     walk_steps: Annotated[
         int | None, _integer("Steps of the walk before the subspace (k).", limits.MAX_WALK_STEPS, least=0)
@@ -188,6 +192,10 @@ def _checked(name: str, rule: Rule, value: Any) -> Any:
         if not isinstance(value, bool):
             raise InvalidRequest(f"{name} must be true or false, not {shown(value)}")
         return value
+    if rule.kind == "fraction":
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= value <= 1:  # type: ignore[operator]
+            raise InvalidRequest(f"{name} must be a number from 0 to 1, not {shown(value)}")
+        return abs(float(value))  # no negative zero
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < rule.least:
         raise InvalidRequest(f"{name} must be an integer of at least {rule.least}, not {shown(value)}")
     if int(value) > rule.most and not rule.clamps:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from lemon.request.options import NO_OPTIONS, Options
 
+FORMAT_VERSION = 3
+
 Named = tuple[tuple[str, float], ...]
 Network = tuple[tuple[str, tuple[float, ...]], ...]  # a row of weights for each name
 
@@ -17,7 +19,12 @@ class Fitted:
     boundary: Named | None = None
     graph_version: str | None = None
     networks: tuple[tuple[str, Network], ...] = ()
-    format_1: bool = False
+    format_version: int = FORMAT_VERSION
+
+    @property
+    def is_earlier(self) -> bool:
+        """Whether it was fitted to a search that had no lens, and so keeps that search."""
+        return self.format_version < FORMAT_VERSION
 
     def __hash__(self) -> int:
         """Without the networks: each request looks its profile up, and they hold thousands of numbers."""

@@ -23,6 +23,11 @@ class Query(NamedTuple):
     excluded: Vertices
     unknown_seeds: list[Hashable]
     doubtful: Vertices = NO_VERTICES  # seeds that were set aside: members that bring in nobody
+    hubs: Vertices = NO_VERTICES  # seeds that were set aside likewise, for their degree
+
+    @property
+    def set_aside(self) -> Vertices:
+        return np.concatenate((self.doubtful, self.hubs)) if len(self.hubs) else self.doubtful
 
 
 def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ...] | None) -> Query:

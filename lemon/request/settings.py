@@ -11,10 +11,14 @@ from lemon.request.profile import Fitted
 
 class Settings(NamedTuple):
     paper: bool
+    has_lens: bool  # that knows of hubs and carriers; the paper and earlier profiles have none
     looks_wide: bool
+    weight_power: float
     typical_size: int  # 0 for none
     min_size: int
     max_size: int
+    first_max_size: int  # a greater community is sought only if this one probably goes on
+    insists: bool  # on `min_size`, since the request gave it
     sample_size: int
     sample_grows: bool
     walk_steps: int
@@ -36,10 +40,14 @@ class Settings(NamedTuple):
 
 _PAPER = Settings(
     paper=True,
+    has_lens=False,
     looks_wide=False,
+    weight_power=1.0,
     typical_size=0,
     min_size=20,
     max_size=100,
+    first_max_size=100,
+    insists=False,
     sample_size=3000,
     sample_grows=False,
     walk_steps=3,
@@ -60,6 +68,7 @@ _DEFAULT = _PAPER._replace(
     max_rounds=3,
     connect_seeds=True,
 )
+WEIGHT_POWER = 0.5  # the default preset's; `benchmarks.lens` compares it with others
 _HINT_ROOM = 3  # a typical size may be too low by half, and communities differ
 
 
@@ -81,6 +90,9 @@ def _settle(options: Options, profile: Fitted | None, seed_count: int) -> Settin
     fitted = Fitted() if profile is None or preset.paper else profile
     merged = options.over(fitted.options)
     given = merged.given()
+    has_lens = not (preset.paper or fitted.is_earlier)
+    if has_lens:
+        given = {"weight_power": WEIGHT_POWER} | given
     settings = preset._replace(**{name: given[name] for name in given.keys() & set(Settings._fields)})
     least = max(merged.size or settings.min_size, seed_count)
     most = merged.size or options.max_size or settings.max_size
@@ -94,12 +106,19 @@ def _settle(options: Options, profile: Fitted | None, seed_count: int) -> Settin
     grows = preset.sample_grows and merged.sample_size is None
     sample_size = max(settings.sample_size, least if merged.sample_size else 3 * least)
     # A profile of format 1 was fitted to the first look alone, which has no use for a typical size.
-    looks_wide = not preset.paper and (typical > 0 or not fitted.format_1)
+    looks_wide = not preset.paper and (typical > 0 or fitted.format_version > 1)
+    first_most = most
+    if has_lens and options.max_size:
+        unbounded = Options.of(options.given() | {"max_size": None})
+        first_most = min(most, _settle(unbounded, profile, seed_count).max_size)
     return settings._replace(
+        has_lens=has_lens,
         looks_wide=looks_wide,
         typical_size=typical,
         min_size=least,
         max_size=most,
+        first_max_size=max(first_most, least),
+        insists=bool(options.size or options.min_size),
         sample_size=sample_size,
         sample_grows=grows,
     )

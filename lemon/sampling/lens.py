@@ -12,11 +12,17 @@ import numpy as np
 from graphstore.adapter import Flags, Floats, Int32s
 from graphstore.cache import ABSENT, HUB_DEGREE, SLOT, CacheArrays, NeighbourhoodCache, Slots, Vertices, grown
 from graphstore.compiled import kernel
+from lemon.errors import LimitExceeded
 from lemon.sampling.radix_sort import descending
 
 _CEILING = 4.0  # no edge weighs more than this many times the heaviest edge of the sample's median vertex
 _UNKNOWN = -1.0  # a strength
 _FIRST_ROOM = 4096
+_MOST_VERTICES = 500_000  # in a view, which has to fit in a worker's memory beside the cache
+
+
+class TooWide(LimitExceeded):
+    """A view cannot hold what the walk meets. The cache must then be emptied, since it is still marked."""
 
 
 class Lens(NamedTuple):
@@ -60,6 +66,11 @@ class View:
     def fetch(self, wanted: Int32s) -> None:
         source, absent = self._cache.lend(), np.empty(len(wanted), np.int32)
         entries, missing = _absent_rows(source.slots, self._origins, wanted, absent)
+        if entries > _MOST_VERTICES and len(wanted) > 1:
+            self.fetch(wanted[: len(wanted) // 2])
+            return self.fetch(wanted[len(wanted) // 2 :])
+        if max(entries, self._slot_count) > _MOST_VERTICES:
+            raise TooWide(f"the seeds' surroundings have more than {_MOST_VERTICES} vertices")
         if missing:
             source = self._cache.fetch(absent[:missing])
         self._reserve(entries, entries)
@@ -71,6 +82,7 @@ class View:
         self._classify(first)
         scale = self._mean_weight, self._lens.weight_power, self._lens.is_robust
         _weigh(source.slots, source.weights, *self._arrays, self._origins, self._factors, wanted, *scale)
+        return None
 
     def close(self, members: Int32s) -> float:
         """Give the cache its marks back, and cap the weights in these slots' rows. Returns their mean."""

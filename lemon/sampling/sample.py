@@ -4,18 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphstore.adapter import Floats, Int32s
+from graphstore.adapter import Flags, Floats, Int32s
 from graphstore.cache import ABSENT, Slots, Vertices
 from graphstore.compiled import kernel
 from graphstore.graph import Graph
+from lemon.request.limits import MAX_SAMPLE_SIZE
+from lemon.sampling.lens import Lens, View
 from lemon.sampling.radix_sort import Indices
 from lemon.sampling.truncated_walk import EXCLUDED, Reach, Walked, truncated_walk
+
+_ALL_COUNTED = np.ones(MAX_SAMPLE_SIZE, np.bool_)
 
 
 class Sample(NamedTuple):
     """The subgraph around the seeds, numbered in the order of admission: seeds first.
 
-    Weights are in units of the graph's mean edge weight, so no answer depends on their scale.
+    Weights are in units of the mean edge weight, so no answer depends on their scale. Through a lens that
+    mean is the sample's own, and stands for the graph's in `total_volume`.
     """
 
     vertices: Int32s  # ids in the graph
@@ -25,19 +30,46 @@ class Sample(NamedTuple):
     weights: Floats
     strengths: Floats  # in the whole graph
     suspicion: Floats  # the probability one step after a walker left each excluded vertex
+    squares: Floats  # the sum of each vertex's squared weights, in the whole graph
+    counted: Flags  # false for a carrier
     seed_count: int
     total_volume: float  # of the whole graph
     is_component: bool  # nothing else is in the seeds' reach
+    has_lens: bool  # its weights are not the true ones
 
 
-def draw(graph: Graph, seeds: Vertices, excluded: Vertices, reach: Reach) -> tuple[Sample, Walked]:
-    """The sample around the seeds, and the walk that picked it. Blocks while rows are fetched."""
+def draw(
+    graph: Graph, seeds: Vertices, excluded: Vertices, reach: Reach, lens: Lens | None = None
+) -> tuple[Sample, Walked]:
+    """The sample around the seeds, and the walk that picked it. Blocks while rows are fetched.
+
+    A walk that `ends_at_hub` starts again through the lens if it meets one, and otherwise does without it.
+    """
     cache, totals = graph.cache, graph.totals
-    unit = totals.volume / max(2 * totals.edges, 1) or 1.0
-    walked = truncated_walk(cache, seeds, excluded, reach)
-    fields = _induce(*cache.lend(), walked.members, walked.excluded, walked.entries, unit)
-    cache.take_back()
-    return Sample(*fields, len(seeds), totals.volume / unit, walked.is_component), walked
+    unit, total_volume = totals.volume / max(2 * totals.edges, 1) or 1.0, 2.0 * totals.edges
+    cache.prepare(needs_hub_strengths=totals.weighted and not (lens and lens.is_robust))
+    for takes_any_room in (False, True):
+        view = View(cache, lens, unit) if lens and not reach.ends_at_hub else None
+        if view and reach.total_volume:
+            reach = reach._replace(total_volume=total_volume)
+        if walked := truncated_walk(view or cache, seeds, excluded, reach, takes_any_room):
+            break
+        cache.clear()
+    assert walked is not None
+    if reach.ends_at_hub and walked.has_met_hub:
+        cache.take_back()
+        return draw(graph, seeds, excluded, reach._replace(ends_at_hub=False), lens)
+    if view:
+        unit = view.close(walked.members)
+    else:
+        total_volume = totals.volume / unit
+    arrays, members = (view or cache).lend(), walked.members
+    *fields, strengths, suspicion = _induce(*arrays, members, walked.excluded, walked.entries, unit)
+    squares = _squares(arrays.slots, arrays.weights, members, unit) if len(arrays.weights) else strengths
+    counted = view.counted[members] if view else _ALL_COUNTED[: len(members)]
+    cache.take_back(rows_used=len(members))
+    facts = len(seeds), total_volume, walked.is_component, view is not None
+    return Sample._make((*fields, strengths, suspicion, squares, counted, *facts)), walked
 
 
 def in_graph(sample: Sample, numbers: Indices | list[int]) -> Vertices:
@@ -87,3 +119,12 @@ def _induce(
     for slot in excluded:
         marks[slot] = ABSENT
     return vertices, degrees, offsets, inner_targets[:end], inner_weights[:end], strengths, suspicion
+
+
+@kernel
+def _squares(slots: Slots, weights: Floats, members: Int32s, unit: float) -> Floats:
+    squares = np.zeros(len(members))
+    for i, slot in enumerate(members):
+        for at in range(slots[slot].start, slots[slot].start + slots[slot].degree):
+            squares[i] += (weights[at] / unit) ** 2
+    return squares

@@ -2,16 +2,18 @@
 
 It alternates a step with admitting the vertices of most probability per strength. Vertices that it has
 *met* are numbered through the cache's marks. One that is met but not admitted keeps what reaches it.
+Such is a hub, whose row is not read: the walk onward from it would be spread thin anyway.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from graphstore.adapter import Floats, Int32s, Int64s
-from graphstore.cache import ABSENT, NeighbourhoodCache, Slots, Vertices, grown
+from graphstore.adapter import Flags, Floats, Int32s, Int64s
+from graphstore.cache import ABSENT, HUB_DEGREE, NeighbourhoodCache, Slots, Vertices, grown
 from graphstore.compiled import kernel
 from lemon.request.limits import MAX_ROW_ENTRIES
+from lemon.sampling.lens import View
 from lemon.sampling.radix_sort import Indices, descending
 
 EXCLUDED = -2  # a mark
@@ -23,19 +25,32 @@ _ROOM_EACH = 16  # at first, for the vertices met
 # A glance: the walk stops once its first vertices leak this little, and it has twice as many and a margin.
 _PLAIN, _MARGIN, _MOST_AT_A_GLANCE = 0.3, 56, 200
 
+# A hub's row is read once it is no longer than so many times the sample. If nothing but hubs is left, the
+# walk reads those of up to `GREAT_DEGREE` edges, and greater ones only to have the members that it needs.
+_HUB_SHARE = 4
+GREAT_DEGREE = 5000
+_ANY = 2**31
+
 # The places in the walk's state, and what it returns when it does not ask for rows.
-_MET, _ADMITTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _ASKED, _IS_COMPONENT, _IS_CURBED, _IS_GLANCE = range(10)
+_MET, _ADMITTED, _COUNTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _ASKED = range(8)
+_IS_COMPONENT, _IS_CURBED, _IS_GLANCE, _HAS_MET_HUB = range(8, 12)
 _DONE, _NEEDS_ROOM = 0, -1
+_ALL_COUNTED = np.empty(0, np.bool_)
 
 
 class Reach(NamedTuple):
     """How far to walk."""
 
     size: int
-    needed: int  # where the walk makes slow headway, so many vertices will do
+    needed: int  # where the walk makes slow headway, so many counted vertices will do
     total_volume: float = 0.0  # if given, the walk stops early where a boundary is plain
     most_entries: int = MAX_ROW_ENTRIES  # in the rows of all of them
     least_growth: int = 16  # each step may double the sample, or add this many vertices
+    # Among carriers, the walk goes on past `size` until it has so many others, or `most` in all.
+    counted: int = 0
+    most: int = 0
+    passes_hubs: bool = False
+    ends_at_hub: bool = False  # so that it can start again through a lens
 
 
 class Walked(NamedTuple):
@@ -45,34 +60,35 @@ class Walked(NamedTuple):
     excluded: Int32s
     entries: int  # in the members' rows
     is_component: bool  # nothing else is in reach
-    is_curbed: bool  # a vertex was passed over for the length of its row
+    is_curbed: bool  # a vertex was passed over for the limit on entries
     is_glance: bool  # it stopped early
+    has_met_hub: bool
 
 
 def truncated_walk(
-    cache: NeighbourhoodCache, seeds: Vertices, excluded: Vertices, reach: Reach, is_alone: bool = False
-) -> Walked:
-    """If the cache lacks room, this empties it and starts again. Then it `is_alone`, and takes any room."""
+    cache: NeighbourhoodCache | View, seeds: Vertices, excluded: Vertices, reach: Reach, takes_any_room: bool
+) -> Walked | None:
+    """None if the cache lacks room, and must then be emptied. Otherwise the caller takes its arrays back."""
     size = max(reach.size, len(seeds))
-    room = _ROOM_EACH * size
+    room, most = _ROOM_EACH * size, max(size, reach.most)
     met, mass, waiting = np.empty(room, np.int32), np.empty(room), np.empty(room, np.uint32)
-    admitted, slots, state = np.empty(size, np.uint32), np.empty(size, np.int32), np.zeros(10, np.int64)
+    admitted, slots, state = np.empty(most, np.uint32), np.empty(most, np.int32), np.zeros(12, np.int64)
     barred = cache.slots_of(excluded)
-    request = cache.slots_of(seeds), barred, *reach[1:]
-    while wanted := _resume(*cache.lend() + request, state, met, mass, waiting, admitted, slots):
+    request = cache.slots_of(seeds), barred, size, *reach[1:6], *reach[7:]
+    while True:
+        counted = cache.counted if isinstance(cache, View) else _ALL_COUNTED
+        wanted = _resume(*cache.lend() + request, counted, state, met, mass, waiting, admitted, slots)
+        if wanted == _DONE:
+            break
         if wanted == _NEEDS_ROOM:
             room, used = len(seeds) + 2 * state[_ENTRIES] + 1, state[_MET]
             met, mass, waiting = grown(met, used, room), grown(mass, used, room), grown(waiting, used, room)
-        elif is_alone or cache.has_room(int(state[_ASKED])):
+        elif takes_any_room or cache.has_room(int(state[_ASKED])):
             cache.fetch(slots[:wanted])
         else:
-            del met, mass, waiting
-            cache.clear()
-            return truncated_walk(cache, seeds, excluded, reach, is_alone=True)
+            return None
     counts = state.tolist()
-    cache.take_back(rows_used=counts[_ADMITTED])
-    members = slots[: counts[_ADMITTED]]
-    return Walked(members, barred, counts[_ENTRIES], *map(bool, counts[_IS_COMPONENT:]))
+    return Walked(slots[: counts[_ADMITTED]], barred, counts[_ENTRIES], *map(bool, counts[_IS_COMPONENT:]))
 
 
 @kernel
@@ -83,10 +99,15 @@ def _resume(
     weights: Floats,
     seeds: Int32s,
     excluded: Int32s,
+    size: int,
     needed: int,
     total_volume: float,
     most_entries: int,
     least_growth: int,
+    enough_counted: int,
+    passes_hubs: bool,
+    ends_at_hub: bool,
+    counted: Flags,
     state: Int64s,
     met: Int32s,
     mass: Floats,
@@ -101,6 +122,7 @@ def _resume(
         for i, slot in enumerate(seeds):
             met[i], mass[i], marks[slot], admitted[i] = slot, 1.0, i, i
             state[_ENTRIES] += slots[slot].degree
+            state[_COUNTED] += _counts(counted, slot)
         state[_MET] = state[_ADMITTED] = len(seeds)
     while state[_NEWEST] < state[_ADMITTED]:
         count, step, wanted, state[_ASKED] = state[_ADMITTED], state[_STEP], 0, 0
@@ -111,15 +133,16 @@ def _resume(
                 state[_ASKED] += slots[met[number]].degree
         if wanted:
             return wanted
-        if count == len(admitted) or (step >= _MOST_STEPS and count >= needed):
+        is_full = count == len(admitted) or (count >= size and state[_COUNTED] >= enough_counted)
+        if is_full or (step >= _MOST_STEPS and state[_COUNTED] >= needed):
             break
         enough = len(admitted)
         if total_volume and count <= _MOST_AT_A_GLANCE:
             first = admitted[: min(count, (_MOST_AT_A_GLANCE - _MARGIN) // 2)]
             plain = _plain_size(
-                slots, marks, targets, weights, met[: state[_MET]], first, needed, total_volume
+                slots, marks, targets, weights, met[: state[_MET]], first, counted, needed, total_volume
             )
-            enough = 2 * plain + _MARGIN if plain else enough
+            enough = min(2 * plain + _MARGIN, enough) if plain else enough
         if count >= enough:
             state[_IS_GLANCE] = True
             break
@@ -134,7 +157,13 @@ def _resume(
         state[_MET], state[_NEWEST], state[_STEP] = now_met, count, step + 1
         state[_IS_COMPONENT] = state[_WAITING] == 0
         places = admitted[: min(count + max(count, least_growth), enough)]
-        _admit(slots, met, mass, waiting[: state[_WAITING]], places, most_entries, state)
+        usual, if_needed = max(HUB_DEGREE, _HUB_SHARE * count), _ANY if state[_COUNTED] < needed else 0
+        for longest in (usual if passes_hubs else _ANY, GREAT_DEGREE, if_needed):
+            if state[_ADMITTED] == count:
+                limits = size, enough_counted, most_entries, longest
+                _admit(slots, counted, met, mass, waiting[: state[_WAITING]], places, limits, state)
+        if ends_at_hub and state[_HAS_MET_HUB]:
+            break
     for slot in met[: state[_MET]]:
         marks[slot] = ABSENT
     for slot in excluded:
@@ -152,10 +181,11 @@ def _plain_size(
     weights: Floats,
     met: Int32s,
     admitted: Indices,
+    counted: Flags,
     needed: int,
     total_volume: float,
 ) -> int:
-    """The fewest of the vertices admitted first, `needed` or more, that have a plain boundary; or 0."""
+    """The fewest of the vertices admitted first that have a plain boundary, and those `needed`; or 0."""
     inside = np.zeros(len(met) + 2, np.bool_)  # the last two are for the marks that are negative
     cut, volume = 0.0, 1e-300
     for place, number in enumerate(admitted):
@@ -163,7 +193,8 @@ def _plain_size(
         for at in range(row.start, row.start + row.degree):
             cut -= 2 * (weights[at] if len(weights) else 1.0) * inside[marks[targets[at]]]
         inside[number], cut, volume = True, cut + row.strength, volume + row.strength
-        if place + 1 >= needed and cut / volume + volume / total_volume < _PLAIN:
+        needed -= _counts(counted, met[number])
+        if needed <= 0 and cut / volume + volume / total_volume < _PLAIN:
             return place + 1
     return 0
 
@@ -209,28 +240,40 @@ def _step(
 
 
 @kernel
+def _counts(counted: Flags, slot: int) -> int:
+    return 1 if len(counted) == 0 or counted[slot] else 0
+
+
+@kernel
 def _admit(
     slots: Slots,
+    counted: Flags,
     met: Int32s,
     mass: Floats,
     waiting: Indices,
     admitted: Indices,
-    most_entries: int,
+    limits: tuple[int, int, int, int],
     state: Int64s,
 ) -> None:
     """Fill the rest of `admitted` from those waiting."""
-    count, entries = state[_ADMITTED], state[_ENTRIES]
+    size, enough_counted, most_entries, longest = limits
+    count, entries, greatest_degree = state[_ADMITTED], state[_ENTRIES], 0
     merit = np.empty(len(waiting))
     unit = slots[met[0]].strength or 1.0  # keeps merits in the range of 32-bit floats
     for i, number in enumerate(waiting):
         merit[i] = mass[number] * (unit / slots[met[number]].strength)
+        greatest_degree = max(greatest_degree, slots[met[number]].degree)
+    state[_HAS_MET_HUB] |= greatest_degree > HUB_DEGREE
     for i in descending(merit):
-        if count == len(admitted):
+        if count == len(admitted) or (count >= size and state[_COUNTED] >= enough_counted):
             break
         degree = slots[met[waiting[i]]].degree
+        if degree > longest:
+            continue
         if entries + degree <= most_entries:
             admitted[count], merit[i] = waiting[i], -1.0
             count, entries = count + 1, entries + degree
+            state[_COUNTED] += _counts(counted, met[waiting[i]])
         else:
             state[_IS_CURBED] = True
     left = 0

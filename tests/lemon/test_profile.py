@@ -67,7 +67,7 @@ def test_each_part_changes_the_answer_but_not_the_papers_answer(load, part):
         (" " * 300_000 + "{}", "longer than"),
         (b"\x80\x04\x95\x00\x00", "profile.json"),
         ("[1]", "no format_version"),
-        ('{"format_version": 3}', "upgrade lemon-worker"),
+        ('{"format_version": 4}', "upgrade lemon-worker"),
         ('{"format_version": 1, "option": {}}', "'options'"),
         ('{"format_version": 1, "options": []}', "an object"),
         ('{"format_version": 1, "options": {"size": 5}}', "unknown option 'size'"),

@@ -73,6 +73,7 @@ near_requests = st.dictionaries(st.sampled_from(FIELDS), any_json, max_size=3).m
 def _values(rule):
     return {
         "integer": lambda: st.integers(rule.least, rule.most),
+        "fraction": lambda: st.floats(0, 1),
         "boolean": st.booleans,
         "choice": lambda: st.sampled_from(rule.choices),
         "prefixes": lambda: st.lists(st.text(max_size=3), max_size=3),

@@ -27,6 +27,7 @@ def test_the_result_is_the_librarys_answer(graph):
     result = ask(graph, {"id": "r", "seeds": ["Enjolras", "Who"], "max_size": 12, "context": {"ticket": 1}})
     community = lemon.expand(graph, ["Enjolras"], max_size=12)
     fields = ("members", "scores", "conductance", "rounds", "stop_reason", "confidence", "doubtful_seeds")
+    fields += ("at_max_size",)
     assert len(result.pop("method_version")) == 32
     assert result == {
         "id": "r",

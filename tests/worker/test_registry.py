@@ -138,7 +138,7 @@ def check_connect_value(schema, value):
         for item in value:
             check_connect_value(schema["items"], item)
     else:
-        assert type(value) is {"string": str, "int64": int, "double": float}[schema["type"]]
+        assert type(value) is {"string": str, "int64": int, "double": float, "boolean": bool}[schema["type"]]
 
 
 @pytest.mark.parametrize("request_", REQUESTS)

@@ -1,6 +1,7 @@
 """The file of known communities, as the commands that need one take it."""
 
 import functools
+import shlex
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -43,6 +44,24 @@ def communities_argument(command: Command) -> Command:
         return command(read_known=functools.partial(_read, communities, layout, settings), **values)
 
     return with_reader
+
+
+def returnable(
+    graph: "Graph", known: list[frozenset[str]], only: tuple[str, ...] | None
+) -> list[frozenset[str]]:
+    """The known members that a request would return. Without `only`, it says if one seems to be wanted."""
+    from lemon.evaluation.kinds import missed_kind, of_kinds
+
+    if only:
+        return of_kinds(known, only)
+    if missed := missed_kind(graph, known):
+        kind, other = missed
+        warning = (
+            f"Every known member starts with {kind!r}, but answers also hold vertices such as {other!r}, "
+            f"which count as wrong. If requests will have `only`, pass --only {shlex.quote(kind)}."
+        )
+        click.echo(printable(warning), err=True)
+    return known
 
 
 def _read(

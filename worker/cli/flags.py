@@ -56,6 +56,8 @@ def _flag(name: str, rule: Rule) -> Callable[[Command], Command]:
     match rule.kind:
         case "integer":
             return click.option(f"--{flag}", type=int, metavar="N", help=rule.help)
+        case "fraction":
+            return click.option(f"--{flag}", type=float, metavar="0..1", help=rule.help)
         case "boolean":
             return click.option(f"--{flag}/--no-{flag}", default=None, help=rule.help)
         case "choice":

@@ -55,6 +55,8 @@ def show(
         if community.doubtful_seeds:
             doubtful = printable(", ".join(community.doubtful_seeds))
             click.echo(f"Seeds that do not seem to belong with the others, and brought in nobody: {doubtful}")
+        if community.at_max_size:
+            click.echo("The community probably goes on past max_size. Raise --max-size to get the rest.")
         # A newer worker may give a reason that this release does not know.
         why = WHY_IT_STOPPED.get(community.stop_reason) or printable(community.stop_reason)
         click.echo(f"Stopped after round {community.rounds}: {why}.")

@@ -22,6 +22,7 @@ def communities_of(result: Success) -> list[Community]:
             doubtful_seeds=found.doubtful_seeds or [],
             reasons=_reasons(found),
             edge_offsets=None if result.edge_offsets is UNSET else result.edge_offsets,
+            at_max_size=None if found.at_max_size is UNSET else found.at_max_size,
         )
         for found in result.communities
     ]

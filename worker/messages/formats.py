@@ -16,6 +16,7 @@ from worker.messages.result import Failure, Result, Success, encode
 RESULT_FORMATS = ("json", "connect", "avro")
 
 _NAME = "lemon_worker.Result"
+_PLAIN_TYPES: dict[type, str] = {inspect.BoolType: "boolean", inspect.FloatType: "double"}
 
 
 class _Field(NamedTuple):
@@ -85,7 +86,7 @@ def _connect(kind: inspect.Type) -> dict[str, Any]:
         case inspect.DictType():
             keys, values = (_connect(each) | {"optional": False} for each in (kind.key_type, kind.value_type))
             return {"type": "map", "keys": keys, "values": values}
-    return {"type": {inspect.IntType: "int64", inspect.FloatType: "double"}.get(type(kind), "string")}
+    return {"type": (_PLAIN_TYPES | {inspect.IntType: "int64"}).get(type(kind), "string")}
 
 
 def _avro_record(name: str, fields: Any) -> dict[str, Any]:
@@ -108,4 +109,4 @@ def _avro(kind: inspect.Type) -> Any:
             return {"type": "array", "items": _avro(kind.item_type)}
         case inspect.DictType():
             return {"type": "map", "values": _avro(kind.value_type)}
-    return {inspect.IntType: "long", inspect.FloatType: "double"}.get(type(kind), "string")
+    return (_PLAIN_TYPES | {inspect.IntType: "long"}).get(type(kind), "string")

@@ -36,9 +36,10 @@ class Found(Struct, gc=False):
     conductance: Share
     rounds: int
     stop_reason: str
-    confidence: Share | UnsetType = UNSET  # both are absent with `preset: paper`
+    confidence: Share | UnsetType = UNSET  # these two and `at_max_size` are absent with `preset: paper`
     doubtful_seeds: list[str] | UnsetType = UNSET
     reasons: list[Why] | UnsetType = UNSET  # with `explain`
+    at_max_size: bool | UnsetType = UNSET
 
 
 class Problem(Struct, gc=False):

@@ -52,6 +52,8 @@ def _values(rule: Rule) -> dict[str, Any]:
         case "integer":
             bounds = {"minimum": rule.least} | ({} if rule.clamps else {"maximum": rule.most})
             return {"type": ["integer", "null"], **bounds}
+        case "fraction":
+            return {"type": ["number", "null"], "minimum": 0, "maximum": 1}
         case "boolean":
             return {"type": ["boolean", "null"]}
         case "choice":

@@ -27,7 +27,7 @@ def traces(shape, count):
         options = rng.choice([NO_OPTIONS, Options(sample_size=max(6, len(graph) // 2))])
         yield (
             graph,
-            trace(graphstore.wrap(graph), seeds, options, Profile(format_1=True)),
+            trace(graphstore.wrap(graph), seeds, options, Profile(format_version=1)),
             np.random.default_rng(len(graph)),
         )
 
@@ -68,7 +68,10 @@ def test_the_sampler_admits_by_probability_over_degree():
                 mass[other] = mass.get(other, 0) + amount * data["weight"] / strength[vertex]
         waiting = sorted(mass.keys() - admitted, key=lambda vertex: -mass[vertex] / strength[vertex])
         admitted += waiting[: max(len(admitted), 16)]
-    assert trace(graphstore.wrap(graph), [0, 1], Options(sample_size=200)).labels == admitted[:200]
+    assert (
+        trace(graphstore.wrap(graph), [0, 1], Options(sample_size=200, weight_power=1)).labels
+        == admitted[:200]
+    )
 
 
 @each_shape
@@ -147,7 +150,7 @@ def test_the_boundary_terms_are_what_their_names_say(shape):
         ranking, _, y = rounds[0]
         order, seeds = [labels[at] for at in ranking], labels[: sample.seed_count]
         least = int(rng.integers(len(seeds), len(ranking) + 1))
-        sizes, terms = describe(sample, ranking, sweep(sample, ranking), y, least, len(ranking))
+        sizes, _, terms = describe(sample, ranking, sweep(sample, ranking), y, least, len(ranking))
         lowest, dip = math.inf, 0
         for size, row in zip(sizes.tolist(), terms, strict=True):
             measures, level = plain_terms(graph, order, seeds, y[ranking], size, least)
@@ -169,5 +172,6 @@ def test_the_chosen_size_has_the_greatest_expected_f1():
         )
         f1 = 2 * np.minimum.outer(sizes, sizes) / np.add.outer(sizes, sizes)
         assert (
-            choose_size(Candidates(sizes, terms), weights) == sizes[(f1 @ np.exp(terms @ weights)).argmax()]
+            choose_size(Candidates(sizes, sizes, terms), weights)
+            == sizes[(f1 @ np.exp(terms @ weights)).argmax()]
         )

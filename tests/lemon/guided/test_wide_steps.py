@@ -29,7 +29,8 @@ def wide_looks(shape, count):
     """A look, and the weights among its sample as a dense matrix."""
     for graph, seeds, rng in examples(shape, count):
         seeds = rng.choice([seeds, rng.sample(list(graph), min(len(graph), 6))])
-        look = looks_at(graphstore.wrap(graph), seeds, np.arange(1), Options(typical_size=9), Profile()).wide
+        options = Options(typical_size=9, only=rng.choice([None, ["1", "3", "4"]]))
+        look = looks_at(graphstore.wrap(graph), seeds, np.arange(1), options, Profile()).wide
         sample = look.sample
         dense = np.zeros((len(sample.vertices),) * 2)
         dense[np.repeat(range(len(dense)), np.diff(sample.offsets)), sample.targets] = sample.weights
@@ -90,6 +91,7 @@ def plain_cut_terms(look, dense, ranking, other, size):
 
     inside, band = ranking[:size], max(size // 8, 1)
     links = [dense[vertex, ranking[:place]].sum() for place, vertex in enumerate(ranking)]
+    members = [vertex for vertex in inside if sample.counted[vertex]]
     log_degrees = np.log(sample.degrees + 1)
     expected = {
         "leak": 1 - dense[np.ix_(inside, inside)].sum() / strengths[inside].sum(),
@@ -101,7 +103,11 @@ def plain_cut_terms(look, dense, ranking, other, size):
         "lowest_ahead": math.log(min(map(level, range(size, 4 * size + 1))) / level(size)),
         "last_inward": sum(links[size - band : size]) / strengths[inside[-band:]].sum(),
         "last_each_inward": np.mean(links[size - band : size] / strengths[inside[-band:]]),
-        "above_hint": squashed(math.log(size / 9)),
+        "above_hint": squashed(math.log(len(members) / 9)),
+        "carriers": squashed(math.log(size / len(members))),
+        "near_most": (len(members) / 1000) ** 2,
+        "last_member_inward": links[ranking.index(members[-1])] / strengths[members[-1]],
+        "uneven": squashed(np.log(sample.degrees * sample.squares / strengths**2)[inside].mean()),
         "rankings_agree": shared(ranking, other, size),
         "walks_agree_with_cut": np.mean([shared(ranking, order, size) for order in orders]),
     }
@@ -109,7 +115,13 @@ def plain_cut_terms(look, dense, ranking, other, size):
         pairs = [
             (order, seed) for lane, order in enumerate(orders) for seed in range(seeds) if seed % 4 != lane
         ]
+        logs = np.log(walks.densities * strengths.sum() + 0.01)
+        logs[np.arange(seeds) % 4, range(seeds)] = np.nan
+        nearness = np.nanmean(logs, axis=0)
+        span = (sample.counted & (walks.nearness >= walks.nearness[:seeds].min())).sum()
         expected |= {
+            "mean_below_seeds": squashed(nearness[:seeds].mean() - nearness[members].mean()),
+            "beyond_seeds": min(seeds - 1, 4) / 2 * np.clip(math.log(len(members) / span), 0, 2.5),
             "walks_agree": np.mean([shared(*pair, size) for pair in itertools.combinations(orders, 2)]),
             "seeds_found": np.mean([seed in order[:size] for order, seed in pairs]),
             "past_mean_seed": squashed(math.log(size) - np.mean([depth(*pair, count) for pair in pairs])),
@@ -120,7 +132,7 @@ def plain_cut_terms(look, dense, ranking, other, size):
 @pytest.mark.parametrize("shape", ["planted", "weighted", "hubs", "path", "star"])
 def test_the_terms_of_a_cut_are_what_their_names_say(shape):
     for look, dense in wide_looks(shape, 4):
-        sizes, terms, split = look.cuts
+        sizes, _, terms, split = look.cuts
         rankings = [each.tolist() for each in look.rankings]
         for at in range(0, len(sizes), 3):
             ranking, other = rankings[:: 1 if at < split else -1]
@@ -149,7 +161,7 @@ def test_the_terms_of_a_seed_are_what_their_names_say(shape):
 @pytest.mark.parametrize("shape", ["planted", "weighted"])
 def test_the_terms_of_a_member_are_what_their_names_say(shape):
     for look, dense in wide_looks(shape, 4):
-        choice, (sizes, _, split) = choose(constants_of(None).networks["cut"], look.cuts, 1000), look.cuts
+        choice, (sizes, *_, split) = choose(constants_of(None).networks["cut"], look.cuts, 1000), look.cuts
         inside, strengths = np.zeros(len(dense)), look.sample.strengths
         for at, size in enumerate(sizes):
             inside[look.rankings[at >= split][:size]] += choice.chances[at]
@@ -199,26 +211,35 @@ def test_the_chosen_cut_has_the_greatest_expected_f1():
         f1 = 2 * np.minimum.outer(sizes, sizes) / np.add.outer(sizes, sizes)
         f1 *= np.where(np.equal.outer(sides, sides), 1, np.sqrt(np.outer(agree, agree)))
         assert (
-            choose(weights, Cuts(sizes, terms, 8), 300).cut == (f1 @ np.exp(terms @ weights[:-2, 0])).argmax()
+            choose(weights, Cuts(sizes, sizes, terms, 8), 300).cut
+            == (f1 @ np.exp(terms @ weights[:-2, 0])).argmax()
         )
 
 
 def test_the_member_rule_takes_the_likeliest_as_far_as_that_raises_the_expected_f1():
     chances = np.array([0.0, 0.1, 0.9, 0.2, 0.8])
+    sample = looks_at(graphstore.wrap(nx.path_graph(5)), [0], np.arange(1), Options(), Profile()).wide.sample
     for least, most, size in (1, 9, 3), (4, 9, 4), (1, 2, 2), (7, 9, 5):
-        ranking, found = by_chance(chances, 1, least, most)
+        ranking, found = by_chance(sample, chances, least, most)
         assert (ranking.tolist(), found) == ([0, 2, 4, 3, 1], size)
+    with_carrier = sample._replace(counted=np.arange(5) != 2)
+    assert [by_chance(with_carrier, chances, count, count)[1] for count in (1, 2, 3, 4)] == [1, 3, 4, 5]
 
 
-def test_the_wide_sample_starts_with_the_first():
-    graph = graphstore.wrap(nx.powerlaw_cluster_graph(3000, 3, 0.3, seed=0))
-    first, wide, *_ = looks_at(graph, [5, 900, 2000], np.arange(1), Options(), Profile())
-    assert (len(first.sample.vertices), len(wide.sample.vertices)) == (300, 1300)
+@pytest.mark.parametrize("only", [None, ["1", "2"]])
+@pytest.mark.parametrize("hub", [range(0), range(1300), range(1500, 3000)], ids=["none", "near", "far"])
+def test_the_wide_sample_starts_with_the_first(only, hub):
+    network = nx.powerlaw_cluster_graph(3000, 3, 0.3, seed=0)
+    network.add_edges_from((3000, vertex) for vertex in hub)
+    first, wide, *_ = looks_at(
+        graphstore.wrap(network), [5, 900, 2000], np.arange(1), Options(only=only), Profile()
+    )
+    assert (len(first.sample.vertices), wide.sample.counted.sum()) == (300, 1300)
     assert wide.sample.vertices[:300].tolist() == first.sample.vertices.tolist()
 
 
 @pytest.mark.parametrize("least", [1, 2, 13, 5000])
 def test_the_largest_sample_has_room_for_its_candidates(least):
-    curve = Sweep(*np.ones((5, MAX_SAMPLE_SIZE)))
+    curve = Sweep(*np.ones((6, MAX_SAMPLE_SIZE)))
     sizes = inspect.unwrap(candidate_sizes)(curve, 10.0, least, MAX_SAMPLE_SIZE)  # Python checks the indices
     assert sizes[0] == least and sizes[-1] > MAX_SAMPLE_SIZE * 11 // 12

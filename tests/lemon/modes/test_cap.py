@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import graphstore
-from lemon import LimitExceeded, modes
+from lemon import LimitExceeded, Profile, modes
 from lemon.modes import finding
 from lemon.modes.cap import Cap
 from lemon.request.options import NO_OPTIONS, Options
@@ -106,5 +106,6 @@ def star():
 def test_a_hub_that_the_cap_cannot_pay_for_is_passed_over():
     network = nx.star_graph(30_000)
     network.add_edges_from(itertools.combinations(range(1, 6), 2))
-    (found,) = modes.find(graphstore.wrap(network), [1], NO_OPTIONS, max_cost=2)
+    reads_hubs = Profile(format_version=2)
+    (found,) = modes.find(graphstore.wrap(network), [1], NO_OPTIONS, reads_hubs, max_cost=2)
     assert (sorted(found.members), found.stop_reason) == ([1, 2, 3, 4, 5], "work_limit")

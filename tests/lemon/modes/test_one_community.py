@@ -161,3 +161,15 @@ def test_a_profile_of_format_1_looks_wide_only_for_a_typical_size(camps, tmp_pat
     traced = trace(camps, [1, 2, 3], NO_OPTIONS, old)
     assert len(traced.rounds) == traced.reseedings
     assert score(lemon.expand(camps, [1, 2, 3], profile=old, typical_size=500).members, range(600)).f1 > 0.9
+
+
+def test_confidence_falls_when_the_seeds_are_neighbours():
+    """In a large and sparse community, where seeds that lie apart show how far it reaches."""
+    network = nx.random_partition_graph([300] * 8, 0.02, 0.0003, seed=0)
+    graph, centres = graphstore.wrap(network), range(0, 2400, 80)
+    apart = [[at, at + 1, at + 2] for at in centres]
+    beside = [[at, *[other for other in network[at] if other // 300 == at // 300][:2]] for at in centres]
+    high, low = (
+        fmean(each.confidence for each in lemon.expand_many(graph, sets)) for sets in (apart, beside)
+    )
+    assert low < high - 0.05

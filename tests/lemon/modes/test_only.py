@@ -29,6 +29,20 @@ def test_devices_carry_the_walk_and_count_in_the_conductance_but_are_not_returne
     assert len(found.scores) == 10 and found.scores == sorted(found.scores, reverse=True)
 
 
+@pytest.mark.parametrize("weight", [{}, {"weight": 2.5}])
+def test_a_device_that_one_member_alone_has_is_inside_and_changes_no_member(weight):
+    network = NETWORK.copy()
+    own = [
+        (account, f"own:{account}.{number}") for account in NETWORK if "acct" in account for number in (0, 1)
+    ]
+    network.add_edges_from(own, **weight)
+    found = lemon.expand(network, SEEDS, only=["acct:"], explain=True)
+    whole = {*lemon.expand(GRAPH, SEEDS).members, *(device for account, device in own if account in RING)}
+    assert set(found.members) == RING
+    assert found.conductance == pytest.approx(nx.conductance(network, whole, weight="weight"))
+    assert [why.links for why in found.reasons] == [len(whole & set(network[at])) for at in found.members]
+
+
 def test_a_ring_that_just_fits_max_size_is_found_whole():
     assert set(lemon.expand(GRAPH, SEEDS, only=["acct:"], max_size=10).members) == RING
 
@@ -81,9 +95,9 @@ def test_rare_vertices_are_sought_as_far_as_the_size_demands():
 
 
 def test_a_size_beyond_every_limit_is_refused():
-    star = nx.star_graph(60_000)
+    graph = nx.complete_bipartite_graph(2, 60_000)
     with pytest.raises(lemon.LimitExceeded, match="out of reach: too few"):
-        lemon.expand(star, [0], only=["none"], size=3)
+        lemon.expand(graph, [0], only=["none"], size=3)
 
 
 @pytest.mark.parametrize("only", ["acct:", [7], {"acct:": 1}, 7, [None]])

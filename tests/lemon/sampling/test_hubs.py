@@ -10,6 +10,7 @@ import lemon
 from graphstore.adapters.memory import MemoryAdapter
 from graphstore.live.graph import LiveGraph
 from graphstore.stores import store_at
+from lemon.sampling import lens
 from tests.lemon.paper import reference
 from tests.support.stores import make_store
 
@@ -86,6 +87,15 @@ def test_a_hub_is_read_if_there_is_no_other_way_to_the_least_size(monkeypatch):
     assert (lemon.expand(graph, [1, 2, 3]).members, max(lengths)) == ([1, 2, 3], 1)
     assert len(lemon.expand(graph, [1, 2, 3], size=5).members) == 5
     assert len(lemon.expand(graph, [0], size=5).members) == 5
+
+
+@pytest.mark.parametrize("seeds", [["hub0"], ["hub0", "hub1"]])
+def test_a_walk_that_is_too_wide_for_the_lens_does_without_it(network, seeds, monkeypatch):
+    monkeypatch.setattr(lens, "_MOST_VERTICES", 3000)
+    graph = graphstore.wrap(network)
+    members = lemon.expand(graph, seeds, only=["1"], size=20).members
+    assert len(members) == 20 and all(member.startswith(("1", "hub")) for member in members)
+    assert lemon.expand(graph, SEEDS) == lemon.expand(network, SEEDS)
 
 
 def test_a_live_graph_reads_no_hub_that_is_paid_and_still_answers_as_a_rebuilt_one(tmp_path, monkeypatch):

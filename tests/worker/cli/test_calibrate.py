@@ -46,7 +46,7 @@ def test_defaults_that_are_no_worse_are_kept_and_an_old_profile_is_replaced(run)
     assert "the defaults are kept" in run("calibrate graph.db known --output profile.json").stdout
     written = json.loads(Path("profile.json").read_text())
     assert (written["options"], written["ranking"], written["boundary"]) == ({}, None, None)
-    assert (written["format_version"], list(written["networks"])) == (2, ["first_confidence"])
+    assert (written["format_version"], list(written["networks"])) == (3, ["first_confidence"])
 
 
 def test_confidence_is_refitted_where_nothing_else_helps(run):
@@ -62,6 +62,7 @@ def test_confidence_is_refitted_where_nothing_else_helps(run):
     assert confidence("") > 0.9 and confidence("--profile profile.json") == pytest.approx(2 / 3, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_member_rule_learns_what_no_cut_can(run):
     """The leaves that hang on a block come early in any ranking, but here they are not members."""
     graph = nx.Graph()
@@ -91,3 +92,15 @@ def test_a_refusal_is_explained_and_writes_nothing(run, output, words):
     ran = run(f"calibrate graph.db known --output {output}")
     assert ran.exit_code == 1 and words in ran.stderr
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.slow
+def test_it_learns_to_ignore_weights_that_mislead(run):
+    graph = nx.random_partition_graph([10] * 10, 0.7, 0.03, seed=0)
+    for one, other, data in graph.edges(data=True):
+        data["weight"] = 1 if one // 10 == other // 10 else 400
+    make_store("graph.db", graph)
+    write_known(10, 6)
+    assert "weight_power 0.0" in run("calibrate graph.db known --output profile.json").stdout
+    result = json.loads(run("expand graph.db 91 92 93 --json --profile profile.json").stdout)
+    assert set(map(int, result["communities"][0]["members"])) == set(range(90, 100))

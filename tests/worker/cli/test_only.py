@@ -78,6 +78,7 @@ def test_a_kind_is_a_prefix_that_the_answers_do_not_all_have(member, other, kind
     assert (missed and missed[0]) == kind
 
 
+@pytest.mark.slow
 def test_the_gain_that_calibrate_prints_is_the_one_that_requests_get(run):
     """Two rings make a community here, which the defaults cannot know."""
     network = accounts_and_devices(rings=24)

@@ -161,3 +161,9 @@ def test_bounds_are_for_one_community(novel_store, more):
     ran = expand(novel_store, "--bounds", *more)
     assert ran.exit_code == 2
     assert "one community" in ran.stderr
+
+
+def test_it_advises_a_higher_max_size_only_where_the_community_goes_on(tmp_path):
+    store = make_store(tmp_path / "ring.db", nx.ring_of_cliques(10, 40))
+    assert "Raise --max-size" in expand(store, 2, 3, "--max-size", 12).stdout
+    assert "--max-size" not in expand(store, 2, 3, "--max-size", 60).stdout

@@ -8,7 +8,9 @@ import graphstore
 from lemon import Profile, ProfileError
 from lemon.printable import printable
 from lemon.request.limits import MAX_SEEDS
-from worker.cli.communities import ReadKnown, communities_argument
+from lemon.request.options import RULES, Options
+from worker.cli import flags
+from worker.cli.communities import ReadKnown, communities_argument, returnable
 
 
 @click.command("calibrate")
@@ -27,11 +29,15 @@ from worker.cli.communities import ReadKnown, communities_argument
     metavar="N",
     help="How many seeds requests will have (default: a mix from 1 to 5).",
 )
-def command(store: str, read_known: ReadKnown, output: Path, seed_count: int | None) -> None:
+@flags.method_options(without=RULES.keys() - {"only"})
+def command(
+    store: str, read_known: ReadKnown, output: Path, seed_count: int | None, options: Options
+) -> None:
     """Fit a profile to a graph, from five or more known communities.
 
-    It fits the sizes and the rules that choose the members, and keeps the defaults unless the fit beats
-    them. It always refits the confidence. `expand`, `serve` and `evaluate` take the result as --profile.
+    It fits the sizes, the power of the weights and the rules that choose the members, and keeps the defaults
+    unless the fit beats them. It always refits the confidence. `expand`, `serve` and `evaluate` take
+    the result as --profile. If requests will have `only`, give the same prefixes here.
 
     \b
     Example:
@@ -41,11 +47,14 @@ def command(store: str, read_known: ReadKnown, output: Path, seed_count: int | N
     from lemon.calibration.procedure import calibrate
 
     with graphstore.open(store) as graph:
-        known = read_known(graph)
+        known = returnable(graph, read_known(graph), options.only)
         click.echo("Fitting and cross-validating...", err=True)
-        profile, communities, distinct, before, after, gain = calibrate(graph, known, seed_count)
+        profile, communities, distinct, before, after, gain = calibrate(
+            graph, known, seed_count, options.only
+        )
     profile.save(output)
     fitted = [f"{name} {str(value).lower()}" for name, value in profile.options.given().items()]
+    fitted += [f"{name} {value:g}" for name, value in profile.ranking or ()]
     fitted += [f"the {name} rule" for name, _ in profile.networks if name in ("cut", "member")]
     click.echo(f"Communities used: {communities:,} ({distinct:,} once near-duplicates count as one)")
     click.echo(f"F1 on held-out communities: {before:.3f} before, {after:.3f} after, a gain of {gain}")

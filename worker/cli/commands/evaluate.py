@@ -16,7 +16,7 @@ from lemon.evaluation.names import BASELINES, CASE_COUNT, SEED_COUNT, SEEDINGS
 from lemon.request.limits import MAX_SEEDS
 from lemon.request.options import Options
 from worker.cli import flags
-from worker.cli.communities import ReadKnown, communities_argument
+from worker.cli.communities import ReadKnown, communities_argument, returnable
 from worker.cli.plot_flag import plot_option
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ _MOST_CASES = 1_000_000
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object, with every case.")
 @plot_option("the scores")
 @flags.profile_option
-@flags.method_options(without=("mode", "exclude", "only", "explain"))
+@flags.method_options(without=("mode", "exclude", "explain"))
 def command(
     store: str,
     read_known: ReadKnown,
@@ -88,19 +88,22 @@ def command(
     _check_call(drawing, cases_file, options, truth_assisted)
     from lemon.evaluation.cases import draw_cases
     from lemon.evaluation.cases_file import read_cases
+    from lemon.evaluation.kinds import case_of_kinds
     from lemon.evaluation.summary import summarise
     from lemon.evaluation.trials import run_trial
     from worker.cli import evaluation_report as report
     from worker.method_version import method_version
 
     with graphstore.open(store) as graph:
-        known = read_known(graph)
+        whole = read_known(graph)
+        known, only = returnable(graph, whole, options.only), options.only
         if cases_file is None:
             count, seedings = drawing.pop("count", CASE_COUNT), drawing.pop("seeding", ["random"])
             cases = {name: draw_cases(graph, known, count, seeding=name, **drawing) for name in seedings}
         else:
             encoding = click.get_current_context().params["encoding"]
-            cases = {"given": read_cases(cases_file, known, encoding=encoding)}
+            given = read_cases(cases_file, whole, encoding=encoding)
+            cases = {"given": [case_of_kinds(case, only) for case in given] if only else given}
         protocol: dict[str, Any] = {
             "truth_assisted": truth_assisted,
             "baselines": BASELINES if baselines else (),
