@@ -1,6 +1,6 @@
 """The default preset's accuracy on all suites, with NetworKit's methods and Leiden on the same cases."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -70,10 +70,11 @@ def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
             print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
 
     def of_job(row: data.Row) -> list[float]:
-        expanders = map(JobGraph(row).expander, JobGraph.PEERS)
-        local = [
-            fmean(score(expand(case.seeds), case.truth).f1 for case in cases[row]) for expand in expanders
-        ]
+        def f1_of(expand: Callable[[Sequence[str]], list[str]]) -> float:
+            return fmean(score(expand(case.seeds), case.truth).f1 for case in cases[row])
+
+        graphs = [JobGraph(row, is_scaled) for is_scaled in (False, True)]
+        local = [max(f1_of(graph.expander(name)) for graph in graphs) for name in JobGraph.PEERS]
         return [mean_f1(row, cases[row]).mean, max(local), *local]
 
     if table := with_means({row.name: of_job(row) for row in cases if row.name in data.JOBS}):

@@ -39,11 +39,11 @@ class Times(NamedTuple):
 
 
 @click.command(help=__doc__)
-@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
+@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice([*data.SUITE, *data.WIDE]))
 @click.option("--rounds", default=3, help="Passes of each kind; each hundred cases' quickest counts.")
 @click.option("--cdlib-cases", default=5, help="Cases for cdlib, which takes seconds for each.")
 def main(names: tuple[str, ...], rounds: int, cdlib_cases: int) -> None:
-    times = {name: _times(data.ROWS[name], rounds) for name in names or data.ROWS}
+    times = {name: _times(data.ROWS[name], rounds) for name in names or data.SUITE | data.WIDE}
     large = [name for name in LARGE_GRAPHS if name in times]
     groups = data.GROUPS | {" and ".join(large): large}
     means = {f"**{title}**": [name for name in among if name in times] for title, among in groups.items()}

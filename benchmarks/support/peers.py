@@ -50,7 +50,8 @@ class JobGraph:
 
     PEERS = ("PageRankNibble 1e-3", "PageRankNibble 1e-4", "LocalTightnessExpansion")
 
-    def __init__(self, row: Row) -> None:
+    def __init__(self, row: Row, is_scaled: bool) -> None:
+        """The peers' answers depend on the weights' unit. If it `is_scaled`, their mean is 1."""
         networkit.setNumberOfThreads(1)
         with graphstore.open(store_path(row.folder)) as stored:
             count, is_weighted = stored.totals.vertices, stored.totals.weighted
@@ -61,7 +62,8 @@ class JobGraph:
         once = tails < rows.neighbours
         ends = tails[once].astype(np.uint64), rows.neighbours[once].astype(np.uint64)
         self.graph = networkit.Graph(count, weighted=is_weighted)
-        self.graph.addEdges((rows.weights[once], ends) if is_weighted else ends)
+        unit = rows.weights.mean() if is_weighted and is_scaled else 1
+        self.graph.addEdges((rows.weights[once] / unit, ends) if is_weighted else ends)
 
     def expander(self, peer: str) -> Callable[[Sequence[str]], list[str]]:
         """From the labels of the seeds to those of their community that a request would return."""
