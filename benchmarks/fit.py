@@ -27,9 +27,9 @@ from lemon.calibration.training import (
 from lemon.guided.boundary import Candidates, choose_size
 from lemon.guided.boundary_terms import BOUNDARY_TERMS
 from lemon.guided.constants import DEFAULT_WEIGHTS
-from lemon.guided.cut_terms import SHAPE_TERMS
 from lemon.guided.doubtful_seeds import doubted
 from lemon.guided.network import outputs
+from lemon.guided.shape_terms import SHAPE_TERMS
 from lemon.modes import warm_up
 
 STEPS = 4000

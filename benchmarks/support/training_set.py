@@ -15,7 +15,7 @@ from lemon.calibration.examples import ScoredCuts, ids_of, looks_at
 from lemon.calibration.training import Example
 from lemon.evaluation.cases import Case
 from lemon.guided.constants import FORMAT_1_WEIGHTS
-from lemon.guided.cut_terms import SHAPE_TERMS, shape_terms
+from lemon.guided.shape_terms import SHAPE_TERMS, shape_terms
 from lemon.paper.sweep import sweep
 from lemon.profile import Profile
 from lemon.request.limits import MAX_SIZE

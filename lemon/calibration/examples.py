@@ -11,7 +11,7 @@ from lemon.calibration.training import Example
 from lemon.guided.doubtful_seeds import LEAST_SEEDS
 from lemon.guided.wide_look import Choice, Cuts, WideLook, choose
 from lemon.modes.expansion import Expansion, SearchResult
-from lemon.modes.one_community import first_look, wide_look
+from lemon.modes.looks import first_look, wide_look
 from lemon.request import limits
 from lemon.request.options import Options
 from lemon.request.profile import Fitted

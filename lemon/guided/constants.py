@@ -10,11 +10,12 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from lemon.guided.add_and_drop import MEMBER_TERMS
+from lemon.guided.agreement_terms import CUT_TERMS
 from lemon.guided.boundary_terms import BOUNDARY_TERMS
-from lemon.guided.cut_terms import CUT_TERMS, SHAPE_TERMS
 from lemon.guided.doubtful_seeds import SEED_TERMS
 from lemon.guided.network import BIAS, OUTPUT
 from lemon.guided.reseeding import Tuning
+from lemon.guided.shape_terms import SHAPE_TERMS
 from lemon.guided.wide_look import CHOICE_TERMS
 from lemon.request.profile import Fitted
 

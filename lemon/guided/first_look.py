@@ -5,8 +5,8 @@ import numpy as np
 from graphstore.adapter import Floats
 from graphstore.compiled import kernel
 from lemon.guided.boundary import LOOK_AHEAD, candidate_sizes, prefix_bounds
-from lemon.guided.cut_terms import SHAPE_TERMS, shape_terms
 from lemon.guided.network import outputs
+from lemon.guided.shape_terms import SHAPE_TERMS, shape_terms
 from lemon.paper.sweep import sweep
 from lemon.request.settings import Settings
 from lemon.sampling.radix_sort import Indices

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from graphstore.adapter import Floats, Int64s
 from graphstore.compiled import kernel, same_types
 from lemon.guided.add_and_drop import MEMBER_TERMS, by_chance, member_terms
+from lemon.guided.agreement_terms import CUT_TERMS, agreement_in_pairs, agreement_terms
 from lemon.guided.boundary import MOST_CANDIDATES, candidate_sizes, counts_at, prefix_bounds, softmax, surest
-from lemon.guided.cut_terms import CUT_TERMS, agreement_in_pairs, agreement_terms, shape_terms
 from lemon.guided.doubtful_seeds import seed_terms
 from lemon.guided.network import outputs, sigmoid
 from lemon.guided.outsiders import trust
 from lemon.guided.ranking import guided_rank, places_in
 from lemon.guided.seed_walks import STEPS, Walks, overlaps, seed_walks
+from lemon.guided.shape_terms import shape_terms
 from lemon.paper.local_spectra import normalised_adjacency
 from lemon.paper.rounds import EXHAUSTED, NO_NEW_SEEDS, Outcome
 from lemon.paper.sweep import sweep

@@ -16,6 +16,7 @@ from lemon.errors import LimitExceeded
 from lemon.request.limits import MAX_ROW_ENTRIES
 from lemon.request.settings import Settings
 from lemon.sampling.sample import Sample
+from lemon.sampling.truncated_walk import Reach, Walked
 
 _UNIT = 1_000_000
 
@@ -87,9 +88,18 @@ class Cap:
             else min(entries + int(spare / (self.sampling.entry + then.entry)), MAX_ROW_ENTRIES)
         )
 
-    def most_vertices(self, then: Price) -> int:
-        """The most that a sample may have, to leave half of what is left for their rows."""
-        return int(self.left / 2 / (self.sampling.vertex + then.vertex))
+    def within_means(self, reach: Reach, seeds: Vertices, graph_size: int, then: Price) -> Reach:
+        """Carriers may take up half of what is left. The other half is for the rows."""
+        most = min(reach.most, int(self.left / 2 / (self.sampling.vertex + then.vertex)))
+        size = min(max(reach.size, most), graph_size)
+        return reach._replace(most=most, most_entries=self.most_entries(seeds, size, then))
+
+    def pay_for_sample(self, sample: Sample, walked: Walked, allowed: Reach, wanted: Reach) -> None:
+        count = len(sample.vertices)
+        self.left -= self.sampling.of(count, walked.entries)
+        self.is_reached |= walked.is_curbed and allowed.most_entries < MAX_ROW_ENTRIES
+        if max(allowed.most, wanted.size) <= count < wanted.most:
+            self.is_reached |= int(sample.counted.sum()) < wanted.counted
 
     def with_fewer_rounds(self, sample: Sample, settings: Settings) -> Settings:
         """As many as are left to be had, and at least one."""

@@ -25,10 +25,10 @@ from lemon.request import limits
 from lemon.request.profile import Fitted
 from lemon.request.query import NO_VERTICES, Query
 from lemon.request.settings import Settings
-from lemon.sampling.lens import Lens
+from lemon.sampling.lens import MOST_VERTICES, Lens
 from lemon.sampling.radix_sort import Indices, descending
 from lemon.sampling.sample import Sample, draw, in_graph
-from lemon.sampling.truncated_walk import Reach
+from lemon.sampling.truncated_walk import ENDS_AT_HUB, PASSES_HUBS, READS_HUBS, Reach
 
 _GROWTH = 3
 _PRESSING = 0.4  # an answer that fills more than this share of the sample may have been cut short by it
@@ -90,7 +90,6 @@ class Expansion:
         self.sampling_seconds = 0.0
         self.has_glanced = False  # the last sample stopped early
         self.is_counted = _counter(graph, query.seeds, only) if only and settings.has_lens else None
-        self._has_lens = settings.has_lens
         self._lens = None
         if settings.has_lens:
             self._lens = Lens(settings.weight_power, True, self.constants.carrier_power, self.is_counted)
@@ -98,7 +97,11 @@ class Expansion:
             self._lens = Lens(settings.weight_power)
 
     def drop_lens(self) -> None:
-        self._lens, self._has_lens, self.is_counted = None, False, None
+        """After a walk that was `TooWide`, which is paid for like a sample."""
+        self._lens = self.is_counted = None
+        self.budget -= _SAMPLING_WORK * MOST_VERTICES
+        if self.cap:
+            self.cap.left -= self.cap.sampling.of(0, MOST_VERTICES)
 
     @property
     def is_cut_short(self) -> bool:
@@ -124,25 +127,17 @@ class Expansion:
         started, lens, barred = perf_counter(), self._lens, self.query.excluded
         if len(set_aside := self.query.set_aside):
             barred = np.concatenate((barred, set_aside))
+        hub_rule = PASSES_HUBS if lens and lens.is_robust else READS_HUBS
         if after and not after.has_lens:
             lens = None
-        # Without weights or carriers, the lens changes nothing but a hub's edges.
-        is_for_hubs = bool(lens and not (after or self.graph.totals.weighted or self.is_counted))
-        most = wanted = reach.most if self.is_counted else 0
-        most_entries = reach.most_entries
-        if self.cap:
-            most = min(most, self.cap.most_vertices(then))
-            size = min(max(reach.size, most), self.graph.totals.vertices)
-            most_entries = self.cap.most_entries(seeds, size, then)
-        reach = Reach._make((*reach[:3], most_entries, *reach[4:6], most, self._has_lens, is_for_hubs))
-        sample, walked = draw(self.graph, seeds, barred, reach, lens)
+        elif lens and not (after or self.graph.totals.weighted or self.is_counted):
+            hub_rule = ENDS_AT_HUB  # the lens would change nothing but a hub's edges
+        allowed = self.cap.within_means(reach, seeds, self.graph.totals.vertices, then) if self.cap else reach
+        sample, walked = draw(self.graph, seeds, barred, allowed, lens, hub_rule)
         self.has_glanced = walked.is_glance
         self.budget -= _SAMPLING_WORK * walked.entries
         if self.cap:
-            self.cap.left -= self.cap.sampling.of(len(sample.vertices), walked.entries)
-            self.cap.is_reached |= walked.is_curbed and most_entries < limits.MAX_ROW_ENTRIES
-            if max(most, reach.size) <= len(sample.vertices) < wanted:
-                self.cap.is_reached |= int(sample.counted.sum()) < reach.counted
+            self.cap.pay_for_sample(sample, walked, allowed, reach)
         self.sampling_seconds += perf_counter() - started
         return sample
 
@@ -175,7 +170,7 @@ class Expansion:
         """A larger sample that starts with this one's vertices, or None if that is past a limit."""
         if not self.affords(seeds, size, then) or self.is_cut_short:
             return None
-        most = max(_with_carriers(size), len(sample.vertices))
+        most = max(_with_carriers(size), len(sample.vertices)) if self.is_counted else 0
         larger = self.draw(seeds, Reach(size, settings.min_size, counted=size, most=most), then, sample)
         return None if self.is_cut_short else larger
 

@@ -71,8 +71,7 @@ class Only:
 
     def returned(self, sample: Sample) -> Flags:
         """For each vertex of a sample that starts with the query's seeds."""
-        labels = self._expansion.graph.cache.labels(sample.vertices.tolist())
-        flags = np.array([str(label).startswith(self._prefixes) for label in labels])
+        flags = self._expansion.graph.have_prefix(sample.vertices, self._prefixes)
         flags[: len(self._expansion.query.seeds)] = True
         return flags
 

@@ -18,7 +18,7 @@ from lemon.sampling.radix_sort import descending
 _CEILING = 4.0  # no edge weighs more than this many times the heaviest edge of the sample's median vertex
 _UNKNOWN = -1.0  # a strength
 _FIRST_ROOM = 4096
-_MOST_VERTICES = 500_000  # in a view, which has to fit in a worker's memory beside the cache
+MOST_VERTICES = 500_000  # in a view, which has to fit in a worker's memory beside the cache
 
 
 class TooWide(LimitExceeded):
@@ -66,11 +66,11 @@ class View:
     def fetch(self, wanted: Int32s) -> None:
         source, absent = self._cache.lend(), np.empty(len(wanted), np.int32)
         entries, missing = _absent_rows(source.slots, self._origins, wanted, absent)
-        if entries > _MOST_VERTICES and len(wanted) > 1:
+        if entries > MOST_VERTICES and len(wanted) > 1:
             self.fetch(wanted[: len(wanted) // 2])
             return self.fetch(wanted[len(wanted) // 2 :])
-        if max(entries, self._slot_count) > _MOST_VERTICES:
-            raise TooWide(f"the seeds' surroundings have more than {_MOST_VERTICES} vertices")
+        if max(entries, self._slot_count) > MOST_VERTICES:
+            raise TooWide(f"the seeds' surroundings have more than {MOST_VERTICES} vertices")
         if missing:
             source = self._cache.fetch(absent[:missing])
         self._reserve(entries, entries)

@@ -11,7 +11,15 @@ from graphstore.graph import Graph
 from lemon.request.limits import MAX_SAMPLE_SIZE
 from lemon.sampling.lens import Lens, View
 from lemon.sampling.radix_sort import Indices
-from lemon.sampling.truncated_walk import EXCLUDED, Reach, Walked, truncated_walk
+from lemon.sampling.truncated_walk import (
+    ENDS_AT_HUB,
+    EXCLUDED,
+    PASSES_HUBS,
+    READS_HUBS,
+    Reach,
+    Walked,
+    truncated_walk,
+)
 
 _ALL_COUNTED = np.ones(MAX_SAMPLE_SIZE, np.bool_)
 
@@ -39,26 +47,31 @@ class Sample(NamedTuple):
 
 
 def draw(
-    graph: Graph, seeds: Vertices, excluded: Vertices, reach: Reach, lens: Lens | None = None
+    graph: Graph,
+    seeds: Vertices,
+    excluded: Vertices,
+    reach: Reach,
+    lens: Lens | None = None,
+    hub_rule: int = READS_HUBS,
 ) -> tuple[Sample, Walked]:
     """The sample around the seeds, and the walk that picked it. Blocks while rows are fetched.
 
-    A walk that `ends_at_hub` starts again through the lens if it meets one, and otherwise does without it.
+    With `ENDS_AT_HUB`, the walk does without the lens unless it meets a hub.
     """
     cache, totals = graph.cache, graph.totals
     unit, total_volume = totals.volume / max(2 * totals.edges, 1) or 1.0, 2.0 * totals.edges
     cache.prepare(needs_hub_strengths=totals.weighted and not (lens and lens.is_robust))
     for takes_any_room in (False, True):
-        view = View(cache, lens, unit) if lens and not reach.ends_at_hub else None
+        view = View(cache, lens, unit) if lens and hub_rule != ENDS_AT_HUB else None
         if view and reach.total_volume:
             reach = reach._replace(total_volume=total_volume)
-        if walked := truncated_walk(view or cache, seeds, excluded, reach, takes_any_room):
+        if walked := truncated_walk(view or cache, seeds, excluded, reach, hub_rule, takes_any_room):
             break
         cache.clear()
     assert walked is not None
-    if reach.ends_at_hub and walked.has_met_hub:
+    if hub_rule == ENDS_AT_HUB and walked.has_met_hub:
         cache.take_back()
-        return draw(graph, seeds, excluded, reach._replace(ends_at_hub=False), lens)
+        return draw(graph, seeds, excluded, reach, lens, PASSES_HUBS)
     if view:
         unit = view.close(walked.members)
     else:

@@ -30,6 +30,8 @@ _PLAIN, _MARGIN, _MOST_AT_A_GLANCE = 0.3, 56, 200
 _HUB_SHARE = 4
 GREAT_DEGREE = 5000
 _ANY = 2**31
+# What a walk does about hubs. It ends at one in order to start again through a lens.
+READS_HUBS, PASSES_HUBS, ENDS_AT_HUB = range(3)
 
 # The places in the walk's state, and what it returns when it does not ask for rows.
 _MET, _ADMITTED, _COUNTED, _NEWEST, _WAITING, _STEP, _ENTRIES, _ASKED = range(8)
@@ -49,8 +51,6 @@ class Reach(NamedTuple):
     # Among carriers, the walk goes on past `size` until it has so many others, or `most` in all.
     counted: int = 0
     most: int = 0
-    passes_hubs: bool = False
-    ends_at_hub: bool = False  # so that it can start again through a lens
 
 
 class Walked(NamedTuple):
@@ -66,7 +66,12 @@ class Walked(NamedTuple):
 
 
 def truncated_walk(
-    cache: NeighbourhoodCache | View, seeds: Vertices, excluded: Vertices, reach: Reach, takes_any_room: bool
+    cache: NeighbourhoodCache | View,
+    seeds: Vertices,
+    excluded: Vertices,
+    reach: Reach,
+    hub_rule: int,
+    takes_any_room: bool,
 ) -> Walked | None:
     """None if the cache lacks room, and must then be emptied. Otherwise the caller takes its arrays back."""
     size = max(reach.size, len(seeds))
@@ -74,7 +79,18 @@ def truncated_walk(
     met, mass, waiting = np.empty(room, np.int32), np.empty(room), np.empty(room, np.uint32)
     admitted, slots, state = np.empty(most, np.uint32), np.empty(most, np.int32), np.zeros(12, np.int64)
     barred = cache.slots_of(excluded)
-    request = cache.slots_of(seeds), barred, size, *reach[1:6], *reach[7:]
+    _, needed, volume, most_entries, growth, wanted_counted, _ = reach
+    request = (
+        cache.slots_of(seeds),
+        barred,
+        size,
+        needed,
+        volume,
+        most_entries,
+        growth,
+        wanted_counted,
+        hub_rule,
+    )
     while True:
         counted = cache.counted if isinstance(cache, View) else _ALL_COUNTED
         wanted = _resume(*cache.lend() + request, counted, state, met, mass, waiting, admitted, slots)
@@ -105,8 +121,7 @@ def _resume(
     most_entries: int,
     least_growth: int,
     enough_counted: int,
-    passes_hubs: bool,
-    ends_at_hub: bool,
+    hub_rule: int,
     counted: Flags,
     state: Int64s,
     met: Int32s,
@@ -158,11 +173,11 @@ def _resume(
         state[_IS_COMPONENT] = state[_WAITING] == 0
         places = admitted[: min(count + max(count, least_growth), enough)]
         usual, if_needed = max(HUB_DEGREE, _HUB_SHARE * count), _ANY if state[_COUNTED] < needed else 0
-        for longest in (usual if passes_hubs else _ANY, GREAT_DEGREE, if_needed):
+        for longest in (_ANY if hub_rule == READS_HUBS else usual, GREAT_DEGREE, if_needed):
             if state[_ADMITTED] == count:
                 limits = size, enough_counted, most_entries, longest
                 _admit(slots, counted, met, mass, waiting[: state[_WAITING]], places, limits, state)
-        if ends_at_hub and state[_HAS_MET_HUB]:
+        if hub_rule == ENDS_AT_HUB and state[_HAS_MET_HUB]:
             break
     for slot in met[: state[_MET]]:
         marks[slot] = ABSENT

@@ -11,9 +11,9 @@ import pytest
 import graphstore
 from lemon.calibration.examples import looks_at
 from lemon.guided.add_and_drop import MEMBER_TERMS, by_chance
+from lemon.guided.agreement_terms import CUT_TERMS
 from lemon.guided.boundary import candidate_sizes
 from lemon.guided.constants import DEFAULT_WEIGHTS, ROWS, constants_of
-from lemon.guided.cut_terms import CUT_TERMS
 from lemon.guided.doubtful_seeds import SEED_TERMS
 from lemon.guided.network import outputs
 from lemon.guided.seed_walks import seed_walks

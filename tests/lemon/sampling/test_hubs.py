@@ -91,7 +91,7 @@ def test_a_hub_is_read_if_there_is_no_other_way_to_the_least_size(monkeypatch):
 
 @pytest.mark.parametrize("seeds", [["hub0"], ["hub0", "hub1"]])
 def test_a_walk_that_is_too_wide_for_the_lens_does_without_it(network, seeds, monkeypatch):
-    monkeypatch.setattr(lens, "_MOST_VERTICES", 3000)
+    monkeypatch.setattr(lens, "MOST_VERTICES", 3000)
     graph = graphstore.wrap(network)
     members = lemon.expand(graph, seeds, only=["1"], size=20).members
     assert len(members) == 20 and all(member.startswith(("1", "hub")) for member in members)
