@@ -3,9 +3,6 @@
 `python -m tests.support.kafka [PORT]` runs one until it is interrupted.
 """
 
-import fcntl
-import hashlib
-import os
 import secrets
 import shutil
 import signal
@@ -15,11 +12,14 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from tests.support.maven import HOW_TO_GET, jars, run_tool
 from tests.support.tools import require_tool
 from tests.support.waiting import free_port, wait_until
 
-POM = Path(__file__).with_name("kafka-pom.xml")
-HOW_TO_GET = "the broker needs Java 17 and Maven (apt-get install default-jdk-headless maven)"
+VERSION = "4.4.0"
+LOGGER = {"org.slf4j:slf4j-simple:1.7.36": ()}
+# kafka-tools is for kafka-acls.sh, which needs nothing that the broker does not.
+_JARS = {f"org.apache.kafka:kafka_2.13:{VERSION}": (), f"org.apache.kafka:kafka-tools:{VERSION}": ("*:*",)}
 PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
 # Java's optimising compiler would take half a core from the workers for minutes before it paid off.
 JAVA_OPTIONS = ("-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
@@ -42,7 +42,12 @@ class Broker:
         self.log_file = self.folder / "broker.log"
         self._ports = {name: free_port() for name in (*PROTOCOLS, "CONTROLLER")}
         self._ports["PLAINTEXT"] = port or self._ports["PLAINTEXT"]
-        self.java = [require_tool("java", HOW_TO_GET), *JAVA_OPTIONS, "-cp", f"{_jars()}/*"]
+        self.java = [
+            require_tool("java", HOW_TO_GET),
+            *JAVA_OPTIONS,
+            "-cp",
+            f"{jars('kafka', _JARS | LOGGER)}/*",
+        ]
         self._properties = self.folder / "server.properties"
         self._process = None
         self._format()
@@ -162,29 +167,6 @@ def make_certificate(keystore, pem_file, password):
     subject = ["-dname", "CN=localhost", "-ext", "SAN=ip:127.0.0.1,dns:localhost"]
     run_tool(*keytool, "-genkeypair", "-alias", "broker", "-keyalg", "EC", *subject)
     run_tool(*keytool, "-exportcert", "-alias", "broker", "-rfc", "-file", pem_file)
-
-
-def _jars():
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "lemon-worker")
-    jars = cache / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
-    cache.mkdir(parents=True, exist_ok=True)
-    with (cache / "kafka.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not jars.exists():
-            maven = require_tool("mvn", HOW_TO_GET)
-            with tempfile.TemporaryDirectory(dir=cache) as draft:
-                pom = shutil.copy(POM, draft)
-                run_tool(
-                    maven, "-q", "-B", "-f", pom, "dependency:copy-dependencies", "-DoutputDirectory=jars"
-                )
-                Path(draft, "jars").rename(jars)
-    return jars
-
-
-def run_tool(*command):
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"{command[0]} failed:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
 
 
 def main(port="9092"):

@@ -15,7 +15,7 @@ from tests.support.data import ROOT
 from tests.support.waiting import wait_until
 
 COMMAND = (sys.executable, "-m", "worker")
-_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def environment(more=None):
@@ -76,7 +76,7 @@ class Worker:
     def get(self, path):
         """The status and the body."""
         try:
-            with _DIRECT.open(f"http://127.0.0.1:{self.port}{path}", timeout=30) as response:
+            with DIRECT.open(f"http://127.0.0.1:{self.port}{path}", timeout=30) as response:
                 return response.status, response.read().decode()
         except urllib.error.HTTPError as error:
             return error.code, error.read().decode()

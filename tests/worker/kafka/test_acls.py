@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 from tests.support.data import ROOT
-from tests.support.kafka import run_tool
+from tests.support.maven import run_tool
 from tests.support.secured import User, rights_of
 from tests.support.stream import Stream, novel_request
 from tests.support.waiting import wait_until
