@@ -19,7 +19,7 @@ lint: .venv/.has-lint .venv/.has-test  ## ruff, mypy and the direction of import
 	$(BIN)/lint-imports --no-cache
 
 bench: .venv/.has-bench .venv/.has-test  ## Speed and memory beside peers; about 45 minutes and 14 GB of disk
-	for name in speed release kafka live overload cost hubs startup load formats scale postgres; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in speed release kafka live events overload cost hubs startup load formats scale postgres; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 kafka: .venv/.has-test  ## The tests' Apache Kafka on 127.0.0.1:9092, until Ctrl-C; needs Java 17 and Maven
 	$(BIN)/python -m tests.support.kafka

@@ -25,6 +25,7 @@ from tests.support.rig import Rig
 from tests.support.waiting import wait_until
 from worker import Client
 from worker.messages import event
+from worker.messages.rows import DELETED
 
 Message = tuple[bytes, bytes]
 
@@ -43,7 +44,7 @@ def main(row: str, weighted: bool, events: int, rate: int, rounds: int) -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         store = _with_weights(store, folder / "weighted.db") if weighted else store
-        maker = _Events(stack.enter_context(graphstore.open(store)), seeds)
+        maker = Events(stack.enter_context(graphstore.open(store)), seeds)
         broker = stack.enter_context(Broker(folder))
         still, live = (stack.enter_context(Rig(broker, store)).create(partitions=1) for _ in range(2))
         live.create(topic := f"{live.group}.edges", partitions=1)
@@ -69,7 +70,7 @@ def main(row: str, weighted: bool, events: int, rate: int, rounds: int) -> None:
         )
 
 
-class _Events:
+class Events:
     def __init__(self, graph: graphstore.Graph, seeds: list[tuple[str, ...]]) -> None:
         self.seeds = seeds
         self._adapter, self._rng, self._numbers = graph.adapter, random.Random(1), itertools.count()
@@ -83,7 +84,7 @@ class _Events:
         """A third bring a new vertex, a tenth delete an edge, and the rest join two vertices at random."""
         (one, other), kind = self._rng.sample(self._labels, 2), self._rng.random()
         if kind < 0.1:
-            return event.encode(*self._edge_of(one), event.DELETED)
+            return event.encode(*self._edge_of(one), DELETED)
         return self._of(one, f"acct:{next(self._numbers):09}" if kind > 2 / 3 else other)
 
     def _of(self, source: str, target: str) -> Message:
@@ -110,18 +111,18 @@ def _with_weights(store: Path, path: Path) -> Path:
     return path
 
 
-def _cpu_seconds(rig: Rig) -> float:
+def cpu_seconds(rig: Rig) -> float:
     """Of all the worker's threads."""
     threads = Path(f"/proc/{rig.workers[0].process.pid}/task").glob("*/schedstat")
     return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
 
 
-def _request_costs(still: Rig, live: Rig, topic: str, maker: _Events, rate: int | None) -> list[float]:
+def _request_costs(still: Rig, live: Rig, topic: str, maker: Events, rate: int | None) -> list[float]:
     """Both workers get the same requests at the same time, on one core, so the machine's noise is shared."""
     requests = [json.dumps({"seeds": each}).encode() for each in maker.seeds * (3 if rate else 8)]
     changes = [maker.anywhere() if number % 2 else maker.near_a_seed() for number in range(len(requests))]
     goals = [rig.size(rig.output) + len(requests) for rig in (still, live)]
-    before, started = [_cpu_seconds(rig) for rig in (still, live)], time.perf_counter()
+    before, started = [cpu_seconds(rig) for rig in (still, live)], time.perf_counter()
     for number, (request, (key, value)) in enumerate(zip(requests, changes, strict=True)):
         time.sleep(max(started + number / rate - time.perf_counter(), 0) if rate else 0)
         live.producer.produce(topic, value, key)
@@ -131,7 +132,7 @@ def _request_costs(still: Rig, live: Rig, topic: str, maker: _Events, rate: int 
     spent = []
     for rig, goal, cpu in zip((still, live), goals, before, strict=True):
         wait_until(lambda rig=rig, goal=goal: rig.size(rig.output) >= goal, "the results", 600, every=0.2)
-        spent.append(_cpu_seconds(rig) - cpu)
+        spent.append(cpu_seconds(rig) - cpu)
     return spent
 
 
@@ -150,12 +151,12 @@ def _delays(live: Rig, topic: str, seeds: list[tuple[str, ...]]) -> Iterator[flo
             yield 1000 * (time.perf_counter() - started)
 
 
-def _backlog(live: Rig, topic: str, maker: _Events, count: int) -> tuple[float, float, float]:
+def _backlog(live: Rig, topic: str, maker: Events, count: int) -> tuple[float, float, float]:
     """Events a CPU second, and the bytes by which the process and the overlay grew."""
     (worker,) = live.workers
     names = ("lemon_edge_events_total", "process_resident_memory_bytes", "lemon_overlay_bytes")
     changes = [maker.anywhere() for _ in range(count)]
-    before, cpu = [worker.metric(name) for name in names], _cpu_seconds(live)
+    before, cpu = [worker.metric(name) for name in names], cpu_seconds(live)
     worker.process.send_signal(signal.SIGSTOP)
     for number, (key, value) in enumerate(changes):
         live.producer.produce(topic, value, key)
@@ -164,7 +165,7 @@ def _backlog(live: Rig, topic: str, maker: _Events, count: int) -> tuple[float, 
     live.producer.flush()
     worker.process.send_signal(signal.SIGCONT)
     wait_until(lambda: worker.metric(names[0]) >= before[0] + count, "the events", 600, every=0.5)
-    spent = _cpu_seconds(live) - cpu
+    spent = cpu_seconds(live) - cpu
     return count / spent, worker.metric(names[1]) - before[1], worker.metric(names[2]) - before[2]
 
 

@@ -64,8 +64,7 @@ def main(commit: str, row: str) -> None:
     os.sync()  # only clean pages can be dropped
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        check_out(commit, folder)
         trees = []
         for number, tree in enumerate((folder, ROOT)):
             variables = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(folder / f"kernels-{number}")}
@@ -91,6 +90,11 @@ def main(commit: str, row: str) -> None:
             (f"a request with the store {name}, ms", old, new, median(b[at] / a[at] for a, b in times))
         )
     print_table(f"Beside {commit}, on {row}", ["what", commit, "now", "ratio"], rows)
+
+
+def check_out(commit: str, folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
 
 
 def _ask(tree: subprocess.Popen, cases: list[tuple[str, ...]]) -> list[float]:

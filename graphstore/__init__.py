@@ -8,7 +8,8 @@ from graphstore.errors import GraphError, InputError, StoreError
 if TYPE_CHECKING:
     from graphstore.adapter import Adapter, Neighbourhoods, Totals
     from graphstore.api import open, wrap
-    from graphstore.builder.loading import LoadReport, load
+    from graphstore.builder.gathering import LoadReport
+    from graphstore.builder.loading import load
     from graphstore.graph import Graph
 else:
     __getattr__ = lazy.attributes(
@@ -18,7 +19,7 @@ else:
             "Neighbourhoods": "adapter",
             "Totals": "adapter",
             "Graph": "graph",
-            "LoadReport": "builder.loading",
+            "LoadReport": "builder.gathering",
             "load": "builder.loading",
             "open": "api",
             "wrap": "api",

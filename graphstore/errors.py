@@ -13,6 +13,10 @@ class StoreUnavailable(StoreError):
     """A store's server is away, or cannot answer just now. The same call may work later."""
 
 
+class TookTooLong(StoreUnavailable):
+    """A read passed the server's limit on time, or ours. A smaller one may work."""
+
+
 class InputError(GraphError, ValueError):
     """A file or an object cannot be taken for a graph as it stands."""
 

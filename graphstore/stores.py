@@ -11,6 +11,7 @@ from graphstore.adapter import Adapter, Totals
 from graphstore.adapters.sqlite import layout
 from graphstore.adapters.sqlite.store import SqliteStore
 from graphstore.errors import StoreError
+from graphstore.mapping import Mapping
 from graphstore.packing import Batch
 from graphstore.position import Position
 from graphstore.urls import is_database_url
@@ -25,6 +26,7 @@ class Snapshot(Adapter, Protocol):
 
     format_version: int
     position: Position | None
+    mapping: Mapping | None
 
     def size_bytes(self) -> int: ...
 
@@ -50,6 +52,7 @@ class Store(Protocol):
         position: Position | None = None,
         weighted: bool = False,
         replaces: Stamp | None = None,
+        mapping: Mapping | None = None,
     ) -> tuple[Totals, str]:
         """Replace the graph, all at once or not at all, as `sqlite.writer.write_store` describes."""
 

@@ -79,7 +79,9 @@ def test_every_public_name_and_every_term_is_documented():
 
 
 def test_every_command_line_in_the_manual_has_only_known_flags():
-    lines = re.findall(r"^(?:\$ )?lemon-worker (.*)", "\n".join(PAGES.values()), re.MULTILINE)
+    lines = re.findall(
+        r"^(?:\$ )?lemon-worker (.*)", "\n".join(PAGES.values()).replace("\\\n", ""), re.MULTILINE
+    )
     assert len(lines) > 10
     for name, *words in (shlex.split(line, comments=True) for line in lines):
         COMMANDS[name].make_parser(click.Context(COMMANDS[name])).parse_args(words)

@@ -7,9 +7,11 @@ from time import perf_counter
 from msgspec import UNSET, Struct
 
 from graphstore import StoreError
+from graphstore.adapter import locate_all
+from graphstore.errors import TookTooLong
 from graphstore.graph import Graph
 from graphstore.position import Position
-from lemon import Community, InvalidRequest, Profile, RequestError, modes
+from lemon import Community, InvalidRequest, LimitExceeded, Profile, RequestError, modes
 from lemon.request.options import Options
 from worker.errors import Outage, ServiceError
 from worker.messages.envelopes import PLAIN, Decoding
@@ -18,6 +20,8 @@ from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Su
 from worker.method_version import method_version
 
 STAGES = ("decode", *modes.STAGES, "encode")
+
+_TRIES = 3
 
 log = logging.getLogger(__name__)
 
@@ -53,14 +57,17 @@ class Handler:
     ) -> None:
         self.graph = graph
         self.position: Position | None = None
-        self.method_version = method_version(
-            options, profile, max_cost, decoding.ignores_unknown_fields, bool(decoding.avro)
-        )
         self._options = options
         self._profile = profile
         self._max_cost = max_cost
         self.decoding = decoding
         self._last_good: bytes | None = None
+        self.follow_rows(None)
+
+    def follow_rows(self, rules: object) -> None:
+        """On a live graph, the way that rows become edges is part of the method."""
+        reading = self.decoding.ignores_unknown_fields, bool(self.decoding.avro), rules
+        self.method_version = method_version(self._options, self._profile, self._max_cost, *reading)
 
     def answer(self, data: bytes, default_id: str | int, key: bytes | None = None) -> Answer:
         """The result, `ok` or `error`. A request without an id takes the key, or else `default_id`.
@@ -71,7 +78,7 @@ class Handler:
         started = perf_counter()
         echo = Echo(default_id)
         try:
-            answer = self._solve(self.graph, data, key, echo)
+            answer = self._solve_in_time(self.graph, data, key, echo)
         except RequestError as error:
             return self.refuse(echo, Problem(error.code, str(error)), started)
         except (StoreError, Outage, NotYet):
@@ -111,15 +118,25 @@ class Handler:
         for data in filter(None, (encode({"seeds": first_vertex}), self._last_good)):
             try:
                 with suppress(RequestError, Outage):  # a refusal is the code working
-                    self._solve(graph, data, None, Echo("self-check"), is_check=True)
+                    self._solve_in_time(graph, data, None, Echo("self-check"), is_check=True)
             except StoreError:
                 raise
             except Exception as error:
                 raise ServiceError(f"the self-check on a known-good request failed: {error!r}") from error
 
-    def _solve(
+    def _solve_in_time(
         self, graph: Graph, data: bytes, key: bytes | None, echo: Echo, is_check: bool = False
     ) -> Answer:
+        """A timeout is the request's fault if it keeps coming, while the store answers small questions."""
+        for _ in range(_TRIES):
+            try:
+                return self._solve(graph, data, key, echo, is_check)
+            except TookTooLong as error:
+                log.warning("a request timed out: %s", error, extra={"request_id": echo.id})
+                locate_all(graph.adapter, [""])
+        raise LimitExceeded(f"the store timed out on this request {_TRIES} times, though it answers others")
+
+    def _solve(self, graph: Graph, data: bytes, key: bytes | None, echo: Echo, is_check: bool) -> Answer:
         started = perf_counter()
         request = decode(data, key, echo, self.decoding)
         if request.after and not is_check:

@@ -4,6 +4,7 @@ import functools
 import io
 import json
 import logging
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 from urllib.parse import unquote, urlsplit
@@ -13,6 +14,7 @@ import msgspec
 from lemon.errors import InvalidRequest, shown
 from lemon.printable import printable
 from worker.errors import Outage, SettingError
+from worker.messages.envelopes import NotSetUp, SchemaId, is_surely_json
 from worker.messages.formats import Writer, avro_schema, typed
 from worker.messages.limits import MAX_NESTING
 from worker.messages.result import Result, encode
@@ -20,9 +22,17 @@ from worker.messages.result import Result, encode
 Answer = TypeVar("Answer")
 
 _TIMEOUT_SECONDS = 5
+_MOST_SCHEMAS = 256
 _MOST_TYPES = 10_000  # in a schema, with each use of a named type written out
 _TROUBLES = {401: "refuses our login", 403: "refuses our login", 409: "refuses the results' schema"}
 _NOT_FOUND = (40401, 40402, 40403)  # a subject, a version, a schema; any other 404 is of a wrong URL
+_MAY_BE_OF_ONE_SCHEMA = (400, 401, 403, 422, 500)
+
+
+class _Refusal(Outage):
+    """The registry's answer had this HTTP status, which is 0 if there was none."""
+
+    status = 0
 
 
 class Registry:
@@ -47,11 +57,28 @@ class Registry:
             raise SettingError(f"the schema registry's client cannot be set up: {error}") from None
         for name in ("httpx", "httpx2"):  # they log each call
             logging.getLogger(name).setLevel(logging.WARNING)
-        self._schema = functools.lru_cache(maxsize=256)(self._fetch)
+        self._schema = functools.lru_cache(maxsize=_MOST_SCHEMAS)(self._fetch)
+        self._last_found: SchemaId | None = None
+        self._taken_for_json: deque[SchemaId] = deque(maxlen=_MOST_SCHEMAS)
 
-    def read(self, schema_id: int, datum: bytes) -> bytes:
-        """The datum as JSON. Raises `InvalidRequest`, or `Outage` if the registry gives no answer."""
-        schema, stream = self._schema(schema_id), io.BytesIO(datum)
+    def read(self, schema_id: SchemaId, datum: bytes) -> bytes:
+        """The datum as JSON. Raises `InvalidRequest`, or `Outage` if the registry gives no answer.
+
+        What is surely JSON is read as that if its schema cannot be had, or does not fit it.
+        """
+        if schema_id in self._taken_for_json and is_surely_json(datum):
+            return datum
+        try:
+            schema = self._schema(schema_id)
+            return datum if schema is None else self._as_json(schema_id, schema, datum)
+        except (InvalidRequest, Outage):
+            if not is_surely_json(datum):
+                raise
+        self._taken_for_json.append(schema_id)
+        return datum
+
+    def _as_json(self, schema_id: SchemaId, schema: Any, datum: bytes) -> bytes:
+        stream = io.BytesIO(datum)
         try:
             value = encode(self._avro.schemaless_reader(stream, schema))
         except Exception as error:  # fastavro raises whatever it runs into
@@ -73,16 +100,19 @@ class Registry:
 
         return _AvroWriter(register)
 
-    def _fetch(self, schema_id: int) -> Any:
-        found = self._ask(self._client.get_schema, schema_id) if 0 < schema_id < 2**31 else None
+    def _fetch(self, schema_id: SchemaId) -> Any:
+        """The Avro schema, or None for a JSON Schema."""
+        found, texts = self._look_up_or_blame(schema_id)
         if found is None:
-            raise InvalidRequest(f"the schema registry has no schema {schema_id}")
+            raise NotSetUp(f"the schema registry has no schema {schema_id}, or none that our login may read")
+        self._last_found = schema_id
+        if found.schema_type == "JSON":
+            return None
         if found.schema_type not in (None, "AVRO"):
             raise InvalidRequest(
                 f"schema {schema_id} is of the type {shown(found.schema_type)}, and the message is not JSON"
             )
         named: dict[str, Any] = {}
-        texts = list(self._with_references(found, set()))
         try:
             *_, schema = [self._avro.parse_schema(json.loads(text), named) for text in texts]
             _takes_bytes(schema, named, 0, iter(range(_MOST_TYPES)))
@@ -91,6 +121,40 @@ class Registry:
                 f"schema {schema_id} cannot be used: {printable(str(error))[:200]}"
             ) from None
         return schema
+
+    def _look_up_or_blame(self, schema_id: SchemaId) -> tuple[Any, list[str]]:
+        """A refusal is the message's fault if it comes twice, and the registry works after each."""
+        for _ in range(2):
+            try:
+                return self._look_up(schema_id)
+            except _Refusal as refusal:
+                # A registry that knows nothing of GUIDs has no such route.
+                lacks_route = refusal.status == 404 and not isinstance(schema_id, int)
+                if not ((refusal.status in _MAY_BE_OF_ONE_SCHEMA or lacks_route) and self._works(refusal)):
+                    raise
+                status = refusal.status
+        raise NotSetUp(
+            f"the schema registry works, but answers {status} for schema {schema_id}: "
+            "there is no such schema, or our login may not read it"
+        )
+
+    def _look_up(self, schema_id: SchemaId) -> tuple[Any, list[str]]:
+        if not isinstance(schema_id, int):
+            found = self._ask(self._client.get_schema_by_guid, str(schema_id))
+        else:
+            found = self._ask(self._client.get_schema, schema_id) if 0 < schema_id < 2**31 else None
+        is_avro = found is not None and found.schema_type in (None, "AVRO")
+        return found, list(self._with_references(found, set())) if is_avro else []
+
+    def _works(self, despite: "_Refusal") -> bool:
+        """Whether it gives a schema that it gave before or, if there was none, takes our login."""
+        self._client.clear_caches()  # type: ignore[no-untyped-call]
+        try:
+            if self._last_found is None or self._look_up(self._last_found)[0] is None:
+                self._ask(self._client.get_subjects)
+        except _Refusal as refusal:
+            return refusal.status == 404 and despite.status in (401, 403)  # it does not list its subjects
+        return True
 
     def _with_references(self, schema: Any, seen: set[tuple[str, int]]) -> Iterator[str]:
         """The texts of a schema and of those that it refers to, each after all that it needs."""
@@ -108,9 +172,12 @@ class Registry:
         except Exception as error:  # of the network, or of an answer that is not a registry's
             if getattr(error, "error_code", None) in _NOT_FOUND:
                 return None
-            trouble = _TROUBLES.get(getattr(error, "http_status_code", 0), "does not answer")
+            status = getattr(error, "http_status_code", 0)
+            trouble = _TROUBLES.get(status, "does not answer")
             detail = printable(str(error))[:300] or type(error).__name__
-            raise Outage(f"the schema registry at {self._address} {trouble}: {detail}") from None
+            refusal = _Refusal(f"the schema registry at {self._address} {trouble}: {detail}")
+            refusal.status = status
+            raise refusal from None
 
 
 class _AvroWriter(Writer):

@@ -76,7 +76,7 @@ class LabelTable:
         tied[1:] = prefixes[1:] == prefixes[:-1]
         tied[:-1] |= tied[1:]
         del prefixes
-        if tied.mean() > 0.5:  # as with URLs: spare a copy of most of the text
+        if 2 * tied.sum() > len(tied):  # as with URLs: spare a copy of most of the text
             return labels, pc.sort_indices(labels).to_numpy().astype(np.int32)
         unsettled = order[tied]
         order[tied] = unsettled[pc.sort_indices(labels.take(unsettled)).to_numpy()]

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from graphstore import rows
-from graphstore.adapter import Floats, Int32s, Int64s, Neighbourhoods
+from graphstore.adapter import Flags, Floats, Int32s, Int64s, Neighbourhoods
 from graphstore.builder.spill import Spill
 
 RUN_ENTRIES = 2**22  # keys in memory at once; about 80 bytes each at the peak
@@ -30,14 +30,15 @@ class EdgeSorter:
         self._tails, self._heads = self._spill(np.int32), self._spill(np.int32)
         self._given_weights = self._spill(np.float64)
         self._neighbours, self._weights = self._spill(np.int32), self._spill(np.float64)
-        self._weighted = False
+        self.is_weighted = False
         self.loops = self.repeats = self.reversed = 0
 
-    def add(self, tails: Int32s, heads: Int32s, weights: Floats | None) -> None:
+    def add(self, tails: Int32s, heads: Int32s, weights: Floats | None, deleted: Flags | None = None) -> None:
+        assert deleted is None, "only an update has deletions, and it settles them first"
         proper = tails != heads
         self.loops += len(proper) - int(np.count_nonzero(proper))
         if weights is not None:
-            self._weighted = True
+            self.is_weighted = True
             self._weigh_the_rest_one()
             self._given_weights.append(weights[proper] + 0.0)  # -0.0 becomes 0.0
         self._tails.append(tails[proper])
@@ -45,19 +46,19 @@ class EdgeSorter:
 
     def renumber(self, numbers: Int32s) -> None:
         """Give each vertex a new number, which several may share."""
-        if self._weighted:
+        if self.is_weighted:
             self._weigh_the_rest_one()
         old = self._tails, self._heads, self._given_weights
         self._tails, self._heads, self._given_weights = map(self._spill, (np.int32, np.int32, np.float64))
         for start in range(0, len(old[0]), _BATCH_ENTRIES):
             tails, heads, weights = (spill.read(start, start + _BATCH_ENTRIES) for spill in old)
-            self.add(numbers[tails], numbers[heads], weights if self._weighted else None)
+            self.add(numbers[tails], numbers[heads], weights if self.is_weighted else None)
         for spill in old:
             spill.close()
 
     def sort(self, ids: Int32s, advance: Callable[[float], None]) -> None:
         """Renumber each vertex as `ids` says, and merge the edges into rows."""
-        if self._weighted:
+        if self.is_weighted:
             self._weigh_the_rest_one()
         bounds = self._ranges(ids)
         keys, weights = self._spill(np.int64), self._spill(np.float64)
@@ -70,7 +71,7 @@ class EdgeSorter:
         for spill in (self._tails, self._heads, self._given_weights):
             spill.close()
         self._degrees = np.zeros(len(ids), np.int32)
-        self._strengths = np.zeros(len(ids) * self._weighted)
+        self._strengths = np.zeros(len(ids) * self.is_weighted)
         for part, (first, last) in enumerate(itertools.pairwise(bounds.tolist()) if cuts else ()):
             spans = [(int(cut[part]), int(cut[part + 1])) for cut in cuts]
             found = [np.concatenate([spill.read(*span) for span in spans]) for spill in (keys, weights)]
@@ -92,7 +93,7 @@ class EdgeSorter:
             offsets = np.append(0, np.cumsum(self._degrees[first:last], dtype=np.int64))
             span = start, start + int(offsets[-1])
             neighbours, weights = self._neighbours.read(*span), self._weights.read(*span)
-            strengths = self._strengths[neighbours] if self._weighted else weights
+            strengths = self._strengths[neighbours] if self.is_weighted else weights
             yield Neighbourhoods(offsets, neighbours, self._degrees[neighbours], weights, strengths)
             start = span[1]
 
@@ -132,7 +133,7 @@ class EdgeSorter:
         offsets = np.searchsorted(edges, np.arange(first, last + 1) << 31)
         self._degrees[first:last] = np.diff(offsets)
         self._neighbours.append(edges & (2**31 - 1))
-        if self._weighted:
+        if self.is_weighted:
             # Repeats are added from the smallest up, so that the order of the file's rows cannot matter.
             repeated = np.flatnonzero(~(is_first & np.append(is_first[1:], True)))
             weights[repeated] = weights[repeated[np.lexsort((weights[repeated], keys[repeated]))]]

@@ -104,6 +104,7 @@ class Origin:
             labels = pa.concat_arrays(
                 [pa.array(store.labels(span), pa.large_string()) for span in spans or [range(0)]]
             )
+            self.ledger.of_stores += [store.mapping] if store.mapping else []
             weighted = store.totals.weighted and not self.settings.unweighted
             for span in spans:
                 ids = np.arange(span.start, span.stop, dtype=np.int32)

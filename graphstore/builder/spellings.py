@@ -10,8 +10,10 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from msgspec.structs import replace
 
 from graphstore.adapter import Int32s, Int64s
+from graphstore.mapping import EndColumn, TableMapping
 from graphstore.readers.advice import FLAGS, Advice
 from graphstore.readers.edges import End, Strings
 from graphstore.readers.reading import counted, excerpt
@@ -27,8 +29,12 @@ class Spellings:
         self._advice = advice
         self._seen: dict[End, np.ndarray] = {}
         self._in_mixed_columns = np.zeros(0, bool)
-        self._odd: list[tuple[Int64s, Strings]] = []  # for a column, some labels' numbers and plain forms
+        self._odd: list[
+            tuple[End, Int64s, Strings]
+        ] = []  # for a column, some labels' numbers and plain forms
         self._in_id_spaces: dict[str, np.ndarray] = {}
+        self._made_plain: set[End] = set()
+        self.keeps_id_spaces: bool | None = None  # if there are any
 
     def see(self, end: End, numbers: Int32s, count: int) -> None:
         seen = self._seen[end] = _with_room(self._seen.get(end), count)
@@ -41,7 +47,7 @@ class Spellings:
             elif (odd := _odd_ones(labels, seen, end.prefix)) is None:
                 self._in_mixed_columns = _either(self._in_mixed_columns, seen)
             elif len(odd[0]):
-                self._odd.append(odd)
+                self._odd.append((end, *odd))
         self._seen.clear()
 
     def respelled(self, labels: Strings, notes: list[str]) -> Strings | None:
@@ -54,28 +60,48 @@ class Spellings:
             places[numbers] = np.arange(offset, offset := offset + len(texts))
         return pa.concat_arrays([labels, *(texts.cast(labels.type) for _, texts in changes)]).take(places)
 
+    def as_respelled(self, table: TableMapping) -> TableMapping:
+        def of_end(end: EndColumn) -> EndColumn:
+            if End(end.place, end.prefix) in self._made_plain:
+                return replace(end, decimals="")
+            is_dropped = end.prefix in self._in_id_spaces and not self.keeps_id_spaces
+            return replace(end, prefix="") if is_dropped else end
+
+        return replace(table, ends=tuple(map(of_end, table.ends)))
+
     def _numbers_to_merge(self, labels: Strings, notes: list[str]) -> Iterator[tuple[Int64s, Strings]]:
-        mixed = _with_room(self._in_mixed_columns, len(labels) if self._odd else 0)
-        for numbers, plain in self._odd:
-            twins = np.flatnonzero(np.asarray(pc.is_in(labels, plain.cast(labels.type))))
-            if len(twins) and not mixed[numbers].any() and not mixed[twins].all():
+        for end, numbers, plain in self._odd:
+            if self._has_plain_twins(labels, end, numbers, plain):
                 example = f"{excerpt(labels[int(numbers[0])].as_py())} as {excerpt(plain[0].as_py())}"
                 count = counted(len(numbers), "number")
                 aside = self._advice.on_respelling
                 notes.append(f"respelled {count} to match another column, such as {example}{aside}")
+                self._made_plain.add(end)
                 yield numbers, plain
+
+    def _has_plain_twins(self, labels: Strings, end: End, numbers: Int64s, plain: Strings) -> bool:
+        mixed = _with_room(self._in_mixed_columns, len(labels))
+        twins = np.flatnonzero(np.asarray(pc.is_in(labels, plain.cast(labels.type))))
+        return len(twins) > 0 and not mixed[numbers].any() and not mixed[twins].all()
 
     def _needless_id_spaces(self, labels: Strings, notes: list[str]) -> list[tuple[Int64s, Strings]]:
         members = {prefix: np.flatnonzero(seen) for prefix, seen in self._in_id_spaces.items()}
+        if not members:
+            return []
         bare = [
             (numbers, pc.utf8_slice_codeunits(labels.take(numbers), len(prefix)))
             for prefix, numbers in members.items()
         ]
-        if len(bare) > 1 and len(pc.unique(ids := pa.concat_arrays([texts for _, texts in bare]))) < len(ids):
-            spaces = ", ".join(map(excerpt, list(members)[:10]))
-            notes.append(f"the id spaces have ids in common, so each label starts with its space: {spaces}")
-            return []
-        return bare
+        self.keeps_id_spaces = self._needs_id_spaces(list(members), [texts for _, texts in bare], notes)
+        return [] if self.keeps_id_spaces else bare
+
+    def _needs_id_spaces(self, prefixes: list[str], bare: list[Strings], notes: list[str]) -> bool:
+        ids = pa.concat_arrays(bare)
+        if len(pc.unique(ids)) == len(ids):
+            return False
+        spaces = ", ".join(map(excerpt, prefixes[:10]))
+        notes.append(f"the id spaces have ids in common, so each label starts with its space: {spaces}")
+        return True
 
 
 def _odd_ones(labels: Strings, seen: np.ndarray, prefix: str) -> tuple[Int64s, Strings] | None:

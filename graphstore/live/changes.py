@@ -1,22 +1,15 @@
-"""The edges that events have named, and their ends. Each vertex heads a linked list of its edges.
-
-An edge keeps a *claim* for each partition that has had an event on it: that partition's last one. The claim
-with the latest timestamp holds, and of equals that of the highest partition. So the outcome does not depend
-on how the partitions were interleaved.
-"""
+"""The edges that events have named, and their ends. Each vertex heads a linked list of its edges."""
 
 import numpy as np
 
 from graphstore.adapter import Floats, Int32s, Int64s
 from graphstore.cache import ABSENT, STALE
 from graphstore.compiled import kernel
+from graphstore.live.claims import EXACT, GONE, claim_of, combined, present, revise
 from graphstore.live.table import Records, place_of
-
-GONE = np.nan  # the weight of an edge that is not there
 
 # An edge's key is its lower id << 32 | its higher id, and it is in both their lists.
 EDGE = (("weight", np.float64), ("after_low", np.int32), ("after_high", np.int32), ("claim", np.int32))
-CLAIM = np.dtype([("weight", np.float64), ("time", np.int64), ("partition", np.int32), ("next", np.int32)])
 # A vertex's key is its id. If it `is_exact`, its weights add up without rounding, in whatever order.
 VERTEX = (("strength", np.float64), ("degree", np.int32), ("first", np.int32), ("is_exact", np.bool_))
 
@@ -43,13 +36,15 @@ def apply(
     weights: Floats,
     times: Int64s,
     partitions: Int64s,
-) -> tuple[int, int, Floats]:
+    kinds: Int64s,
+) -> tuple[int, int, Floats, Int64s]:
     """Event i is on the record `numbers[i]`, between the records `lows[i]` and `highs[i]` of `vertices`.
 
-    An edge from `edge_count` on is new here, and has the weight `stored[i]` so far. Returns the number of
-    claims, the number of edges gained, and terms that add up to the weight gained.
+    An edge from `edge_count` on is new here. `stored[i]` is its weight in the store, and that of any edge
+    with a claim that adds. Returns the number of claims, the number of edges gained, terms that add up to the
+    weight gained, and each event's exactness.
     """
-    gained, terms = 0, np.zeros(2 * len(numbers))
+    gained, terms, exactness = 0, np.zeros(2 * len(numbers)), np.full(len(numbers), EXACT)
     for i, number in enumerate(numbers):
         edge, low, high = edges[number], vertices[lows[i]], vertices[highs[i]]
         if number == edge_count:
@@ -61,28 +56,20 @@ def apply(
             )
             low.first = high.first = number
             edge_count += 1
-        own, best = edge.claim, ABSENT
-        while own != ABSENT and claims[own].partition != partitions[i]:
-            own = claims[own].next
-        if own == ABSENT:
-            claims[claim_count].partition, claims[claim_count].next = partitions[i], edge.claim
-            own = edge.claim = claim_count
-            claim_count += 1
-        claims[own].weight, claims[own].time = weights[i], times[i]
-        at = best = edge.claim
-        while at != ABSENT:
-            is_later = claims[at].time > claims[best].time
-            is_higher = claims[at].time == claims[best].time and claims[at].partition > claims[best].partition
-            best, at = at if is_later or is_higher else best, claims[at].next
-        was, now = edge.weight, claims[best].weight
+        own, edge.claim = claim_of(claims, claim_count, edge.claim, partitions[i], stored[i])
+        claim_count = max(claim_count, own + 1)
+        exactness[i] = revise(claims, own, kinds[i], weights[i], times[i])
+        was, now = edge.weight, claims[own].weight
+        if claims[edge.claim].next != ABSENT:
+            now, exactness[i] = combined(claims, edge.claim, stored[i])
         step = int(np.isnan(was)) - int(np.isnan(now))
-        lost, won = 0.0 if np.isnan(was) else was, 0.0 if np.isnan(now) else now
+        lost, won = present(was), present(now)
         edge.weight, gained, terms[2 * i], terms[2 * i + 1] = now, gained + step, won, -lost
         for end in (low, high):
             end.degree += step
             end.is_exact = end.is_exact and adds_exactly(won)
             end.strength = end.strength + (won - lost) if end.is_exact else STALE
-    return claim_count, gained, terms
+    return claim_count, gained, terms, exactness
 
 
 @kernel

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graphstore.adapter import Adapter
+from graphstore.adapter import Adapter, Int64s
 from graphstore.adapters.memory import MemoryAdapter
 from graphstore.defaults import CACHE_BYTES
+from graphstore.errors import StoreError
 from graphstore.graph import Graph
 from graphstore.live.cache import LiveCache
 from graphstore.live.overlay import Event, Overlay
@@ -18,12 +19,16 @@ class LiveGraph(Graph):
         super().__init__(self.overlay, cache_bytes=cache_bytes)
         self.cache: LiveCache = LiveCache(self.overlay, cache_bytes)
 
-    def apply(self, events: Sequence[Event]) -> None:
-        """Between two requests. If this raises, apply the same events again before the next."""
+    def apply(self, events: Sequence[Event], kinds: Sequence[int] = ()) -> Int64s:
+        """Between two requests. Returns the exactness of each. If this raises, none has been applied."""
         with self.lock:
-            touched = self.overlay.apply(events)
+            touched = self.overlay.apply(events, kinds)
             self.totals = self.overlay.totals
-            self.cache.revise(touched.labels, touched.vertices)
+            try:
+                self.cache.revise(touched.labels, touched.vertices)
+            except StoreError:  # the events are in, and one that adds must not be applied again
+                self.cache = LiveCache(self.overlay, self.cache.limit_bytes)
+        return touched.exactness
 
 
 def warm_up() -> None:

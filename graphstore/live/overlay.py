@@ -1,4 +1,4 @@
-"""An adapter above another, with the edges that have been set or deleted since that one was written."""
+"""An adapter above another, with the edges that have changed since that one was written."""
 
 import itertools
 import math
@@ -11,7 +11,7 @@ from graphstore.adapter import Adapter, Floats, Int32s, Int64s, Neighbourhoods, 
 from graphstore.cache import ABSENT, STALE, Vertices
 from graphstore.errors import StoreError
 from graphstore.live import changes
-from graphstore.live.changes import GONE
+from graphstore.live.claims import ADD, CLAIM, GONE, SET
 from graphstore.live.new_labels import NewLabels
 from graphstore.live.table import Column, Table
 
@@ -23,10 +23,11 @@ _NO_ORIGINS = np.empty(0, np.int64)
 
 
 class Touched(NamedTuple):
-    """The vertices that some events named, with their degrees now."""
+    """The vertices that some events named, with their degrees now, and each event's exactness."""
 
     labels: list[str]
     vertices: Vertices
+    exactness: Int64s
 
 
 class Overlay:
@@ -43,7 +44,8 @@ class Overlay:
         self._stored = self.ids_in_order = base.totals.vertices
         self._new = NewLabels(base)
         self._vertices, self._edges = Table(*changes.VERTEX), Table(*changes.EDGE)
-        self._claims = Column(changes.CLAIM)
+        self._claims = Column(CLAIM)
+        self._has_adds = False
         self._volume = [base.totals.volume]  # their exact sum, which no batching of the events can change
 
     @property
@@ -120,8 +122,12 @@ class Overlay:
         records = self._vertices.records[: self._vertices.count]
         return np.column_stack((records["key"], records["degree"])).astype(np.int32)
 
-    def apply(self, events: Sequence[Event]) -> Touched:
-        """One or more, in each partition's order. If reading the store raises, none has been applied."""
+    def apply(self, events: Sequence[Event], kinds: Sequence[int] = ()) -> Touched:
+        """One or more, in each partition's order. If reading the store raises, none has been applied.
+
+        `kinds` are those of `claims`. Without them, each event sets its edge.
+        """
+        kinds = kinds or [SET] * len(events)
         sources, targets, weights, times, partitions = zip(*events, strict=True)
         places: dict[str, int] = {}
         ends = np.array([places.setdefault(label, len(places)) for label in sources + targets]).reshape(2, -1)
@@ -130,8 +136,10 @@ class Overlay:
         lows, highs = np.where(ids[ends[0]] < ids[ends[1]], ends, ends[::-1])
         keys = ids[lows] << 32 | ids[highs]
         stored = np.full(len(keys), GONE)
-        fresh = np.flatnonzero((self._edges.find(keys) == ABSENT) & (degrees[ends].min(axis=0) > 0))
-        stored[fresh] = self._stored_weights(ids, degrees, ends[:, fresh])
+        self._has_adds = self._has_adds or ADD in kinds
+        are_needed = (self._edges.find(keys) == ABSENT) | self._has_adds
+        needed = np.flatnonzero(are_needed & (degrees[ends].min(axis=0) > 0))
+        stored[needed] = self._stored_weights(ids, degrees, ends[:, needed])
 
         vertices, edges, claims, known = self._vertices, self._edges, self._claims, self._vertices.count
         numbers = vertices.add(ids)
@@ -144,13 +152,13 @@ class Overlay:
         given = np.array(weights, np.float64)
         claims.reserve(len(keys))
         counts, added = (edges.count, claims.count), edges.add(keys)
-        claims.count, gained, terms = changes.apply(
+        claims.count, gained, terms, exactness = changes.apply(
             *(edges.records, claims.records, vertices.records, *counts, added, numbers[lows], numbers[highs]),
-            *(stored, given, np.array(times, np.int64), np.array(partitions, np.int64)),
+            *(stored, given, *(np.array(each, np.int64) for each in (times, partitions, kinds))),
         )
         now = vertices.records["degree"][numbers]
         self._add_up(int(np.count_nonzero(now) - existed), gained, terms)
-        return Touched(labels, np.column_stack((ids.astype(np.int32), now)))
+        return Touched(labels, np.column_stack((ids.astype(np.int32), now)), exactness)
 
     def _identify(self, labels: list[str]) -> tuple[Int64s, Int64s]:
         """The id of each, and its degree in the store."""

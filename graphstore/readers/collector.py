@@ -148,6 +148,8 @@ class GraphCollector(EdgeBatcher):
         line = [line for line, other in zip(self._lines.values(), names, strict=True) if other == name][1]
         if wanted:
             raise reading.error(f"two vertices are called {excerpt(name)}; pass --labels id", line)
+        reading.ledger.has_namesakes = True
+        reading.note_guess("its vertices' ids are taken for labels, since two have one name")
         reading.notes.append(
             f"labels are the vertices' ids, since two are called {excerpt(name)} (line {line})"
         )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from graphstore.adapter import Floats
+from graphstore.adapter import Flags, Floats
 
 Strings = Any  # a pyarrow array of strings, with no nulls
 
@@ -30,3 +30,4 @@ class Edges(NamedTuple):
     weights: Floats | None = None
     vertices: Strings = NO_STRINGS
     ends: tuple[End, End] | None = None  # in a table, where the tails and the heads are from
+    deleted: Flags | None = None  # in a file for `update`, the rows that take their edge away

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from graphstore.adapter import Int64s
 from graphstore.errors import InputError
+from graphstore.mapping import Mapping, TableMapping
 from graphstore.readers.advice import FLAGS, Advice
 from graphstore.readers.bad_rows import BadRows, LineNumbers
 from graphstore.readers.edges import Edges, Strings
@@ -50,6 +51,12 @@ class Ledger:
         default_factory=dict
     )  # a folder's columns, by their names
     doubts: dict[str, InputError | None] = field(default_factory=dict)  # for a label, if it is the top hub
+    tables: list[TableMapping] = field(default_factory=list)  # how each was read
+    of_stores: list[Mapping] = field(default_factory=list)  # those of the sources that are stores
+    has_namesakes: bool = False  # so the vertices' ids are their labels
+    is_update: bool = False
+    known: Mapping = field(default_factory=Mapping)  # for an update, that of its store
+    guesses: list[str] = field(default_factory=list)  # each that the rows of an update's store might overturn
 
 
 class Reading:
@@ -103,6 +110,9 @@ class Reading:
     def note_omission(self, note: str) -> None:
         self.notes.append(note)
         self.omissions.append(note)
+
+    def note_guess(self, guess: str) -> None:
+        self.ledger.guesses.append(f"{self.source.name}: {guess}")
 
     def applies(self, setting: str, detail: object = "") -> None:
         self.ledger.applied.add((setting, str(detail)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from graphstore.errors import InputError
 from graphstore.readers.text import encoding_name
@@ -15,6 +16,11 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 SPACE = " "  # as a delimiter: any run of spaces and tabs
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": SPACE}
+
+_REMEMBERED = (
+    *("encoding", "delimiter", "comments", "quotes", "decimal", "labels", "missing", "as_written"),
+    *("columns", "weights", "count_rows", "bipartite", "prefix"),
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,6 +45,7 @@ class ReadSettings:
     missing: Collection[str] = ()
     as_written: bool = False
     skip_bad_rows: bool = False
+    allow_empty: bool = False
     check: bool = True
 
     def __post_init__(self) -> None:
@@ -65,6 +72,16 @@ class ReadSettings:
             raise InputError(
                 f"{mark!r} cannot be a delimiter; give one of {', '.join(DELIMITERS)} or a character"
             )
+
+    def remembered(self) -> dict[str, Any]:
+        """Those that were given, and that hold for later files too, as JSON can hold them."""
+        plain = {
+            "columns": self.columns and list(self.columns),
+            "prefix": self.prefix and {str(column): text for column, text in self.prefix.items()},
+            "missing": tuple(sorted(self.missing)),
+        }
+        values = {name: plain.get(name, getattr(self, name)) for name in _REMEMBERED}
+        return {name: value for name, value in values.items() if value != getattr(ReadSettings(), name)}
 
     @property
     def delimiter_mark(self) -> str | None:

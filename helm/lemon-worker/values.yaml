@@ -37,7 +37,7 @@ kafka:
     keyKey: ""
     clientSecret: ""  # the Secret that holds those two; empty: existingSecret
 
-resultFormat: json  # json, connect, or avro, which needs schemaRegistry.url
+resultFormat: json  # json, connect, connect-flat, or avro, which needs schemaRegistry.url
 ignoreUnknownFields: false  # pass over a producer's own fields, rather than refuse its requests
 replyPrefixes: []  # reply topics may start with these, besides kafka.outputTopic and a dot
 schemaRegistry:

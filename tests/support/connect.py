@@ -38,6 +38,7 @@ class Connect:
             "key.converter": "org.apache.kafka.connect.json.JsonConverter",
             "value.converter": "org.apache.kafka.connect.json.JsonConverter",
             "offset.storage.file.filename": folder / "offsets",
+            "offset.flush.interval.ms": 3000,
             "plugin.path": folder / "plugins",
             "plugin.discovery": "service_load",
         }
@@ -60,7 +61,7 @@ class Connect:
         wait_until(self._answers, "Connect to start", 180, every=0.2)
 
     def kill(self):
-        """It has then stored few of its offsets, so its next start sends many changes again."""
+        """Its next start sends again all changes since it last stored its offsets."""
         if self._process is not None:
             self._process.kill()
             self._process.wait()
@@ -82,6 +83,10 @@ class Connect:
 
     def remove(self, name):
         self._ask("DELETE", f"/connectors/{name}")
+
+    def offsets(self, name):
+        """Those that it has stored."""
+        return self._ask("GET", f"/connectors/{name}/offsets")["offsets"]
 
     def wait_until(self, name, condition, what):
         """As `waiting.wait_until`, but fails at once if that connector does."""

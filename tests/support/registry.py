@@ -2,9 +2,10 @@
 
 import base64
 import json
+import uuid
 from urllib.parse import unquote, urlsplit
 
-from confluent_kafka.schema_registry import SchemaRegistryClient
+from confluent_kafka.schema_registry import SchemaRegistryClient, header_schema_id_serializer
 from confluent_kafka.schema_registry.avro import AvroDeserializer, AvroSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
 
@@ -30,12 +31,15 @@ REQUEST = record(
 
 
 class SchemaRegistry(Server):
-    """A test may set `login`, as user:password, and `trouble`: an HTTP status, or "hang up"."""
+    """A test may set `login`, as user:password, and `trouble`: an HTTP status, or "hang up".
+
+    `refused` has the status for each id that is not to be given.
+    """
 
     def __init__(self):
         super().__init__(_Handler)
         self.login = self.trouble = None
-        self.schemas, self.subjects = [], {}
+        self.schemas, self.subjects, self.refused = [], {}, {}
 
     def register(self, subject, schema, **more):
         """Returns the five bytes that name it."""
@@ -47,6 +51,13 @@ class SchemaRegistry(Server):
         """confluent-kafka's own, as a producer would use it."""
         write = AvroSerializer(self._client(), json.dumps(schema))
         return lambda value: write(value, SerializationContext(topic, MessageField.VALUE))
+
+    def header_serializer(self, schema, topic, field=MessageField.VALUE):
+        """One that names the schema in a header. It gives the bytes and the headers."""
+        write = AvroSerializer(
+            self._client(), json.dumps(schema), conf={"schema.id.serializer": header_schema_id_serializer}
+        )
+        return lambda value: (write(value, SerializationContext(topic, field, headers := [])), headers)
 
     def deserializer(self, topic):
         read = AvroDeserializer(self._client())
@@ -65,7 +76,13 @@ class SchemaRegistry(Server):
                 self.schemas += [stored] * (stored not in self.schemas)
                 number = self.schemas.index(stored) + 1
                 self.subjects[subject] = list(dict.fromkeys([*self.subjects.get(subject, []), number]))
-                return 200, {"id": number}
+                return 200, {"id": number, "guid": str(uuid.UUID(int=number))}
+            case ["subjects"]:
+                return 200, list(self.subjects)
+            case ["schemas", "guids", guid]:
+                return self.answer(["schemas", "ids", uuid.UUID(guid).int], None)
+            case ["schemas", "ids", number] if status := self.refused.get(int(number)):
+                return status, {"error_code": status, "message": "Refused"}
             case ["schemas", "ids", number] if 0 < int(number) <= len(self.schemas):
                 return 200, self.schemas[int(number) - 1]
             case ["schemas", "ids", _]:

@@ -16,8 +16,8 @@ from tests.support.waiting import free_port
 from worker.errors import Outage, SettingError
 from worker.handler import Handler
 from worker.messages import result
-from worker.messages.envelopes import Decoding, unframed
-from worker.messages.formats import ConnectWriter
+from worker.messages.envelopes import Decoding, NotSetUp, unframed
+from worker.messages.formats import ConnectWriter, FlatWriter
 from worker.registry import Registry
 
 REQUESTS = [
@@ -107,6 +107,43 @@ def test_any_other_answer_is_an_outage_and_json_needs_no_registry(server, handle
     assert handler.answer(frame + b"\x00\x02\x0cJavert\x00\x00\x00", 0).result.status == "ok"
 
 
+@pytest.mark.parametrize("status", [401, 403, 422, 500])
+@pytest.mark.parametrize("knows_a_schema", [False, True])
+def test_a_registry_that_refuses_one_schema_alone_is_not_away(server, registry, status, knows_a_schema):
+    server.register("in", "string")
+    assert not knows_a_schema or registry.read(1, b"\0") == b'""'
+    server.refused[99] = status
+    with pytest.raises(NotSetUp, match=f"answers {status} for schema 99"):
+        registry.read(99, b"\0")
+    server.trouble = status
+    with pytest.raises(Outage):
+        registry.read(99, b"\0")
+
+
+def test_a_login_that_has_lost_its_right_to_all_schemas_is_waited_out(server, registry):
+    for kind in ("string", "long"):
+        server.register("in", kind)
+    registry.read(1, b"\0")
+    server.refused = {1: 403, 2: 403}
+    with pytest.raises(Outage, match="refuses our login"):
+        registry.read(2, b"\0")
+
+
+@pytest.mark.parametrize("datum", [b'"\x80"', b'""', b"[]", b"{}", b'"a"', b"[1]", b'{"a":1}'])
+def test_avro_is_never_taken_for_json_by_its_looks(server, registry, datum):
+    longs = {f"n{at}": "long" for at in range(sum(byte < 128 for byte in datum))}
+    data = server.register("in", record("Longs", **longs)) + datum
+    assert list(json.loads(unframed(data, "event", registry.read))) == list(longs)
+    if b":" not in datum:
+        with pytest.raises(NotSetUp, match="--schema-registry"):
+            unframed(data, "event", None)
+
+
+def test_json_is_read_as_json_if_its_schema_says_so(server, registry):
+    frame = server.register("key", {"type": "string"}, schemaType="JSON")
+    assert unframed(frame + b'"k"', "key", registry.read) == b'"k"'
+
+
 def test_a_login_is_used_and_never_shown(server):
     server.register("in", "string")
     server.login = "me:p@ss"
@@ -148,9 +185,11 @@ def test_each_format_holds_the_same_result(server, registry, handler, request_):
     as_connect, as_avro = ConnectWriter().write(answer.result), avro.write(answer.result)
     expected = result.decode(answer.data)
     expected.id = str(expected.id)
-    assert [result.decode(result.as_json(data, registry.read)) for data in (as_connect, as_avro)] == [
-        expected
-    ] * 2
+    flat = FlatWriter().write(answer.result)
+    for data in (as_connect, as_avro, flat):
+        assert result.decode(result.as_json(data, registry.read)) == expected
+    check_connect_value(*json.loads(flat).values())
+    assert {field["type"] for field in json.loads(flat)["schema"]["fields"]} == {"string"}
     envelope, datum = json.loads(as_connect), server.deserializer("out")(as_avro)
     check_connect_value(envelope["schema"], envelope["payload"])
     context = '{"ticket": [1, 2.50]}' if b"context" in request_ else None

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -24,7 +23,7 @@ _MOST_EDGES_SHOWN = 12
 
 
 def reading_options(command: Command) -> Command:
-    """The command gets them as `settings`, for `graphstore.load`."""
+    """The command gets them as `settings: ReadSettings`."""
 
     @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="The file's format.")
     @click.option(
@@ -73,24 +72,19 @@ def reading_options(command: Command) -> Command:
     @click.option("--check/--no-check", default=True, help="Whether to stop if what was read is implausible.")
     @functools.wraps(command)
     def with_settings(prefixes: tuple[str, ...], **values: Any) -> Any:
-        settings = {field.name: values.pop(field.name, None) for field in fields(ReadSettings)}
+        settings = {each.name: values.pop(each.name) for each in fields(ReadSettings) if each.name in values}
         columns = settings["columns"]
         settings["columns"] = None if columns is None else tuple(name.strip() for name in columns.split(","))
         if not all("=" in prefix for prefix in prefixes):
             raise click.UsageError("--prefix takes a column and its text, such as --prefix device=device:")
         settings["prefix"] = dict(prefix.split("=", 1) for prefix in prefixes) or None
         try:
-            ReadSettings(**settings)
+            chosen = ReadSettings(**settings)
         except graphstore.InputError as error:
             raise click.UsageError(printable(str(error))) from None
-        return command(settings=settings, **values)
+        return command(settings=chosen, **values)
 
     return with_settings
-
-
-def load(sources: Sequence[str], store: str | Path, settings: dict[str, Any]) -> "LoadReport":
-    with _progress_bars() as progress:
-        return graphstore.load(sources, store, progress=progress, **settings)
 
 
 def summary(sources: Sequence[str], report: "LoadReport") -> Iterator[str]:
@@ -130,9 +124,9 @@ def tidy_on_sigterm() -> Iterator[None]:
 
 
 @contextmanager
-def _progress_bars() -> Iterator[Callable[[str, float | None], None] | None]:
+def progress_bars() -> Iterator[Callable[[str, float | None], None]]:
     if not sys.stderr.isatty():
-        yield None
+        yield lambda stage, share: None
         return
     from rich.console import Console
     from rich.progress import Progress, TaskID

@@ -19,6 +19,8 @@ _DESCRIBES_ITS_MESSAGE = re.compile(
     re.IGNORECASE,
 ).match
 
+_SCHEMA_ID = re.compile(rb"\x00.{4}|\x01.{16}", re.DOTALL).fullmatch  # a number, or a GUID
+
 # On a name that is not UTF-8, the binding returns with an exception pending. Python stops checking for
 # that once a direct call is hot, and the exception then surfaces anywhere. Called this way, it always checks.
 _read_headers = methodcaller("headers")
@@ -34,6 +36,21 @@ def all_of(message: Message) -> Headers:
     except (UnicodeDecodeError, SystemError):  # a name that is not UTF-8, which the protocol forbids
         message.set_headers([])  # the binding keeps a half-built list, and reading that would crash it
         return []
+
+
+def framed(message: Message) -> tuple[bytes | None, bytes | None]:
+    """Its value and its key. A schema's id in a header is put in front of them, where it also may be."""
+    value, key = message.value(), message.key()
+    if headers := all_of(message):
+        value, key = (
+            _framed(value, last(headers, "__value_schema_id")),
+            _framed(key, last(headers, "__key_schema_id")),
+        )
+    return value, key
+
+
+def _framed(data: bytes | None, schema_id: bytes | None) -> bytes | None:
+    return schema_id + data if data and schema_id and _SCHEMA_ID(schema_id) else data
 
 
 def passed_on(headers: Headers) -> Headers:

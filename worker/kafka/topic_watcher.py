@@ -39,7 +39,7 @@ class TopicWatcher:
         self.failure: KafkaError | None = None
         self._admin = admin
         self._is_thorough = False
-        self._partition_count = 0
+        self.partition_count = 0
         self.topic = topic
         self._known = {_NO_ID}
         self._starts: dict[int, int] = {}
@@ -68,7 +68,7 @@ class TopicWatcher:
             raise KafkaException(error)
         if cluster.controller_id in cluster.brokers:  # or no answer would come, as on the embedded broker
             self._identify()
-        self._partition_count = len(cluster.topics[self.topic].partitions)
+        self.partition_count = len(cluster.topics[self.topic].partitions)
         return [each.id for each in cluster.topics[self.topic].partitions.values() if each.leader >= 0]
 
     def waiting(self, partition: int, offset: int) -> int:
@@ -100,7 +100,7 @@ class TopicWatcher:
                     led += self.describe()
                     self._starts |= (starts := self._offsets(led, _EARLIEST))
                 self._ends |= (ends := self._offsets(led, _LATEST))
-                if starts and len(starts) == self._partition_count and len(ends) == len(starts):
+                if starts and len(starts) == self.partition_count and len(ends) == len(starts):
                     self.watermarks, self.failure = Watermarks(asked_at, self.identity, starts, ends), None
             except KafkaException as error:  # a consumer reports the same trouble
                 self.failure = error.args[0]

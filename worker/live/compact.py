@@ -1,11 +1,9 @@
 """Folding the edge topic's events into a new snapshot."""
 
-import math
+from collections import Counter
 from contextlib import closing
 from time import monotonic
 from typing import NamedTuple
-
-from confluent_kafka import KafkaException
 
 from graphstore.adapter import Totals
 from graphstore.live.folding import folded
@@ -16,9 +14,8 @@ from worker.errors import ServiceError
 from worker.kafka.acls import Acl
 from worker.kafka.connection import connect
 from worker.kafka.settings import KafkaSettings
-from worker.kafka.topic_watcher import TopicWatcher
-from worker.kafka.topics import explained
-from worker.live.follower import Follower
+from worker.live.follower import Follower, Unread
+from worker.live.positions import described
 from worker.live.reader import EdgeReader
 from worker.messages.envelopes import Decoding
 
@@ -26,8 +23,7 @@ _TIMEOUT_SECONDS = 30
 
 
 class Compacted(NamedTuple):
-    applied: int
-    rejected: int
+    counts: Counter[str]  # as a `Follower` has them
     position: Position
     totals: Totals
     graph_version: str
@@ -35,31 +31,59 @@ class Compacted(NamedTuple):
 
 
 def compact(
-    store: Store, settings: KafkaSettings, topic: str, decoding: Decoding, from_oldest: bool
+    store: Store,
+    settings: KafkaSettings,
+    topic: str,
+    decoding: Decoding,
+    *,
+    from_oldest: bool,
+    is_strict: bool,
 ) -> Compacted:
     """All that the topic holds now. The store is replaced only if nothing else has replaced it meanwhile."""
     stamp = store.stamp()
     with closing(store.open()) as base:
         connection = connect(settings, topic, _TIMEOUT_SECONDS)
-        connection.require(acl := Acl("Read", "topic", topic))
-        watcher, graph = TopicWatcher(connection.observer(), topic), LiveGraph(base)
-        try:
-            watcher.describe()
-        except KafkaException as error:  # or a missing topic would be waited for
-            raise ServiceError(f"cannot read {topic}: {explained(error.args[0], acl)}") from None
+        connection.require(Acl("Read", "topic", topic))
+        watcher, graph = described(connection, topic), LiveGraph(base)
         with closing(EdgeReader(connection, watcher, base.position, from_oldest)) as reader:
-            follower, progressed_at = Follower(graph, reader, decoding, math.inf), monotonic()
             watcher.start(is_thorough=True)
-            while not reader.is_caught_up:
-                if follower.step(0.05):
-                    progressed_at = monotonic()
-                elif monotonic() - progressed_at > _TIMEOUT_SECONDS:
-                    raise ServiceError(f"cannot read {topic}: nothing has come for {_TIMEOUT_SECONDS} s")
-            reader.settle_doubts()
-            watcher.stop()
+            try:
+                _read_to_the_end(follower := Follower(graph, reader, decoding, is_strict=is_strict), topic)
+            finally:
+                watcher.stop()
         position, totals, version = reader.position, base.totals, base.graph_version
-        if is_written := position != base.position:
-            totals, version = store.write(folded(graph.overlay), position, totals.weighted, stamp)
-    return Compacted(
-        follower.counts["applied"], follower.counts["rejected"], position, totals, version, is_written
-    )
+        _check_nothing_is_added_twice(base.position, position, follower.first_adds)
+        if is_written := position != base.position or follower.counts["applied"] > 0:
+            totals, version = store.write(
+                folded(graph.overlay), position, totals.weighted, stamp, base.mapping
+            )
+    return Compacted(follower.counts, position, totals, version, is_written)
+
+
+def _read_to_the_end(follower: Follower, topic: str) -> None:
+    progressed_at = monotonic()
+    while not follower.reader.is_caught_up:
+        try:
+            has_progressed = follower.step(0.05)
+        except Unread as error:
+            raise ServiceError(
+                f"{error}. The store is left as it is. Give `compact` the workers' flags and login, or pass "
+                "--skip-bad-events to leave such events out for good"
+            ) from None
+        if has_progressed:
+            progressed_at = monotonic()
+        elif monotonic() - progressed_at > _TIMEOUT_SECONDS:
+            raise ServiceError(f"cannot read {topic}: nothing has come for {_TIMEOUT_SECONDS} s")
+    follower.reader.settle_doubts()
+
+
+def _check_nothing_is_added_twice(
+    held: Position | None, reached: Position, first_adds: dict[int, int]
+) -> None:
+    if held is None or (held.topic, held.topic_id) != (reached.topic, reached.topic_id):
+        return
+    if any(offset < held.next.get(partition, 0) for partition, offset in first_adds.items()):
+        raise ServiceError(
+            "--from-oldest would apply `add` events that the store holds already, so it is left as it is; "
+            "load it again from its source with --edge-topic"
+        )

@@ -1,7 +1,8 @@
 """The whole edge topic from a snapshot's position on, read outside any group."""
 
+import functools
 import logging
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from time import monotonic, time
 from typing import Any
 
@@ -15,7 +16,9 @@ from worker.kafka.topic_watcher import TopicWatcher, Watermarks
 
 log = logging.getLogger(__name__)
 
-_BATCH = 500
+BATCH = 500
+
+_SETTINGS_SECONDS = 2
 _BREAKS = (KafkaError._AUTO_OFFSET_RESET, KafkaError._LOG_TRUNCATION)
 
 
@@ -24,8 +27,9 @@ class Gap(ServiceError):
 
     def __init__(self, what: str, topic: str) -> None:
         super().__init__(
-            f"{what}, so the graph cannot be known. Use a snapshot that was compacted later; or reload the "
-            f"graph from its source and run `lemon-worker compact STORE --edge-topic {topic} --from-oldest`"
+            f"{what}, so the graph cannot be known. Use a snapshot that was compacted later; or load the "
+            f"graph from its source with --edge-topic {topic}; or, if the source lacks events that the topic "
+            f"has, load it and run `lemon-worker compact STORE --edge-topic {topic} --from-oldest`"
         )
 
 
@@ -58,6 +62,12 @@ class EdgeReader:
         """Whether it has had all that the topic held at the start, up to any open transaction."""
         return self._behind == {}
 
+    @functools.cached_property
+    def is_compacted(self) -> bool:
+        """As far as this user may see. The first call waits a moment for the broker."""
+        done, _ = wait([self._watcher.settings()], _SETTINGS_SECONDS)
+        return any(_is_compacted(_settings_of(asked)) for asked in done)
+
     def has_reached(self, ends: dict[int, int]) -> bool:
         return all(self.position.next.get(partition, 0) >= end for partition, end in ends.items())
 
@@ -72,7 +82,7 @@ class EdgeReader:
     def read(self, wait_seconds: float = 0) -> list[Message]:
         """Some events, and the ends of partitions. Pass them to `advance` before the next call."""
         self._follow_watcher()
-        polled = self._consumer.consume(_BATCH, 0) or (
+        polled = self._consumer.consume(BATCH, 0) or (
             wait_seconds and self._consumer.consume(1, wait_seconds)
         )
         return [
@@ -164,11 +174,18 @@ class EdgeReader:
         if self._doubt is None:
             return
         (age_seconds, asked), self._doubt = self._doubt, None
-        settings = {} if asked.exception() else {name: entry.value for name, entry in asked.result().items()}
-        is_compacted = "compact" in (settings.get("cleanup.policy") or "")
-        if is_compacted and 1000 * age_seconds > int(settings["delete.retention.ms"]):
+        settings = _settings_of(asked)
+        if _is_compacted(settings) and 1000 * age_seconds > int(settings["delete.retention.ms"]):
             log.warning(
                 "%s has compacted events that the store lacks and that are past its delete.retention.ms; "
                 "if any was a tombstone, its edge is wrongly still there: run `compact` more often than that",
                 self._topic,
             )
+
+
+def _settings_of(asked: Future[Any]) -> dict[str, str]:
+    return {} if asked.exception() else {name: entry.value for name, entry in asked.result().items()}
+
+
+def _is_compacted(settings: dict[str, str]) -> bool:
+    return "compact" in (settings.get("cleanup.policy") or "")

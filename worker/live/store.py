@@ -15,6 +15,7 @@ from worker.kafka.topic_watcher import TopicWatcher
 from worker.kafka.topics import explained
 from worker.live.follower import Follower
 from worker.live.reader import EdgeReader, Gap
+from worker.messages.rows import rules_of
 from worker.observability import metrics
 from worker.observability.health import Health
 from worker.shutdown import Shutdown
@@ -81,7 +82,7 @@ class LiveStore(ServedStore):
         try:
             while (has_more := self._step()) and perf_counter() < deadline:
                 pass
-            if self._current.pending:  # some may be half applied, so no request goes before them
+            if self._current.pending:  # an outage has held them up, and no request goes before them
                 self._current.step()
         finally:
             self._serve_current()
@@ -92,6 +93,7 @@ class LiveStore(ServedStore):
 
     def report(self) -> None:
         super().report()
+        metrics.EDGE_EVENTS_INEXACT.inc(self._current.counts.pop("inexact", 0))
         for status, count in self._current.counts.items():
             metrics.EDGE_EVENTS[status].inc(count)
         self._current.counts.clear()
@@ -99,7 +101,20 @@ class LiveStore(ServedStore):
     def _on_new_graph(self, graph: Graph) -> None:
         if self._successor:
             self._successor.close()
+        if getattr(graph.adapter, "position", None) is None and any(
+            self._current.reader.position.next.values()
+        ):
+            log.warning(
+                "the new store records no offsets, so every event on %s is applied over it, however old; "
+                "if it is newer than those, load it with --edge-topic",
+                self._watcher.topic,
+            )
         self._successor = self._follower(graph)
+
+    def _announce(self) -> None:
+        adapter = self.handler.graph.adapter
+        self.handler.follow_rows(rules_of(getattr(getattr(adapter, "base", adapter), "mapping", None)))
+        super()._announce()
 
     def _follower(self, graph: Graph) -> Follower:
         reader = EdgeReader(self._connection, self._watcher, getattr(graph.adapter, "position", None))
@@ -111,6 +126,10 @@ class LiveStore(ServedStore):
             return self._current.step()
         try:
             has_more = successor.step()
+            if successor.is_full:
+                raise StoreError(
+                    "the events that it lacks do not fit --overlay-mb; run `lemon-worker compact`"
+                )
         except StoreUnavailable:
             raise
         except (Gap, StoreError) as error:
@@ -118,7 +137,7 @@ class LiveStore(ServedStore):
             successor.close()
             self._refuse(error)
             return True
-        if not successor.reader.is_caught_up or successor.is_full:
+        if not successor.reader.is_caught_up:
             # If the old one is held up, its version may have been cleared away, and only the new one helps.
             return bool(has_more and self._current.pending) or self._current.step() or has_more
         # The old one now stands still, or under a steady flow it might stay a step ahead for ever.

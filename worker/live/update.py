@@ -1,33 +1,32 @@
 """Publishing edges as events."""
 
+import itertools
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
-from graphstore.builder.sources import Origin
-from graphstore.readers.reading import Ledger
-from graphstore.readers.settings import ReadSettings
+from graphstore.builder.updating import Update
 from worker.kafka.connection import connect
 from worker.kafka.publisher import Publisher
 from worker.kafka.settings import KafkaSettings
 from worker.messages import event
-
-Edge = tuple[str, str, float | None]
+from worker.messages.rows import DELETED
 
 _TIMEOUT_SECONDS = 30
 
 
-def edges_in(store: Path, *, deleted: bool) -> Iterator[Edge]:
-    for batches in Origin(store, ReadSettings(), Ledger(has_several=False)).files():
-        for edges in batches:
-            same = [event.DELETED if deleted else None] * len(edges.tails)
-            weights = same if deleted or edges.weights is None else edges.weights.tolist()
-            yield from zip(edges.tails.to_pylist(), edges.heads.to_pylist(), weights, strict=True)
+def events_of(update: Update, *, deletes: bool, adds: bool) -> Iterator[tuple[bytes, bytes]]:
+    """The key and the value of each."""
+    same = itertools.repeat(DELETED if deletes else 1.0 if adds else None)
+    weights = same if deletes or update.weights is None else map(float, update.weights)
+    for pair in update.pairs(update.deleted):
+        yield event.encode(*pair, DELETED)
+    for pair, weight in zip(update.pairs(update.ends), weights, strict=False):
+        yield event.encode(*pair, weight, adds=adds)
 
 
-def publish(settings: KafkaSettings, topic: str, edges: Iterable[Edge]) -> dict[str, int]:
+def publish(settings: KafkaSettings, topic: str, events: Iterable[tuple[bytes, bytes]]) -> dict[str, int]:
     """Returns, once the broker has them all, the last offset in each partition, in the form of `after`."""
     publisher = Publisher(connect(settings, topic, _TIMEOUT_SECONDS), topic, _TIMEOUT_SECONDS)
-    for edge in edges:
-        publisher.send(*event.encode(*edge), [])
+    for key, value in events:
+        publisher.send(key, value, [])
     publisher.flush()
     return {str(partition): offset for partition, offset in sorted(publisher.last_offsets.items())}

@@ -1,11 +1,11 @@
-"""What others wrap a message in: Schema Registry's five bytes, Kafka Connect's schema, a CloudEvent."""
+"""What others wrap a message in: a schema's id, Kafka Connect's schema, a CloudEvent."""
 
 import base64
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-import msgspec
 from msgspec import Raw
 
 from graphstore.readers.json_text import is_nested_deeper
@@ -14,11 +14,20 @@ from worker.messages.json_object import NULL, Kind, check_size, fields_of, value
 from worker.messages.limits import MAX_NESTING
 
 Fields = dict[str, Raw]
-ReadAvro = Callable[[int, bytes], bytes]  # from a schema's id and a datum to JSON
+SchemaId = int | uuid.UUID
+ReadAvro = Callable[[SchemaId, bytes], bytes]  # from a schema's id and a datum to JSON
 
-_FRAME_BYTES = 5  # a zero, and the id of a schema
+_FRAME_BYTES = {b"\0": 5, b"\1": 17}  # that byte, and a schema's number or its GUID
 _MOST_ENVELOPES = 4
 _KEY = Kind("key", "", "")
+
+
+class NotSetUp(InvalidRequest):
+    """Another flag, or a right at the registry, may make the message readable."""
+
+
+class NoContent(InvalidRequest):
+    """The message, or what its envelope holds, is null."""
 
 
 class Decoding(NamedTuple):
@@ -35,9 +44,11 @@ def unwrapped(data: bytes, kind: Kind, decoding: Decoding) -> tuple[Fields, Fiel
     """A message's own fields, and those of its envelopes if it had any. Raises `RequestError`."""
     envelope: Fields | None = None
     for _ in range(_MOST_ENVELOPES):
-        if data[:1] == b"\0":
+        if is_framed(data):
             check_size(data, kind.noun)
             data, envelope = unframed(data, kind.noun, decoding.avro), envelope or {}
+        if data == b"null":
+            raise NoContent(f"the {kind.noun} must be a JSON object, such as {kind.example}")
         fields = fields_of(data, kind)
         if kind.mark in fields or (inner := _content(fields, kind)) is None:
             break
@@ -48,8 +59,11 @@ def unwrapped(data: bytes, kind: Kind, decoding: Decoding) -> tuple[Fields, Fiel
 def unwrapped_key(key: bytes, decoding: Decoding) -> Any:
     """What a key holds: the JSON inside its envelope, or else its text. None if it cannot be read."""
     with suppress(RequestError, UnicodeDecodeError):
-        if key[:1] == b"\0":
-            key = unframed(key, _KEY.noun, decoding.avro)
+        if is_framed(key):
+            try:
+                key = unframed(key, _KEY.noun, decoding.avro)
+            except NotSetUp:  # no schema says what it is
+                key = _body(key) if _body(key).lstrip()[:1] in (b"[", b'"') else b""
             return None if is_nested_deeper(key, MAX_NESTING) else value_of("key", Raw(key))
         with suppress(RequestError):
             if (fields := fields_of(key, _KEY)).keys() == {"schema", "payload"}:
@@ -58,25 +72,33 @@ def unwrapped_key(key: bytes, decoding: Decoding) -> Any:
     return None
 
 
+def is_framed(data: bytes) -> bool:
+    return data[:1] in _FRAME_BYTES
+
+
 def unframed(data: bytes, noun: str, avro: ReadAvro | None) -> bytes:
-    """The JSON behind the five bytes, or the Avro there as JSON. Only the latter needs the registry."""
-    body = data[_FRAME_BYTES:]
-    # A short Avro datum can be a digit, but hardly a whole string, array or object.
-    looks_like_json = body.lstrip()[:1] in (b"{", b"[", b'"')
-    if looks_like_json and (avro is None or _is_json(body)):
+    """What follows a schema's id, as JSON. The schema says whether that is Avro, if there is a registry."""
+    body = _body(data)
+    if avro and body:
+        name = data[1 : len(data) - len(body)]
+        return avro(int.from_bytes(name) if data[0] == 0 else uuid.UUID(bytes=name), body)
+    if is_surely_json(body):
         return body
-    if avro is None or not body:
-        raise InvalidRequest(
-            f"the {noun} is not JSON: it starts with a zero byte, as Schema Registry's messages do, "
-            "and reading Avro needs --schema-registry URL"
-        )
-    return avro(int.from_bytes(data[1:_FRAME_BYTES]), body)
+    raise (NotSetUp if body else InvalidRequest)(
+        f"the {noun} is not JSON: it starts with a zero byte or a GUID, as Schema Registry's messages do, "
+        "and reading Avro needs --schema-registry URL"
+    )
 
 
-def _is_json(data: bytes) -> bool:
-    with suppress(msgspec.DecodeError):
-        return is_nested_deeper(data, MAX_NESTING) or bool(msgspec.json.decode(data, type=Raw))
+def is_surely_json(data: bytes) -> bool:
+    """A few bytes of Avro can be a JSON number, string or array, but hardly an object with a field."""
+    with suppress(RequestError):
+        return data == b"null" or is_nested_deeper(data, MAX_NESTING) or bool(fields_of(data, _KEY))
     return False
+
+
+def _body(data: bytes) -> bytes:
+    return data[_FRAME_BYTES[data[:1]] :]
 
 
 def _content(fields: Fields, kind: Kind) -> bytes | None:
@@ -88,7 +110,7 @@ def _content(fields: Fields, kind: Kind) -> bytes | None:
     else:
         return None
     if (raw := fields.get(name, NULL)) == NULL:
-        raise InvalidRequest(f"the envelope holds no {kind.noun}: its {name} is null or absent")
+        raise NoContent(f"the envelope holds no {kind.noun}: its {name} is null or absent")
     if not (content := bytes(raw)).startswith(b'"'):
         return content
     text: str = value_of(name, raw)  # a connector that knows nothing of the message passes it on as a string

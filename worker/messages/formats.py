@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec import UNSET, inspect
 
-from worker.messages.result import Failure, Result, Success, encode
+from worker.messages.result import FLAT_NAME, Failure, Result, Success, encode
 
-RESULT_FORMATS = ("json", "connect", "avro")
+RESULT_FORMATS = ("json", "connect", "connect-flat", "avro")
 
 _NAME = "lemon_worker.Result"
 _PLAIN_TYPES: dict[type, str] = {inspect.BoolType: "boolean", inspect.FloatType: "double"}
@@ -41,6 +41,26 @@ class ConnectWriter(Writer):
 
     def write(self, result: Result, as_json: bytes | None = None) -> bytes:
         return encode({"schema": self._schema, "payload": typed(result)})
+
+
+class FlatWriter(Writer):
+    """Connect's envelope around plain columns, for a sink's table. What is nested is JSON text."""
+
+    def __init__(self) -> None:
+        fields = [each._replace(kind=inspect.StrType()) for each in _result_fields()]
+        self._schema = msgspec.Raw(encode(_connect_struct(FLAT_NAME, fields) | {"optional": False}))
+
+    def write(self, result: Result, as_json: bytes | None = None) -> bytes:
+        values = msgspec.structs.asdict(typed(result)).items()
+        row = {
+            name: value if type(value) is str else encode(value).decode()
+            for name, value in values
+            if value is not UNSET
+        }
+        return encode({"schema": self._schema, "payload": row})
+
+
+WRITERS = {"json": Writer, "connect": ConnectWriter, "connect-flat": FlatWriter}
 
 
 def typed(result: Result) -> Result:

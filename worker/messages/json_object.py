@@ -53,6 +53,14 @@ def fields_of(data: bytes, kind: Kind) -> dict[str, Raw]:
         raise InvalidRequest(f"the {kind.noun} is not JSON: {_why_malformed(data, error)}") from None
 
 
+def inner_fields(name: str, raw: Raw) -> dict[str, Raw]:
+    """Those of a field of an object that `fields_of` has checked."""
+    try:
+        return _split_object(raw)
+    except msgspec.DecodeError:
+        raise InvalidRequest(f"{name} must be a JSON object") from None
+
+
 def _why_malformed(data: bytes, error: msgspec.DecodeError) -> str:
     if not data.strip():
         return "it is empty"

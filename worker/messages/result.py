@@ -16,6 +16,10 @@ RESULT_TOO_LARGE = "result_too_large"
 DEAD_LETTER_CODES = (InvalidRequest.code, LimitExceeded.code, INTERNAL)
 HANDLER_CODES = (UnknownSeeds.code, EXPIRED, NOT_CAUGHT_UP, *DEAD_LETTER_CODES)
 
+FLAT_NAME = "lemon_worker.FlatResult"
+_FLAT_START = f'{{"schema":{{"type":"struct","name":"{FLAT_NAME}"'.encode()
+_NESTED = ("edge_offsets", "unknown_seeds", "communities", "error")
+
 Share = Annotated[float, Meta(extra_json_schema={"minimum": 0, "maximum": 1})]
 
 
@@ -89,7 +93,8 @@ def decode(data: bytes) -> Result:
 def as_json(data: bytes, avro: ReadAvro | None) -> bytes:
     """A result of any format as JSON. Its id and context stay text if the format made them so."""
     if data.startswith(b'{"schema"'):
-        return bytes(msgspec.json.decode(data, type=dict[str, msgspec.Raw]).get("payload", b""))
+        payload = bytes(msgspec.json.decode(data, type=dict[str, msgspec.Raw]).get("payload", b""))
+        return _unflattened(payload) if data.startswith(_FLAT_START) else payload
     if not data.startswith(b"\0"):
         return data
     try:
@@ -100,6 +105,12 @@ def as_json(data: bytes, avro: ReadAvro | None) -> bytes:
     if isinstance(record.get("communities"), list):
         record["communities"] = list(map(_without_nulls, record["communities"]))
     return encode(record)
+
+
+def _unflattened(payload: bytes) -> bytes:
+    row = msgspec.json.decode(payload, type=dict[str, str])
+    nested = {name: msgspec.json.decode(row[name], type=msgspec.Raw) for name in _NESTED if name in row}
+    return encode({**row, **nested})
 
 
 def _without_nulls(record: Any) -> Any:

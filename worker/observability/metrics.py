@@ -99,7 +99,7 @@ VERSIONS = Info("lemon_version", "The graph_version and method_version that resu
 RELOADS = _by(
     ("ok", "error"), Counter("lemon_graph_reloads_total", "Changes of the store file.", ["status"]).labels
 )
-GRAPH_STALE = Gauge("lemon_graph_stale", "1 while the store file is unusable and the old graph still serves.")
+GRAPH_STALE = Gauge("lemon_graph_stale", "1 while the new store is unusable and the old graph still serves.")
 CACHE_HITS = Counter("lemon_cache_hits_total", "Neighbourhoods found in the cache.")
 ROWS_FETCHED = Counter("lemon_rows_fetched_total", "Neighbourhoods read from the store.")
 ROUND_TRIP = Histogram(
@@ -110,6 +110,9 @@ CACHE_BYTES = Gauge("lemon_cache_bytes", "Memory held by the neighbourhood cache
 # A live graph
 EDGE_EVENTS = _by(
     ("applied", "rejected"), Counter("lemon_edge_events_total", "Edge events read.", ["status"]).labels
+)
+EDGE_EVENTS_INEXACT = Counter(
+    "lemon_edge_events_inexact_total", "Edge events that were applied, and may have left the graph wrong."
 )
 EDGE_LAG = Gauge("lemon_edge_lag", "Messages on the edge topic that have not been applied.")
 EDGE_FRESHNESS = Gauge(

@@ -9,7 +9,7 @@ from confluent_kafka import Message
 
 from worker.errors import OUTAGES
 from worker.handler import Answer, NotYet
-from worker.kafka.headers import all_of, inherited, origin
+from worker.kafka.headers import all_of, framed, inherited, origin
 from worker.kafka.topics import Topics
 from worker.messages.formats import Writer
 from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, NOT_CAUGHT_UP, Failure, Problem
@@ -99,22 +99,22 @@ class Responder:
 
     def _answer(self, message: Message) -> Answer | None:
         """None for a tombstone."""
-        request, handler, limit = message.value(), self._store.handler, self._max_age_seconds
+        (request, key), handler, limit = framed(message), self._store.handler, self._max_age_seconds
         if request is None:
             return None
         if limit is not None and (_age_seconds(message) or 0) > limit:
             problem = Problem(
                 EXPIRED, f"the request waited longer than this worker's --max-age of {limit:g} s"
             )
-            return handler.decline(request, origin(message), message.key(), problem)
-        return handler.answer(request, origin(message), message.key())
+            return handler.decline(request, origin(message), key, problem)
+        return handler.answer(request, origin(message), key)
 
     def _not_caught_up(self, message: Message, unmet: NotYet) -> Answer:
         text = (
             f"offset {unmet.offset} of partition {unmet.partition} of the edge topic was not applied in time"
         )
-        problem = Problem(NOT_CAUGHT_UP, text)
-        return self._store.handler.decline(message.value() or b"", origin(message), message.key(), problem)
+        request, key = framed(message)
+        return self._store.handler.decline(request or b"", origin(message), key, Problem(NOT_CAUGHT_UP, text))
 
     def _records(self, message: Message, answer: Answer | None) -> list[Record]:
         if answer is None:

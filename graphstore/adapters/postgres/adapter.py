@@ -38,6 +38,7 @@ class PostgresAdapter:
     def __init__(self, link: Link, version: Version) -> None:
         self.format_version, facts = version.format_version, version.facts
         self.totals, self.graph_version, self.position = facts.totals, facts.graph_version, facts.position
+        self.mapping = facts.mapping
         self._link, self._version, self._name = link, version, link.address.shown
         self._table = layout.table_of(version.id)
         self._is_closed = False

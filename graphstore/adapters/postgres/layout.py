@@ -12,6 +12,7 @@ import msgspec
 from graphstore.adapter import Totals
 from graphstore.adapters.postgres.link import NO_SUCH_TABLE, Link, QueryFailed
 from graphstore.errors import StoreError
+from graphstore.mapping import Mapping
 from graphstore.position import Position
 
 FORMAT_VERSION = 1
@@ -38,6 +39,7 @@ class Facts(msgspec.Struct):
     totals: Totals
     graph_version: str
     position: Position | None = None
+    mapping: Mapping | None = None
 
 
 class Version(NamedTuple):

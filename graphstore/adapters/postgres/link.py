@@ -18,7 +18,7 @@ import psycopg
 from psycopg import pq
 
 from graphstore.adapters.postgres.address import Address
-from graphstore.errors import StoreError, StoreUnavailable
+from graphstore.errors import StoreError, StoreUnavailable, TookTooLong
 
 Row = list[bytes | None]
 
@@ -28,6 +28,8 @@ _TIMEOUT_SECONDS = 10
 _DAMAGE = ("XX001", "XX002")
 _ALREADY_PREPARED, _NOT_PREPARED = "42P05", "26000"
 _NOT_ALLOWED = "42501"
+_CANCELLED = "57014"  # as by statement_timeout
+_TRANSACTION_TIMED_OUT = "25P04"  # which also ends the connection
 _REFUSAL = re.compile(
     r"authentication failed|no password supplied|pg_hba|does not exist|no such|denied|invalid"
 )
@@ -84,10 +86,10 @@ class Link:
                     self._drop()
                     if not isinstance(error, psycopg.Error | TimeoutError):
                         raise
-                    if not is_reused or isinstance(error, TimeoutError):
-                        raise StoreUnavailable(
-                            f"cannot read {self.address.shown}: {in_one_line(error)}"
-                        ) from None
+                    is_slow = isinstance(error, TimeoutError)
+                    if is_slow or not is_reused:
+                        kind = TookTooLong if is_slow else StoreUnavailable
+                        raise kind(f"cannot read {self.address.shown}: {in_one_line(error)}") from None
                     is_reused = False  # it may only have been closed for being idle
         if is_counted and self.on_round_trip:
             self.on_round_trip(perf_counter() - started)
@@ -136,7 +138,8 @@ class Link:
                 break
             results.append(result)
         if connection.status != pq.ConnStatus.OK:
-            raise psycopg.OperationalError(connection.get_error_message())
+            is_slow = results and _state_of(results[0]) == _TRANSACTION_TIMED_OUT
+            raise (TimeoutError if is_slow else psycopg.OperationalError)(connection.get_error_message())
         return results[0]
 
     def _wait(self, connection: pq.abc.PGconn, events: int) -> None:
@@ -152,6 +155,8 @@ class Link:
         text = f"cannot read {self.address.shown}: {in_one_line(reason)}"
         if state in _DAMAGE or (state == _NOT_ALLOWED and not self.has_worked):
             return StoreError(text)
+        if state in (_CANCELLED, _TRANSACTION_TIMED_OUT):
+            return TookTooLong(text)
         failure = QueryFailed(text)
         failure.state = state
         return failure

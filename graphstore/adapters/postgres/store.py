@@ -13,6 +13,7 @@ from graphstore.adapters.postgres.adapter import PostgresAdapter
 from graphstore.adapters.postgres.address import Address
 from graphstore.adapters.postgres.link import Link, in_one_line
 from graphstore.errors import StoreError
+from graphstore.mapping import Mapping
 from graphstore.packing import Batch
 from graphstore.position import Position
 
@@ -45,9 +46,12 @@ class PostgresStore:
         position: Position | None = None,
         weighted: bool = False,
         replaces: tuple[object, ...] | None = None,
+        mapping: Mapping | None = None,
     ) -> tuple[Totals, str]:
         with self._writing() as db:
-            return writer.write_version(db, self._link.address.graph, batches, position, weighted, replaces)
+            return writer.write_version(
+                db, self._link.address.graph, batches, position, weighted, replaces, mapping
+            )
 
     @contextmanager
     def _writing(self) -> Iterator[writer.Connection]:

@@ -14,6 +14,7 @@ from graphstore.adapter import Totals
 from graphstore.adapters.postgres import layout
 from graphstore.adapters.postgres.layout import SCHEMA, Facts
 from graphstore.errors import StoreError
+from graphstore.mapping import Mapping
 from graphstore.packing import Batch, Packer
 from graphstore.position import Position
 
@@ -24,6 +25,9 @@ _COPY_START, _COPY_END = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
 _ROW_START = struct.Struct(
     ">h5i"
 )  # four cells: the id and the degree with their lengths, and the label's length
+# For this transaction. A server before 17 has no transaction_timeout.
+_NO_TIMEOUTS = """SELECT set_config(name, '0', true) FROM pg_settings
+WHERE name IN ('statement_timeout', 'transaction_timeout', 'idle_in_transaction_session_timeout')"""
 _READERS = f"""SELECT DISTINCT rolname
 FROM pg_class, aclexplode(relacl) LEFT JOIN pg_roles ON pg_roles.oid = grantee
 WHERE pg_class.oid = '{SCHEMA}.graph'::regclass AND privilege_type = 'SELECT'"""
@@ -33,6 +37,7 @@ def prepare(db: Connection, shown: str) -> None:
     """Make the schema and the shared tables if they are missing. Refuses tables that are not ours."""
     with db.transaction():
         db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED, READ WRITE")  # which a replica refuses
+        db.execute(_NO_TIMEOUTS)
         db.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
         # From the catalogue itself, since the server's cache of it may be older than our turn at the lock.
         found = db.execute(
@@ -58,11 +63,13 @@ def write_version(
     position: Position | None,
     weighted: bool,
     replaces: tuple[object, ...] | None,
+    mapping: Mapping | None,
 ) -> tuple[Totals, str]:
     version_id, packer = secrets.token_hex(8), Packer(weighted)
     table = layout.table_of(version_id)
     with db.transaction():
-        db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = 0")
+        db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+        db.execute(_NO_TIMEOUTS)
         # Rows are hashes and small numbers, which take longer to unpack than to read.
         db.execute(
             f"CREATE TABLE {table} {layout.VERTICES}; ALTER TABLE {table} ALTER packed SET STORAGE EXTERNAL"
@@ -84,7 +91,7 @@ def write_version(
                 version_id,
                 graph,
                 layout.FORMAT_VERSION,
-                msgspec.json.encode(Facts(totals, graph_version, position)).decode(),
+                msgspec.json.encode(Facts(totals, graph_version, position, mapping)).decode(),
             ],
         )
         db.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])

@@ -13,6 +13,7 @@ from graphstore.adapter import Int32s, Neighbourhoods, Totals
 from graphstore.adapters.sqlite import layout
 from graphstore.adapters.sqlite.read_ahead import ReadAhead
 from graphstore.errors import StoreError
+from graphstore.mapping import Mapping
 from graphstore.position import Position
 
 # CROSS JOIN keeps json_each as the outer loop, so rows come back in the order asked for.
@@ -53,7 +54,7 @@ class SqliteAdapter:
             raise StoreError(f"cannot open {path}: {error}") from None
         try:
             self._query(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
-            self.totals, self.graph_version, self.position = self._read_meta()
+            self.totals, self.graph_version, self.position, self.mapping = self._read_meta()
             self._read_ahead = self._prepare()
         except StoreError:
             self._db.close()
@@ -74,13 +75,17 @@ class SqliteAdapter:
             self._failure = str(error)
         self._absolute_path, self.totals, self.graph_version = state
 
-    def _read_meta(self) -> tuple[Totals, str, Position | None]:
+    def _read_meta(self) -> tuple[Totals, str, Position | None, Mapping | None]:
         meta = dict(self._query("SELECT key, value FROM meta"))
         try:
             counts = int(meta["vertices"]), int(meta["edges"])
             totals = Totals(*counts, bool(meta["weighted"]), float(meta["volume"]))
             if min(counts) >= 0 and 0 <= totals.volume < math.inf:
-                return totals, str(meta["graph_version"]), Position.of_text(meta.get("position"))
+                position, mapping = (
+                    Position.of_text(meta.get("position")),
+                    Mapping.of_text(meta.get("mapping")),
+                )
+                return totals, str(meta["graph_version"]), position, mapping
         except (KeyError, ValueError, TypeError, OverflowError):
             pass
         raise StoreError(f"{self.path} is damaged: its totals are missing or impossible")

@@ -7,6 +7,7 @@ from pathlib import Path
 from graphstore.adapter import Totals
 from graphstore.adapters.sqlite import layout, writer
 from graphstore.adapters.sqlite.adapter import SqliteAdapter
+from graphstore.mapping import Mapping
 from graphstore.packing import Batch
 from graphstore.position import Position
 
@@ -33,5 +34,6 @@ class SqliteStore:
         position: Position | None = None,
         weighted: bool = False,
         replaces: tuple[object, ...] | None = None,
+        mapping: Mapping | None = None,
     ) -> tuple[Totals, str]:
-        return writer.write_store(self._path, batches, position, weighted, replaces)
+        return writer.write_store(self._path, batches, position, weighted, replaces, mapping)

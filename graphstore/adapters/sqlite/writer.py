@@ -14,6 +14,7 @@ from pathlib import Path
 from graphstore.adapter import Totals
 from graphstore.adapters.sqlite import layout
 from graphstore.errors import StoreError
+from graphstore.mapping import Mapping
 from graphstore.packing import Batch, Packer
 from graphstore.position import Position
 
@@ -32,6 +33,7 @@ def write_store(
     position: Position | None = None,
     weighted: bool = False,
     replaces: tuple[object, ...] | None = None,
+    mapping: Mapping | None = None,
 ) -> tuple[Totals, str]:
     """Write the labels and rows of all vertices, given in id order. Returns totals and `graph_version`.
 
@@ -42,7 +44,7 @@ def write_store(
         with _draft_beside(path) as (draft, descriptor):
             # SQLite's own locks would clash with ours where the file system has only one kind.
             with closing(sqlite3.connect(f"{draft.absolute().as_uri()}?nolock=1", uri=True)) as db:
-                written = _fill(db, batches, position, weighted)
+                written = _fill(db, batches, weighted, {"position": position, "mapping": mapping})
             os.fsync(descriptor)
             check_target(path)
             if replaces not in (None, layout.stamp(path)):
@@ -75,7 +77,10 @@ def _draft_beside(path: Path) -> Iterator[tuple[Path, int]]:
 
 
 def _fill(
-    db: sqlite3.Connection, batches: Iterable[Batch], position: Position | None, weighted: bool
+    db: sqlite3.Connection,
+    batches: Iterable[Batch],
+    weighted: bool,
+    facts: dict[str, Position | Mapping | None],
 ) -> tuple[Totals, str]:
     # A failed draft is thrown away, so it needs no journal. WAL would not open on a read-only volume.
     db.executescript(
@@ -89,8 +94,7 @@ def _fill(
         _insert(db, "label", labels, ids, degrees)
     totals, graph_version = packer.finish()
     meta = {**dataclasses.asdict(totals), "graph_version": graph_version}
-    if position:
-        meta["position"] = position.as_text()
+    meta |= {key: fact.as_text() for key, fact in facts.items() if fact}
     db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
     db.commit()
     return totals, graph_version

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from graphstore.readers.edges import Edges
 from graphstore.readers.formats import (
     adjacency_list,
@@ -83,7 +85,15 @@ def read_graph(reading: Reading) -> Iterator[Edges]:
     if not (reading.settings.bipartite and "bipartite" in found.takes):
         return found.read(reading)
     reading.notes.append("labels start with left: or right:, for the side that they are on")
-    return map(on_sides, found.read(reading))
+    return _on_sides(reading, found.read(reading))
+
+
+def _on_sides(reading: Reading, batches: Iterator[Edges]) -> Iterator[Edges]:
+    tables, earlier = reading.ledger.tables, len(reading.ledger.tables)
+    yield from map(on_sides, batches)
+    for at, (first, *others) in enumerate((each.ends for each in tables[earlier:]), earlier):
+        ends = replace(first, prefix="left:"), *(replace(end, prefix="right:") for end in others)
+        tables[at] = replace(tables[at], ends=ends)
 
 
 def can_be_joined(reading: Reading) -> bool:
@@ -101,8 +111,9 @@ def _format(reading: Reading) -> Format:
     settings = reading.settings
     if name := settings.format:
         return (_MARKED | _UNMARKED).get("matrix" if name == "incidence" else name, _TABLE)
-    for found in _MARKED.values():
-        if found.matches(reading):
+    for name, found in _MARKED.items():
+        # A few short rows can pass for METIS.
+        if not (name == "metis" and reading.ledger.known.tables) and found.matches(reading):
             return found
     start = reading.head.content()[:2]
     for name, pattern in _NOT_READ.items():
@@ -114,5 +125,8 @@ def _format(reading: Reading) -> Format:
     if start and not of_columns and settings.weights in (None, "none"):
         if adjacency_list.is_marked(reading):
             return _UNMARKED["adjlist"]
-        return next((found for found in _UNMARKED.values() if found.matches(reading)), _TABLE)
+        for name, found in () if reading.ledger.known.tables else _UNMARKED.items():
+            if found.matches(reading):
+                reading.note_guess(f"by its shape it is taken to have the format {name}")
+                return found
     return _TABLE

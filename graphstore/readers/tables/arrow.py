@@ -36,7 +36,12 @@ class ArrowTable:
         )
         self._columns = columns = choose_columns(reading, sample)
         self._table = EdgeTable(reading, sample, columns)
-        places = [*(end.place for end in columns.ends), columns.weight, columns.interaction]
+        places = [
+            *(end.place for end in columns.ends),
+            columns.weight,
+            columns.interaction,
+            *dict(columns.marks),
+        ]
         if max(at or 0 for at in places) >= len(names):
             raise reading.error("an edge needs two columns")
         self.wanted = list(dict.fromkeys(names[at] for at in places if at is not None))

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from graphstore.readers.edges import End
 from graphstore.readers.reading import Reading, excerpt
 from graphstore.readers.tables import guesses
+from graphstore.readers.tables.deletions import find_marks
 from graphstore.readers.tables.guesses import called
 from graphstore.readers.tables.names import named_ends, place_of, plain_name
+from graphstore.readers.tables.remembering import known_ends
 from graphstore.readers.tables.sample import TableSample
 
 _ID_SPACE = re.compile(r".*:(?:start|end)_id\((.+)\)", re.IGNORECASE)
@@ -20,19 +22,23 @@ class Columns(NamedTuple):
     weight: int | None
     vertex: int | None = None  # the id, in the rows of a Neo4j export that are nodes
     interaction: int | None = None  # in Cytoscape's edge table, where one column holds both ends
+    marks: tuple[tuple[int, str], ...] = ()  # in a file for `update`: as `deletions.find_marks` gives them
 
 
 def choose_columns(reading: Reading, sample: TableSample, *, weight_by_place: bool = False) -> Columns:
     """`weight_by_place` takes the column after the ends for weights, though no name says so."""
     settings, names = reading.settings, sample.names
     interaction = None if settings.columns else guesses.interaction_column(sample)
+    known, remembered = known_ends(reading, sample)
     places = (
         (interaction[0],) * 2
         if interaction
-        else _given_ends(reading, sample) or _guessed_ends(reading, sample)
+        else _given_ends(reading, sample) or tuple(remembered) or _guessed_ends(reading, sample)
     )
     weight = None
-    if settings.weights is None:
+    if settings.weights is None and known and weight_by_place and not settings.columns:
+        weight = place_of(names, known.name(known.weight)) if names and known.weight else known.weight
+    elif settings.weights is None:
         weight = guesses.find_weight(sample, places, by_place=weight_by_place and not settings.columns)
     elif not settings.unweighted:
         weight = _find(reading, sample, settings.weights, "weights")
@@ -41,9 +47,9 @@ def choose_columns(reading: Reading, sample: TableSample, *, weight_by_place: bo
             f"each end and the weight need a column each; see {reading.advice.ends_and_weight}", sample.line
         )
     vertex = names.index("_id") if {"_id", "_start"} <= set(names) else None
-    return Columns(
-        _with_prefixes(reading, sample, places), weight, vertex, interaction[1] if interaction else None
-    )
+    marks = tuple(find_marks(reading, sample, {*places, weight}).items())
+    ends = _with_prefixes(reading, sample, places)
+    return Columns(ends, weight, vertex, interaction[1] if interaction else None, marks)
 
 
 def describe(reading: Reading, sample: TableSample, columns: Columns) -> None:
@@ -54,7 +60,7 @@ def describe(reading: Reading, sample: TableSample, columns: Columns) -> None:
     ends = ends if columns.interaction is None else f"the two ends in column {first}"
     weights = "" if columns.weight is None else f", weights from column {called(sample, columns.weight)}"
     reading.notes.append(f"edges from {ends}{weights}")
-    taken = {*(end.place for end in columns.ends), columns.weight, columns.vertex}
+    taken = {*(end.place for end in columns.ends), columns.weight, columns.vertex, *dict(columns.marks)}
     named = (at for at, name in enumerate(sample.names) if name)
     if ignored := sorted({*sample.used, *named} - taken):
         listed = ", ".join(called(sample, at) for at in ignored[:10]) + (", ..." if len(ignored) > 10 else "")
@@ -96,6 +102,10 @@ def _guessed_ends(reading: Reading, sample: TableSample) -> tuple[int, ...]:
         and (cause := guesses.why_implausible(sample, ends, reading.advice))
     ):
         raise reading.error(f"{cause}. {reading.advice.overrule}", sample.line)
+    if not by_name and len(sample.used) > (2 if sample.names else 3):
+        reading.note_guess(
+            f"its ends are taken to be columns {' and '.join(called(sample, at) for at in ends)}"
+        )
     if sample.rows:
         earlier[tuple(sample.names)] = ends
     return ends

@@ -10,6 +10,7 @@ from graphstore.readers.fields import ParsedRow, Splitter
 from graphstore.readers.reading import Reading, is_count
 from graphstore.readers.settings import DELIMITERS, SPACE
 from graphstore.readers.tables.names import could_be_labels, looks_like_header, named_ends
+from graphstore.readers.tables.remembering import is_known_header
 from graphstore.readers.tables.sample import SAMPLE_ROWS
 from graphstore.readers.weights import NUMBER
 
@@ -65,7 +66,8 @@ def find_delimiter(reading: Reading) -> str:
     }
     for mark, rows in tables.items():
         for at, row in enumerate(rows[:TITLE_ROWS]):
-            if named_ends(row) and mark != SPACE and all(len(below) > 1 for below in rows[at + 1 : at + 2]):
+            is_header = named_ends(row) or is_known_header(reading, row)
+            if is_header and mark != SPACE and all(len(below) > 1 for below in rows[at + 1 : at + 2]):
                 return mark
     spaced = tables.pop(SPACE)
     parted = {mark: sum(len(row) > 1 for row in rows) for mark, rows in tables.items()}
@@ -106,6 +108,9 @@ def find_header(
         if at == 0 and any(
             str(name).casefold() in named for name in settings.prefix or () if not is_count(str(name))
         ):
+            return at
+        is_alone = len(rows) == 1 and settings.allow_empty and all(re.match(r"[^\W\d]", name) for name in row)
+        if is_alone or is_known_header(reading, row):
             return at
         places = find_named(row)
         doubtful = find_named is named_ends and could_be_labels(row)

@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphstore.adapter import Int64s
+from graphstore.adapter import Flags, Int64s
 from graphstore.readers.edges import Edges, End, Strings
 from graphstore.readers.fields import Rows
 from graphstore.readers.limits import MAX_LABEL_BYTES
 from graphstore.readers.reading import Reading, counted, excerpt, first_true, may_contain
 from graphstore.readers.tables.columns import Columns, describe
+from graphstore.readers.tables.deletions import are_deleted
 from graphstore.readers.tables.missing import Markers
+from graphstore.readers.tables.remembering import known_ends, mapping_of
 from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import WeightParser
 
@@ -29,7 +31,7 @@ class Cells(Protocol):
 
 
 class EdgeTable:
-    """Call `edges` for each batch of rows, and then `finish`."""
+    """Call `edges` for each batch of rows, and then `finish`. Only a table of text brings its `weights`."""
 
     def __init__(
         self, reading: Reading, sample: TableSample, columns: Columns, weights: WeightParser | None = None
@@ -40,7 +42,13 @@ class EdgeTable:
         self._markers = [Markers(reading, sample, end, columns.ends) for end in columns.ends]
         self._left_out = 0
         self._first_left_out = ""
+        self._known_ends = known_ends(reading, sample)[1]
         describe(reading, sample, columns)
+        if columns.interaction is None:
+            ends = [markers.column for markers in self._markers]
+            reading.ledger.tables.append(
+                mapping_of(sample, ends, columns.weight, is_text=weights is not None)
+            )
 
     def edges(self, cells: Cells) -> Iterator[Edges]:
         ends, lines = self._columns.ends, cells.lines
@@ -55,17 +63,19 @@ class EdgeTable:
         self._count_left_out(~kept, lines)
         for end, each, gone in zip(ends, labels, absent, strict=True):
             kept &= ~self._bad_labels(each, end, kept & ~gone, lines, is_text=rows is not None)
-        weights = None
-        if self._columns.weight is not None and kept.any():
-            weights = np.full(len(lines), np.nan)
-            texts = _where(cells.column(self._columns.weight), kept)
-            weights[kept] = self._weights.parse(texts, lines[kept], in_rows=True)
+        weights, deleted = None, self._deleted(cells)
+        weighed = kept if deleted is None else kept & ~deleted
+        if self._columns.weight is not None and weighed.any():
+            weights = np.where(kept, 0.0, np.nan)
+            texts = _where(cells.column(self._columns.weight), weighed)
+            weights[weighed] = self._weights.parse(texts, lines[weighed], in_rows=True)
             kept = ~np.isnan(weights)
         self._reading.bad_rows.good += int(kept.sum())
         for end, heads, gone in zip(ends[1:], labels[1:], absent[1:], strict=True):
             both = kept & ~gone
             pair = _prefixed(ends[0], _where(labels[0], both)), _prefixed(end, _where(heads, both))
-            yield Edges(*pair, None if weights is None else weights[both], ends=(ends[0], end))
+            own_weights, own_marks = (None if each is None else each[both] for each in (weights, deleted))
+            yield Edges(*pair, own_weights, ends=(ends[0], end), deleted=own_marks)
 
     def finish(self) -> None:
         if self._left_out:
@@ -77,12 +87,25 @@ class EdgeTable:
     def _ends(self, cells: Cells) -> list[Strings]:
         columns = self._columns
         if columns.interaction is None:
-            return [cells.column(end.place) for end in columns.ends]
+            return [self._as_in_the_store(cells.column(end.place), end) for end in columns.ends]
         wholes, kinds = (cells.column(at).to_pylist() for at in (columns.ends[0].place, columns.interaction))
         parts = [
             whole.strip().partition(f" ({kind.strip()}) ") for whole, kind in zip(wholes, kinds, strict=True)
         ]
         return [pa.array([each[at] for each in parts], pa.string()) for at in (0, 2)]
+
+    def _as_in_the_store(self, labels: Strings, end: End) -> Strings:
+        known = self._known_ends.get(end.place)
+        if known is None or not known.decimals:
+            return labels
+        return pc.replace_substring_regex(labels, "^(-?[0-9]+)$", rf"\1{known.decimals}")
+
+    def _deleted(self, cells: Cells) -> Flags | None:
+        found = [
+            are_deleted(self._reading, name, cells.column(at), cells.lines)
+            for at, name in self._columns.marks
+        ]
+        return np.logical_or.reduce(found) if found else None
 
     def _count_left_out(self, gone: np.ndarray, lines: Int64s) -> None:
         if (at := first_true(gone)) is not None:

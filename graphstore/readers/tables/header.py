@@ -11,6 +11,8 @@ from graphstore.readers.tables.names import named_ends, usual_ends
 from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import NUMBER
 
+_ROWS_THAT_TELL = 5
+
 
 class Top(NamedTuple):
     sample: TableSample
@@ -39,6 +41,7 @@ def read_top(reading: Reading) -> Top:
         if not names and records and settings.header is None and re.search(r"[^\W\d]", records[0].fields[0]):
             first = ", ".join(map(excerpt, records[0].fields[:2]))
             reading.notes.append(f"no header: line {records[0].line} ({first}) is an edge; see --header")
+            _doubt_the_first_row(reading, records)
         sample = TableSample(
             names, [record.fields for record in records], records[0].line if records else None
         )
@@ -53,6 +56,20 @@ def read_top(reading: Reading) -> Top:
         return Top(TableSample([], rows, line), first_line, names, comments, above, True)
     names = ["", *names] if _has_row_names(names, rows) else names
     return Top(TableSample(names, rows, line), first_line, header.fields, comments, above, False)
+
+
+def _doubt_the_first_row(reading: Reading, records: list[ParsedRow]) -> None:
+    """An update may be too short to show that it has a header."""
+    (line, first), *below = records
+    labels = {field for record in below for field in record.fields[:2]}
+    if not reading.ledger.is_update or len(below) >= _ROWS_THAT_TELL or not labels.isdisjoint(first[:2]):
+        return
+    if not all(re.fullmatch(r"[^\W\d][^\d@]*", field) for field in first[:2]):
+        return
+    if labels and all(re.fullmatch(NUMBER, label) for label in labels):
+        raise reading.error("this line could be a header or an edge; pass --header or --no-header", line)
+    if labels and not reading.ledger.known.tables:
+        reading.note_guess(f"line {line} is taken for an edge, and not for a header")
 
 
 def _header_and_titles(reading: Reading, delimiter: str, records: list[ParsedRow]) -> tuple[int | None, int]:

@@ -6,9 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphstore.mapping import EndColumn
 from graphstore.readers.edges import End, Strings
 from graphstore.readers.fields import Quoted, Rows
 from graphstore.readers.reading import Reading, excerpt, first_true, may_contain
+from graphstore.readers.tables.remembering import end_column, known_ends
 from graphstore.readers.tables.sample import HASH, INTEGER, TableSample
 
 _NEVER_LABELS = frozenset({r"\N", "<NA>", "#N/A"})
@@ -20,6 +22,7 @@ class Markers:
     """For one column of ends. Only a field without quotes can be a marker, unless `--missing` names it."""
 
     def __init__(self, reading: Reading, sample: TableSample, end: End, ends: tuple[End, ...]) -> None:
+        known = known_ends(reading, sample)[1].get(end.place)
         self._reading = reading
         self._end = end
         self._is_first = end == ends[0]
@@ -27,12 +30,18 @@ class Markers:
         self._sure = self._doubtful = frozenset[str]()
         if not reading.settings.as_written:
             self._sure = _NEVER_LABELS | _out_of_place(sample, end.place, ends)
+            self._sure |= set(known.missing if known else ())
             # Among codes such as ZA and BW, NA is one more.
             is_code = any(re.fullmatch("[A-Z]{2}", label) for label in sample.distinct(end.place) - _WORDS)
             is_code |= any(
                 re.fullmatch("[A-Z]{2}", label) for label in sample.distinct(ends[0].place) - _WORDS
             )
             self._doubtful = _WORDS - self._sure - ({"NA"} if is_code else set())
+        self._is_known = known is not None
+        self.column = EndColumn(end.place, end.prefix, "text")
+        if not reading.settings.as_written:
+            markers = {*self._sure, *reading.settings.missing}
+            self.column = end_column(sample, end, self._sure - _NEVER_LABELS, markers)
 
     def find(self, labels: Strings, rows: Rows | None) -> np.ndarray:
         """Which labels are markers. `rows` is None in a format that has nulls of its own."""
@@ -52,6 +61,8 @@ class Markers:
         advice = f"if it stands for no value, pass --missing {word}"
         if label not in reading.ledger.doubts:
             reading.notes.append(f"{excerpt(word)}, first on line {line}, was read as a label; {advice}")
+            if not self._is_known:
+                reading.note_guess(f"{excerpt(word)} is taken for a label, and not for a missing value")
             problem = f"{excerpt(word)} would be the vertex with the most edges; {advice}"
             reading.ledger.doubts[label] = reading.error(problem, line)
         if self._is_first:

@@ -173,7 +173,7 @@ def looks_like_header(names: Sequence[str], below: Sequence[Sequence[str]]) -> b
         not name or name in labels or re.match(r"[-+]?\.?\d", name) for name in (names[tail], names[head])
     ):
         return False
-    if len(below) > 1 and all(re.fullmatch(r"-?\d+", label) for label in labels):
+    if len(below) > 1 and all(re.fullmatch(r"-?\d+(\.0+)?", label) for label in labels):
         return True
     for at in range(head + 1, min(len(names), 20)):
         if len(below) > 1 and _is_word(names[at]) and _all_match(below, at, re.compile(NUMBER)):

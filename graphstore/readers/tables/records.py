@@ -12,6 +12,7 @@ from graphstore.readers.edges import Edges, Strings
 from graphstore.readers.json_text import as_text
 from graphstore.readers.reading import Reading
 from graphstore.readers.tables.columns import choose_columns
+from graphstore.readers.tables.deletions import EVENT_FIELDS
 from graphstore.readers.tables.edge_table import EdgeTable
 from graphstore.readers.tables.sample import SAMPLE_ROWS, TableSample
 
@@ -42,6 +43,8 @@ def edges_of_records(reading: Reading, batches: Iterator[Batch]) -> Iterator[Edg
     rows = [[as_text(value) for value in (map(each.get, names) if names else each)] for each in head]
     if len(names) < 2 and not (kind is list and len(rows[0]) > 1):
         raise reading.error("its records need a field for each end of an edge, such as source and target")
+    if names and reading.ledger.is_update:  # the first to have such a field may come late
+        names += [name for name in EVENT_FIELDS if name not in names]
     sample = TableSample(names, rows, first[0][0])
     table = EdgeTable(reading, sample, choose_columns(reading, sample, weight_by_place=not names))
     for batch in itertools.chain([first], batches):

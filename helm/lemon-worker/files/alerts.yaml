@@ -137,13 +137,36 @@ groups:
           summary: The graph of the worker {{ $labels.instance }} is {{ $value | humanizeDuration }} behind the edge topic.
           runbook: docs/monitoring.md#lemonedgesstale
 
+      # In these two, the second part is for events that a new worker has read before its first scrape.
       - alert: LemonEdgesRejected
-        expr: max by (namespace, job) (increase(lemon_edge_events_total{job="lemon-worker", status="rejected"}[5m])) >= 10
-        for: 15m
+        expr: >-
+          max by (namespace, job) (
+            increase(lemon_edge_events_total{job="lemon-worker", status="rejected"}[30m]) > 0
+            or (
+              lemon_edge_events_total{job="lemon-worker", status="rejected"} > 0
+              unless lemon_edge_events_total{job="lemon-worker", status="rejected"} offset 15m
+              and on (namespace, job, instance) (time() - process_start_time_seconds{job="lemon-worker"}) > 0 < 900
+            )
+          )
         labels: {severity: warning}
         annotations:
-          summary: Edge events keep being skipped, about {{ $value | printf "%.0f" }} in 5 minutes.
+          summary: About {{ $value | printf "%.0f" }} edge events were skipped.
           runbook: docs/monitoring.md#lemonedgesrejected
+
+      - alert: LemonEdgesInexact
+        expr: >-
+          max by (namespace, job) (
+            increase(lemon_edge_events_inexact_total{job="lemon-worker"}[30m]) > 0
+            or (
+              lemon_edge_events_inexact_total{job="lemon-worker"} > 0
+              unless lemon_edge_events_inexact_total{job="lemon-worker"} offset 15m
+              and on (namespace, job, instance) (time() - process_start_time_seconds{job="lemon-worker"}) > 0 < 900
+            )
+          )
+        labels: {severity: warning}
+        annotations:
+          summary: About {{ $value | printf "%.0f" }} edge events may have left the graph wrong.
+          runbook: docs/monitoring.md#lemonedgesinexact
 
       - alert: LemonOverlayFilling
         expr: >-

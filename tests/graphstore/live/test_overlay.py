@@ -1,6 +1,9 @@
 import dataclasses
+import itertools
 import math
 import random
+from collections import Counter
+from decimal import Decimal
 
 import networkx as nx
 import numpy as np
@@ -11,7 +14,9 @@ from hypothesis import strategies as st
 import graphstore
 import lemon
 from graphstore.adapters.sqlite.writer import write_store
+from graphstore.errors import StoreUnavailable
 from graphstore.live import folding, new_labels, overlay
+from graphstore.live.claims import ADD, BOTH_WAYS, EXACT, REVERSED_ROW, ROW, SCATTERED, SET
 from graphstore.live.graph import LiveGraph
 from graphstore.live.overlay import Overlay
 from lemon.modes import find
@@ -151,18 +156,93 @@ def test_an_event_reads_no_row_of_a_hub_whose_weights_add_exactly():
     assert read and base.locate("0")[0] not in read
 
 
-def test_events_that_meet_a_failing_store_can_be_applied_again():
-    base = graphstore.wrap(nx.path_graph("abcd")).adapter
-    live, fetch = LiveGraph(base), base.neighbourhoods
-    events = in_order([("a", "b", math.nan), ("d", "e", 1.0)])
-    for good_reads in (0, 1):
-        lemon.expand(live, ["c"])
-        allowed = iter(range(good_reads))
-        base.neighbourhoods = lambda ids, allowed=allowed: (
-            fetch(ids) if next(allowed, None) is not None else 1 / 0
-        )
-        with pytest.raises(ZeroDivisionError):
-            live.apply(events)
+@pytest.mark.parametrize("good_reads", [0, 1])
+def test_events_that_meet_a_failing_store_are_applied_once_or_not_at_all(good_reads):
+    base = graphstore.wrap(nx.Graph([(*pair, {"weight": 2}) for pair in ("ab", "bc", "cd")])).adapter
+    live, fetch, reads = LiveGraph(base), base.neighbourhoods, itertools.count()
+    events, kinds = in_order([("a", "b", -2.0), ("c", "d", 1.0)]), [ADD, ADD]
+    lemon.expand(live, ["c"])
+
+    def failing(ids):
+        if next(reads) >= good_reads:
+            raise StoreUnavailable("away")
+        return fetch(ids)
+
+    base.neighbourhoods = failing
+    try:
+        live.apply(events, kinds)
+    except StoreUnavailable:
         base.neighbourhoods = fetch
-    live.apply(events)
-    assert lemon.expand(live, ["c"], size=4) == lemon.expand(nx.path_graph("bcde"), ["c"], size=4)
+        live.apply(events, kinds)
+    base.neighbourhoods = fetch
+    rebuilt = nx.Graph([("b", "c", {"weight": 2}), ("c", "d", {"weight": 3})])
+    assert next(reads) > good_reads and live.totals.volume == 10
+    assert lemon.expand(live, ["c"], size=2) == lemon.expand(rebuilt, ["c"], size=2)
+
+
+AMOUNTS = ["1", "25", "0.1", "0.2", "0.3", "19.99", "1000000000.01"]
+
+
+def weights_of(live):
+    labels = sorted({label for label in "abcdef" if live.locate(label)})
+    degrees, neighbours, (_, _, weights, _) = rows_by_label(live, labels)
+    owners = np.repeat(labels, degrees).tolist()
+    return {
+        one + other: weight
+        for one, other, weight in zip(owners, neighbours, weights, strict=True)
+        if one < other
+    }
+
+
+@given(SEEDS)
+def test_amounts_add_as_they_are_written_wherever_the_store_is_compacted(tmp_path, seed):
+    rng, sums = random.Random(seed), {"ab": Decimal("0.3"), "bc": Decimal(5)}
+    first = nx.Graph([(*pair, {"weight": float(total)}) for pair, total in sums.items()])
+    live = Overlay(graphstore.wrap(first).adapter)
+    for _ in range(6):
+        events, kinds = [], []
+        for _ in range(rng.choice([1, 30])):
+            pair, amount = "".join(sorted(rng.sample("abcd", 2))), Decimal(rng.choice(AMOUNTS))
+            kinds.append(rng.choice([SET, *[ADD] * 5]))
+            if kinds[-1] == ADD:
+                amount = rng.choice([amount, amount, -amount, -sums.get(pair, amount)])
+            total = amount + sums.pop(pair, 0) * (kinds[-1] == ADD)
+            sums |= {pair: total} if total > 0 else {}
+            events.append((*rng.sample(pair, 2), float(amount)))
+        assert set(live.apply(in_order(events), kinds).exactness) == {EXACT}
+        assert weights_of(live) == {pair: float(total) for pair, total in sums.items()}
+        if rng.random() < 0.4:
+            write_store(tmp_path / "new.db", folding.folded(live), weighted=True)
+            live = Overlay(graphstore.open(tmp_path / "new.db").adapter)
+
+
+@given(SEEDS, st.booleans())
+def test_scattered_events_that_add_give_one_graph_and_are_exact_unless_they_say_not(seed, only_pays):
+    rng, sums = random.Random(seed), Counter({"ab": 3})
+    base = graphstore.wrap(nx.Graph([("a", "b", {"weight": 3})])).adapter
+    events = []
+    for time in range(40):
+        pair, amount = "".join(sorted(rng.sample("abcdef", 2))), rng.randrange(1 if only_pays else -4, 9)
+        kind = ADD if only_pays or amount < 0 or rng.random() < 0.9 else SET
+        sums[pair] = max(amount + sums[pair], 0) if kind == ADD else amount
+        events.append(
+            ((*pair, float(amount) if amount or kind == ADD else math.nan, time, rng.randrange(3)), kind)
+        )
+    graphs = []
+    for order in (events, sorted(events, key=lambda each: -each[0][4])):
+        live, doubted = Overlay(base), set()
+        for event, kind in order:
+            doubted |= (
+                {"".join(event[:2])} if live.apply([event], [kind]).exactness[0] == SCATTERED else set()
+            )
+        graphs.append(weights_of(live))
+        assert not (only_pays and doubted)
+        assert all(graphs[-1].get(pair, 0) == total for pair, total in sums.items() if pair not in doubted)
+    assert graphs[0] == graphs[1]
+
+
+def test_two_rows_for_one_edge_are_told_from_a_row_that_turns_round():
+    live = Overlay(graphstore.wrap(nx.path_graph("xy")).adapter)
+    turned = in_order([("a", "b", 1.0), ("a", "b", math.nan), ("b", "a", 1.0), ("a", "b", 1.0)])
+    exactness = live.apply(turned, [ROW, ROW, REVERSED_ROW, ROW]).exactness
+    assert exactness.tolist() == [EXACT, EXACT, EXACT, BOTH_WAYS]

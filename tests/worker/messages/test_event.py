@@ -8,11 +8,18 @@ from hypothesis import strategies as st
 from lemon import RequestError
 from tests.support.requests import any_json
 from worker.messages.envelopes import PLAIN, Decoding
-from worker.messages.event import decode, encode
+from worker.messages.event import Decoder, encode, plain
 
 EDGE = b'{"source": "a", "target": 7, "weight": 2}'
 ROW = b'{"source": "a", "target": 7, "seen": null}'
 CONNECT = b'{"schema": {}, "payload": %s}'
+
+
+def decode(value, key, decoding):
+    """By the quick way too, where that takes it."""
+    (change,), _ = Decoder(decoding, None, is_weighted=True).decode(value, key)
+    assert repr(plain(value) or change) == repr(change)
+    return change[:3]
 
 
 @pytest.mark.parametrize(
@@ -22,9 +29,13 @@ CONNECT = b'{"schema": {}, "payload": %s}'
         b"\xef\xbb\xbf" + EDGE,
         b"\0\0\0\0\1" + EDGE,
         CONNECT % EDGE,
+        b'{"schema":{},"payload":%s}' % EDGE,
+        b'{"schema":{},"payload":{"specversion":"1.0","data":%s}}' % EDGE,
+        b'{"schema":{"a":1,"payload":{}},"payload":%s,"more":{}}' % EDGE,
         b'{"specversion": "1.0", "id": "1", "source": "/logins", "type": "seen", "data": %s}' % EDGE,
         CONNECT % b'{"op": "u", "before": null, "after": %s, "source": {"table": "edges"}}' % EDGE,
         b'{"source": "a", "target": 7, "weight": 2.0, "deleted": null, "__deleted": "false"}',
+        b'{"source": "a", "target": 7.0, "weight": "2.00", "__op": "c"}',
     ],
 )
 def test_an_edge_is_set(value):
@@ -41,6 +52,10 @@ def test_an_edge_is_set(value):
         (None, b'\0\0\0\0\1["a", 7]'),
         (None, b'{"source": "a", "target": 7}'),
         (None, CONNECT % b'{"source": "a", "target": 7}'),
+        (b"null", b'{"source": "a", "target": 7}'),
+        (b"\0\0\0\0\1null", b'["a","7"]'),
+        (CONNECT % b"null", CONNECT % b'{"source": "a", "target": 7}'),
+        (b'{"specversion": "1.0", "source": "/x", "data": null}', b'["a","7"]'),
     ],
 )
 def test_an_edge_is_deleted(value, key):
@@ -51,7 +66,7 @@ def test_an_edge_is_deleted(value, key):
 BAD = [
     *(
         b'{"source": "a", "target": "b", "weight": %s}' % each
-        for each in (b"-1", b"1e101", b"1e999", b'"2"', b"true")
+        for each in (b"-1", b"1e101", b"1e999", b'"two"', b"true")
     ),
     *(
         b'{"source": "a", "target": %s}' % each
@@ -62,6 +77,8 @@ BAD = [
     b'{"source": "a", "target": "b", "deleted": 1}',
     b'{"source": "a", "target": "\xff"}',
     b'{"source": "a", "target": "b"}'.ljust(600_000),
+    b'{"source": "a", "target": "b", "weight": 1, "add": 1}',
+    b'{"source": "a", "target": "b", "add": -1e101}',
     b'{"op": "t", "source": {}}',
     b"[" * 100_000,
     b"",
@@ -71,7 +88,7 @@ BAD = [
 @pytest.mark.parametrize("value", BAD, ids=lambda value: str(value[-30:]))
 def test_a_bad_event_is_refused(value):
     with pytest.raises(RequestError):
-        decode(value, b'["a","b"]', PLAIN)
+        plain(value) or decode(value, b'["a","b"]', PLAIN)
 
 
 @pytest.mark.parametrize(
@@ -98,11 +115,11 @@ def test_nothing_raises_anything_else(fields, noise):
         (None, noise),
     ):
         try:
-            source, target, weight = decode(value, key, PLAIN)
+            changes, _ = Decoder(PLAIN, None, is_weighted=True).decode(value, key)
         except RequestError as error:
             assert str(error)
         else:
-            assert source != target and not weight < 0
+            assert all(source != target and not weight < 0 for source, target, weight, _ in changes)
 
 
 def test_the_key_is_the_sorted_labels_without_blanks():

@@ -93,11 +93,11 @@ def _add_newcomer(settings: KafkaSettings, store: Path, members: list[str]) -> d
     from worker.messages.event import encode
 
     weight = usual_weight(store, members[0])
-    edges = [(_NEWCOMER, member, weight) for member in members[:4]]
+    events = [encode(_NEWCOMER, member, weight) for member in members[:4]]
     click.echo()
-    for edge in edges:
-        click.echo(f"{_EDGE_TOPIC:<18} {printable(encode(*edge)[1].decode())}")
-    return publish(settings, _EDGE_TOPIC, edges)
+    for _, value in events:
+        click.echo(f"{_EDGE_TOPIC:<18} {printable(value.decode())}")
+    return publish(settings, _EDGE_TOPIC, events)
 
 
 def _print_exchange(request: bytes, result: Result) -> list[str]:

@@ -5,6 +5,7 @@ from contextlib import closing
 
 import click
 
+from graphstore.mapping import TableMapping
 from lemon.printable import printable
 
 
@@ -33,11 +34,21 @@ def command(store: str, as_json: bool) -> None:
         }
         if position := adapter.position:
             facts |= {"edge_topic": position.topic, "edge_offsets": position.last}
+        tables = [each for each in adapter.mapping.tables if any(each.columns)] if adapter.mapping else []
     if as_json:
         click.echo(json.dumps(facts))
         return
     for name, value in facts.items():
         click.echo(f"{name:<16}{_shown(value)}")
+    for form in dict.fromkeys(map(_row_form, tables)):
+        click.echo(f"{'rows':<16}{printable(form)}")
+
+
+def _row_form(table: TableMapping) -> str:
+    """Such as `acct:{account} - device:{device}`."""
+    first, *others = (f"{end.prefix}{{{table.name(end.place)}}}{end.decimals}" for end in table.ends)
+    weight = "" if table.weight is None else f" ({{{table.name(table.weight)}}})"
+    return f"{first} - {', '.join(others)}{weight}"
 
 
 def _shown(value: object) -> str:

@@ -8,7 +8,7 @@ import click
 from graphstore.defaults import CACHE_BYTES
 from worker.cli import flags, kafka_flags
 from worker.messages.envelopes import Decoding
-from worker.messages.formats import RESULT_FORMATS, ConnectWriter, Writer
+from worker.messages.formats import RESULT_FORMATS, WRITERS
 from worker.observability import logs
 from worker.registry import Registry
 from worker.shutdown import Shutdown
@@ -135,7 +135,7 @@ def command(
         raise click.UsageError("the edge topic must differ from the others")
     values["decoding"] = Decoding(ignore_unknown_fields, registry.read if registry else None)
     if result_format != "avro":
-        values["writer"] = ConnectWriter() if result_format == "connect" else Writer()
+        values["writer"] = WRITERS[result_format]()
     elif registry:
         values["writer"] = registry.writer(values["output_topic"])
     else:

@@ -3,6 +3,7 @@
 import json
 
 import networkx as nx
+import psycopg
 import pytest
 
 import graphstore
@@ -132,3 +133,28 @@ def test_beneath_a_live_graph_with_events_in_an_outage_and_compact(broker, serve
             assert copy.adapter.position.last == live.after
         live.change(20)
         assert live.assert_current()["graph_version"] == rebuilt
+
+
+def test_a_request_that_alone_passes_statement_timeout_gets_an_error(rig, server, tmp_path):
+    """A policy makes the row of the self-check's vertex slow to read, and a lock then all of them."""
+    network = nx.disjoint_union(nx.complete_graph(5), nx.complete_graph(4))
+    graphstore.load(make_store(tmp_path / "two.db", network), server.url("postgres"))
+    ((table,),) = server.sql("postgres", "SELECT 'lemon_worker.vertex_' || version FROM lemon_worker.graph")
+    server.sql(
+        "postgres",
+        "ALTER ROLE reader SET statement_timeout = 300; ALTER ROLE reader SET enable_seqscan = off;"
+        f"ALTER TABLE {table} ENABLE ROW LEVEL SECURITY;"
+        f"CREATE POLICY slow ON {table} USING (CASE WHEN id = 0 AND current_query() LIKE '%packed%' "
+        "THEN pg_sleep(1) IS NOT NULL ELSE true END)",
+    )
+    worker = serve(rig, server.url("postgres", "reader")).wait_until_ready()
+    rig.publish({"id": "slow", "seeds": ["1"]}, {"id": "next", "seeds": ["7"]}, partition=0)
+    results = rig.results(2)
+    assert (results["slow"]["error"]["code"], results["next"]["status"]) == ("limit_exceeded", "ok")
+    assert len(rig.read(rig.dead_letters, 1)) == 1
+
+    with psycopg.connect(server.url("postgres")) as db:
+        db.execute(f"LOCK {table}")
+        rig.publish({"id": "locked out", "seeds": ["6"]})
+        worker.wait_until(lambda: worker.metric("lemon_outage", service="store") == 1, "it met the outage")
+    assert rig.results(3)["locked out"]["status"] == "ok"
