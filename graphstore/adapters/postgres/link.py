@@ -136,10 +136,11 @@ class Link:
                 self._wait(connection, select.POLLIN)
             if (result := connection.get_result()) is None:
                 break
+            if result.status == pq.ExecStatus.FATAL_ERROR and _state_of(result) == _TRANSACTION_TIMED_OUT:
+                raise TimeoutError("the server's transaction_timeout has passed")
             results.append(result)
         if connection.status != pq.ConnStatus.OK:
-            is_slow = results and _state_of(results[0]) == _TRANSACTION_TIMED_OUT
-            raise (TimeoutError if is_slow else psycopg.OperationalError)(connection.get_error_message())
+            raise psycopg.OperationalError(connection.get_error_message())
         return results[0]
 
     def _wait(self, connection: pq.abc.PGconn, events: int) -> None:
@@ -155,7 +156,7 @@ class Link:
         text = f"cannot read {self.address.shown}: {in_one_line(reason)}"
         if state in _DAMAGE or (state == _NOT_ALLOWED and not self.has_worked):
             return StoreError(text)
-        if state in (_CANCELLED, _TRANSACTION_TIMED_OUT):
+        if state == _CANCELLED:
             return TookTooLong(text)
         failure = QueryFailed(text)
         failure.state = state

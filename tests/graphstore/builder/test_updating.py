@@ -160,6 +160,8 @@ def test_a_row_that_may_mean_something_else_is_refused(text, words):
 def test_only_a_table_with_a_header_may_be_empty():
     with pytest.raises(InputError, match="--allow-empty"):
         graphstore.load(saved("old", "source,target,weight\n"), "old.db")
+    with pytest.raises(InputError, match="--allow-empty"):
+        graphstore.load(saved("counted", "payer,payee,amount\n"), "old.db", count_rows=True)
     report = graphstore.load("old", "old.db", allow_empty=True)
     assert (report.vertices, report.weighted) == (0, True)
     graphstore.load(saved("old", "who;whom\n"), "old.db", allow_empty=True)
