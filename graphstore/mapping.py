@@ -7,6 +7,10 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct
 
+# A row is deleted if a column of such a name, in its plain form, says so.
+DELETED_NAMES = ("deleted", "isdeleted")
+TRUE_WORDS, FALSE_WORDS = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
+
 
 class EndColumn(Struct, frozen=True, omit_defaults=True):
     """A column of ends. `holds` is None if the table had no rows."""
@@ -26,7 +30,7 @@ class TableMapping(Struct, frozen=True, omit_defaults=True):
     weight: int | None = None
     is_text: bool = False  # so blanks around a field were no part of it
     has_repeats: bool = False  # several rows named one pair
-    has_reversals: bool = False  # a pair was named both ways round
+    has_overlaps: bool = False  # a pair was named both ways round, or by another table too
 
     def name(self, place: int | None) -> str:
         return self.columns[place] if place is not None and place < len(self.columns) else ""
@@ -46,13 +50,20 @@ class Mapping(Struct, frozen=True, omit_defaults=True):
     keeps_id_spaces: bool | None = None  # None if no table had any
 
     def tables_for(self, names: Sequence[str]) -> list[TableMapping]:
-        """Of the tables whose ends are among these columns, those that have the most of them."""
+        """Of the tables whose ends are among these columns, that which has the most of them.
+
+        Others with the same first end follow, unless that one has them all and its ends were guessed.
+        """
+        own = set(map(folded, names))
         shared = {
-            table: len(set(map(_folded, names)) & set(map(_folded, table.columns)))
+            table: len(own & set(map(folded, table.columns)))
             for table in self.tables
             if table.ends_among(names)
         }
-        return [table for table, count in shared.items() if count == max(shared.values())]
+        found = sorted(shared, key=lambda table: -shared[table])
+        if not found or (shared[found[0]] == len(own) and "columns" not in self.settings):
+            return found[:1]
+        return [table for table in found if table.ends_among(names)[0][0] == found[0].ends_among(names)[0][0]]
 
     def as_text(self) -> str:
         return msgspec.json.encode(self, enc_hook=str).decode()  # a name may be of a subclass of str
@@ -65,11 +76,11 @@ class Mapping(Struct, frozen=True, omit_defaults=True):
 
 def place_among(names: Sequence[str], wanted: str) -> int | None:
     """An export may call a column `Account ID`, and the database `account_id`."""
-    for same in (str, _folded):
+    for same in (str, folded):
         if same(wanted) and same(wanted) in (found := list(map(same, names))):
             return found.index(same(wanted))
     return None
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())

@@ -2,6 +2,7 @@
 
 import os
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import Any
@@ -96,10 +97,16 @@ def _copy(source: Store, target: Store, tell: Progress, position: Position | Non
 
 
 def _mapping(settings: ReadSettings, ledger: Ledger, spellings: Spellings, sorter: EdgeSorter) -> Mapping:
-    tables = list(dict.fromkeys(map(spellings.as_respelled, ledger.tables)))
-    if len({table.columns for table in tables}) == 1:  # then all rows can speak, and not only the first
-        repeats = {"has_repeats": sorter.repeats > 0, "has_reversals": sorter.reversed > 0}
-        tables = [replace(table, **repeats) for table in tables]
+    tables = list(map(spellings.as_respelled, ledger.tables))
+    if len(tables) == 1:  # then all rows can speak, and not only the first
+        tables = [replace(tables[0], has_repeats=sorter.repeats > 0, has_overlaps=sorter.reversed > 0)]
+    elif sorter.repeats or sorter.reversed:
+        kinds = [frozenset(end.prefix for end in table.ends) for table in tables]
+        alike = Counter(kinds)
+        tables = [
+            replace(table, has_overlaps=True) if alike[kind] > 1 else table
+            for table, kind in zip(tables, kinds, strict=True)
+        ]
     tables += [table for source in ledger.of_stores for table in source.tables]
     remembered = {name: value for source in ledger.of_stores for name, value in source.settings.items()}
     remembered |= settings.remembered() | ({"labels": "id"} if ledger.has_namesakes else {})

@@ -18,7 +18,7 @@ from graphstore.builder.spellings import Spellings
 from graphstore.errors import InputError
 from graphstore.mapping import Mapping
 from graphstore.readers.edges import End, Strings
-from graphstore.readers.reading import BATCH_ROWS, Ledger, excerpt
+from graphstore.readers.reading import BATCH_ROWS, Ledger, excerpt, is_count
 from graphstore.readers.settings import ReadSettings
 from graphstore.stores import Snapshot
 
@@ -76,7 +76,8 @@ def _over(given: ReadSettings, known: Mapping) -> ReadSettings:
         overruled |= rivals if rivals & overruled else set()
     settings = {name: value for name, value in known.settings.items() if name in names - overruled}
     if given.prefix:
-        settings["prefix"] = known.settings.get("prefix", {}) | own["prefix"]
+        named = {name: text for name, text in known.settings.get("prefix", {}).items() if not is_count(name)}
+        settings["prefix"] = named | own["prefix"]
     return replace(given, **settings)
 
 

@@ -14,12 +14,13 @@ from graphstore.live.table import Records
 
 GONE = np.nan  # the weight of an edge that is not there
 
-# What an event does. A table's row sets the weight too, and has its ends in the labels' order or reversed.
-SET, ROW, REVERSED_ROW, ADD = range(4)
-_OVERDRAWN = 4  # a claim that only adds, and that has taken away more than there was
+# What an event does. A table's row sets the weight too, and its kind is a number above 0 that tells it from
+# other rows for the same edge.
+SET, ADD, _OVERDRAWN = 0, -1, -2  # the last is a claim that only adds, and took away more than there was
+MOST_KINDS = 2**15
 
 # Why an event may have left another weight than its producer meant.
-EXACT, SCATTERED, BOTH_WAYS = range(3)
+EXACT, SCATTERED, TWO_ROWS = range(3)
 
 # An edge's claims are listed by partition.
 CLAIM = np.dtype(
@@ -28,7 +29,7 @@ CLAIM = np.dtype(
         ("time", np.int64),
         ("partition", np.int32),
         ("next", np.int32),
-        ("kind", np.int8),
+        ("kind", np.int16),
     ]
 )
 
@@ -53,7 +54,7 @@ def claim_of(claims: Records, count: int, first: int, partition: int, stored: fl
 
 @kernel
 def revise(claims: Records, at: int, kind: int, weight: float, time: int) -> int:
-    """Take an event into its partition's claim. Returns EXACT or BOTH_WAYS."""
+    """Take an event into its partition's claim. Returns EXACT or TWO_ROWS."""
     claim, exactness = claims[at], EXACT
     claim.time = time
     if kind == ADD:
@@ -62,9 +63,8 @@ def revise(claims: Records, at: int, kind: int, weight: float, time: int) -> int
         if total < 0 and claim.kind == ADD:
             claim.kind = _OVERDRAWN
         return exactness
-    are_rows = kind in (ROW, REVERSED_ROW) and claim.kind in (ROW, REVERSED_ROW)
-    if are_rows and kind != claim.kind and not np.isnan(claim.weight):
-        exactness = BOTH_WAYS
+    if kind > SET and claim.kind > SET and kind != claim.kind and not np.isnan(claim.weight):
+        exactness = TWO_ROWS
     claim.weight, claim.kind = weight, kind
     return exactness
 
@@ -74,13 +74,13 @@ def combined(claims: Records, first: int, stored: float) -> tuple[float, int]:
     """The weight from several claims, and EXACT or SCATTERED. `stored` counts only if some claim adds."""
     at, best = first, ABSENT
     while at != ABSENT:
-        if claims[at].kind < ADD and (best == ABSENT or claims[at].time >= claims[best].time):
+        if claims[at].kind >= SET and (best == ABSENT or claims[at].time >= claims[best].time):
             best = at
         at = claims[at].next
     weight = stored if best == ABSENT else claims[best].weight
     at, total, has_adds, is_exact = first, present(weight), False, best == ABSENT
     while at != ABSENT:
-        if claims[at].kind >= ADD and (best == ABSENT or claims[at].time >= claims[best].time):
+        if claims[at].kind < SET and (best == ABSENT or claims[at].time >= claims[best].time):
             total = decimal_sum(total, decimal_sum(present(claims[at].weight), -present(stored)))
             has_adds, is_exact = True, is_exact and claims[at].kind == ADD
         at = claims[at].next

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphstore.mapping import TRUE_WORDS
 from graphstore.readers.edges import Edges
 from graphstore.readers.limits import MAX_LABEL_BYTES
 from graphstore.readers.reading import BATCH_ROWS, Reading, counted, excerpt
@@ -158,6 +159,8 @@ class GraphCollector(EdgeBatcher):
 
 def weight_among(reading: Reading, attributes: Mapping[str, str]) -> str | None:
     """The weight among an edge's attributes, whose names are in lower case."""
+    if reading.ledger.is_update and attributes.get("deleted", "").casefold() in TRUE_WORDS:
+        raise reading.error("an edge is marked as deleted, as only a table's row can be; see --delete")
     if (wanted := reading.settings.weights) is not None:
         return attributes.get(str(wanted).casefold())
     return attributes.get("weight", attributes.get("value"))

@@ -17,6 +17,7 @@ from worker.errors import OUTAGES, ServiceError
 from worker.kafka.headers import framed, origin
 from worker.live.reader import BATCH, EdgeReader
 from worker.messages import event
+from worker.messages.changes import Decoder
 from worker.messages.envelopes import Decoding, NotSetUp
 from worker.messages.rows import Change
 
@@ -27,9 +28,9 @@ _DOUBTS = {
         "its edge has had events on another partition too, so their order is not known. Give the topic one "
         "partition, or give all events of an edge one key, whichever end comes first"
     ),
-    claims.BOTH_WAYS: (
-        "its table also has that pair the other way round, and the two rows are one edge. Follow a table of "
-        "pairs instead, with the lower end first"
+    claims.TWO_ROWS: (
+        "another row names that pair too, in another table or the other way round, and the two are one edge. "
+        "Follow one table of pairs instead, with the lower end first"
     ),
 }
 _COMPACTED = "it adds, and Kafka drops earlier events of a compacted topic. Set its cleanup.policy to delete"
@@ -67,9 +68,7 @@ class Follower:
         self.pending: list[Message] = []  # read, but held up by an outage
         self.first_adds: dict[int, int] = {}  # an offset for each partition that has had one
         self.is_full = False
-        self._decoder = event.Decoder(
-            decoding, getattr(graph.overlay.base, "mapping", None), graph.totals.weighted
-        )
+        self._decoder = Decoder(decoding, getattr(graph.overlay.base, "mapping", None), graph.totals.weighted)
         self._most_bytes = most_bytes
         self._is_strict = is_strict
         self._at_once = BATCH

@@ -16,7 +16,11 @@ _TIMEOUT_SECONDS = 30
 def events_of(update: Update, *, deletes: bool, adds: bool) -> Iterator[tuple[bytes, bytes]]:
     """The key and the value of each."""
     same = itertools.repeat(DELETED if deletes else 1.0 if adds else None)
-    weights = same if deletes or update.weights is None else map(float, update.weights)
+    weights: Iterator[float | None] = (
+        same if deletes or update.weights is None else map(float, update.weights)
+    )
+    if adds and update.report.repeated_edges + update.report.reversed_edges:
+        weights = (weight and float(f"{weight:.15g}") for weight in weights)  # so 0.1 and 0.2 make 0.3
     for pair in update.pairs(update.deleted):
         yield event.encode(*pair, DELETED)
     for pair, weight in zip(update.pairs(update.ends), weights, strict=False):

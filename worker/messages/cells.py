@@ -17,7 +17,7 @@ Scales = dict[str, int]  # of the columns whose numbers come as base 64
 
 _CURE = "set the connector's decimal.handling.mode to string"
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?").fullmatch
-_BASE_64 = re.compile(r"(?![0-9]+$)([A-Za-z0-9+/]{4}){0,3}[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}").fullmatch
+_BASE_64 = re.compile(r"(?=[A-Za-f/])([A-Za-z0-9+/]{4}){0,3}[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}").fullmatch
 _UNAVAILABLE = "__debezium_unavailable_value"
 _MOST_DIGITS = 1000
 
@@ -59,9 +59,9 @@ def text_of(name: str, value: Any, scale: int | None) -> str:
     return text
 
 
-def check_is_no_decimal(name: str, value: Any, holds: str | None) -> None:
-    """With no schema, the id 7 may come as `Bw==`. `holds` is what the store's column did, if it had rows."""
-    if type(value) is str and holds != "text" and _BASE_64(value) and (holds or value.endswith("=")):
+def check_is_no_decimal(name: str, value: Any, must_be_a_number: bool) -> None:
+    """With no schema, the id 7 may come as `Bw==`. One of three bytes, such as `AYag`, is like any word."""
+    if type(value) is str and _BASE_64(value) and (must_be_a_number or value.endswith("=")):
         raise InvalidRequest(
             f"{shown(name)} is {shown(value)}, which looks like a number in base 64; {_CURE}"
         )

@@ -1,12 +1,23 @@
 """A row of a table as the edges that `load` would have made of it. A plain event is the simplest of rows."""
 
+import functools
 import math
 import re
+import zlib
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
-from graphstore.live.claims import ADD, REVERSED_ROW, ROW, SET
-from graphstore.mapping import EndColumn, Mapping, TableMapping, place_among
+from graphstore.live.claims import ADD, MOST_KINDS, SET
+from graphstore.mapping import (
+    DELETED_NAMES,
+    FALSE_WORDS,
+    TRUE_WORDS,
+    EndColumn,
+    Mapping,
+    TableMapping,
+    folded,
+    place_among,
+)
 from graphstore.readers.limits import MAX_LABEL_BYTES
 from lemon.errors import InvalidRequest, shown
 from worker.messages import cells
@@ -33,6 +44,7 @@ class Row(NamedTuple):
     fields: Fields
     scales: cells.Scales | None = None
     key: Set[str] | None = None
+    table: str = ""
 
 
 class _End(NamedTuple):
@@ -59,8 +71,11 @@ class Layout:
         columns = [column for table in tables for column in table.columns]
         # A column that `load` passed over means nothing here either.
         free = [name for name in names if place_among(columns, name) is None]
-        self._marks = ["__deleted"] if "__deleted" in names else []
-        self._marks += ["deleted"] if "deleted" in (names if self.is_plain else free) else []
+        own = {*free, "__deleted", *(["deleted"] if self.is_plain else [])}
+        self._marks = [name for name in names if name in own and folded(name) in DELETED_NAMES]
+        if self.is_plain:  # where any other name is an unknown field
+            self._marks = [name for name in self._marks if name in ("deleted", "__deleted")]
+        self.caveat = _caveat(self._links, self.is_plain)
         self._has_add = "add" in free
         self._missing = frozenset(() if self.is_plain else mapping.settings.get("missing", ()))
         self._counts_rows = bool(mapping.settings.get("count_rows"))
@@ -74,7 +89,10 @@ class Layout:
         marks = {name: value_of(name, row.fields[name]) for name in self._marks}
         if self.is_plain and type(marks.get("deleted")) not in (bool, type(None)):
             raise InvalidRequest(f"deleted is true or false, not {shown(marks['deleted'])}")
-        return any(mark in (True, "true") for mark in marks.values())
+        words = {str("" if mark is None else mark).casefold() for mark in marks.values()}
+        if unclear := words.difference(TRUE_WORDS, FALSE_WORDS):
+            raise InvalidRequest(f"whether a row is deleted is true or false, not {shown(min(unclear))}")
+        return not words.isdisjoint(TRUE_WORDS)
 
     def changes(self, row: Row, *, deletes: bool) -> list[Change]:
         """As with `load`, a row has no edge where an end has no value, or both have the same."""
@@ -85,7 +103,11 @@ class Layout:
                 check_ends(source, target)
             if source and target and source != target:
                 check_ends(source, target)
-                kind = SET if row.key is None else ROW if source < target else REVERSED_ROW
+                kind = (
+                    SET
+                    if row.key is None
+                    else _kind(row.table, link.tail.name, link.head.name) + (source < target)
+                )
                 found.append(
                     (source, target, *((DELETED, kind) if deletes else self._weight(row, link, kind)))
                 )
@@ -95,9 +117,9 @@ class Layout:
         """Whether another row of its table may name one of its pairs."""
         for tail, head, _, table in self._links:
             if row.key is None:
-                may = not self.is_plain and (self._counts_rows or table.has_repeats or table.has_reversals)
+                may = not self.is_plain and (self._counts_rows or table.has_repeats or table.has_overlaps)
             else:
-                may = table.has_reversals or not (row.key and row.key <= {tail.name, head.name})
+                may = table.has_overlaps or not (row.key and row.key <= {tail.name, head.name})
             if may:
                 return True
         return False
@@ -114,8 +136,10 @@ class Layout:
         (name, column), value = end, value_of(end.name, row.fields[end.name])
         if type(value) is int and not (self.is_plain or self._missing):  # the usual case, by a short way
             return f"{column.prefix}{value}{column.decimals}"
-        if row.scales is None and row.key is not None:
-            cells.check_is_no_decimal(name, value, column.holds)
+        is_captured = row.key is not None
+        if row.scales is None and column.holds != "text" and (is_captured or not self.is_plain):
+            is_number = column.holds == "integers" and is_captured and not self.is_plain
+            cells.check_is_no_decimal(name, value, is_number)
         text = cells.text_of(name, value, row.scales.get(name) if row.scales else None)
         if self.is_plain:
             if type(value) is float and not value.is_integer():
@@ -188,6 +212,22 @@ def check_ends(source: str, target: str) -> None:
             raise InvalidRequest(
                 f"a label has 1 to {MAX_LABEL_BYTES} bytes and no NUL, unlike {shown(label)}"
             )
+
+
+@functools.lru_cache(maxsize=_MOST_LAYOUTS)
+def _kind(*names: str) -> int:
+    """An even number above 0, which is most likely another for each table."""
+    return 2 + 2 * (zlib.crc32(ascii(names).encode()) % (MOST_KINDS // 2 - 1))
+
+
+def _caveat(links: list[_Link], is_plain: bool) -> str:
+    """Why such a row may not give what `load` did. Empty if it does."""
+    for tail, head, weight, table in links:
+        if is_plain and (tail.column.prefix or head.column.prefix):
+            return "source and target get no prefix here, but did in `load`. Give those columns other names"
+        if weight is None and table.name(table.weight) and not is_plain:
+            return f"it lacks the column {shown(table.name(table.weight))}, so its edge now weighs 1"
+    return ""
 
 
 def _links(names: tuple[str, ...], tables: list[TableMapping]) -> Iterator[_Link]:

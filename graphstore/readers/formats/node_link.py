@@ -12,6 +12,7 @@ from graphstore.readers.limits import MAX_WHOLE_BYTES
 from graphstore.readers.reading import BATCH_ROWS, Reading
 from graphstore.readers.tables.names import named_ends, usual_ends
 from graphstore.readers.tables.records import edges_of_records
+from graphstore.readers.tables.remembering import is_known_header
 
 _START = re.compile(r'\{\s*("[^"]*"\s*:|$)|\[\s*([\[{]|$)')
 _LINKS = ("links", "edges", "relationships")
@@ -73,7 +74,8 @@ def _records(reading: Reading, document: Any) -> list[Any]:
         return [
             dict(zip(names, row, strict=False)) if names and isinstance(row, list) else row for row in data
         ]
-    if isinstance(document, dict) and (named_ends(list(document)) or usual_ends(list(document))):
+    keys = list(document) if isinstance(document, dict) else []
+    if named_ends(keys) or usual_ends(keys) or is_known_header(reading, keys):
         if not any(isinstance(column, dict | list) for column in document.values()):
             return [document]
         columns = {

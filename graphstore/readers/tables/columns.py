@@ -9,7 +9,7 @@ from graphstore.readers.tables import guesses
 from graphstore.readers.tables.deletions import find_marks
 from graphstore.readers.tables.guesses import called
 from graphstore.readers.tables.names import named_ends, place_of, plain_name
-from graphstore.readers.tables.remembering import known_ends
+from graphstore.readers.tables.remembering import check_order, known_ends
 from graphstore.readers.tables.sample import TableSample
 
 _ID_SPACE = re.compile(r".*:(?:start|end)_id\((.+)\)", re.IGNORECASE)
@@ -30,6 +30,8 @@ def choose_columns(reading: Reading, sample: TableSample, *, weight_by_place: bo
     settings, names = reading.settings, sample.names
     interaction = None if settings.columns else guesses.interaction_column(sample)
     known, remembered = known_ends(reading, sample)
+    if known:
+        check_order(reading, sample, known)
     places = (
         (interaction[0],) * 2
         if interaction
@@ -46,6 +48,8 @@ def choose_columns(reading: Reading, sample: TableSample, *, weight_by_place: bo
         raise reading.error(
             f"each end and the weight need a column each; see {reading.advice.ends_and_weight}", sample.line
         )
+    if known and known.weight is not None and weight is None and not settings.unweighted:
+        reading.note_guess("it lacks the column of the store's weights, so each of its edges weighs 1")
     vertex = names.index("_id") if {"_id", "_start"} <= set(names) else None
     marks = tuple(find_marks(reading, sample, {*places, weight}).items())
     ends = _with_prefixes(reading, sample, places)
@@ -121,6 +125,14 @@ def _with_prefixes(reading: Reading, sample: TableSample, places: tuple[int, ...
     if all(spaces) and not (prefixes or settings.bipartite or settings.as_written):
         return tuple(
             End(at, f"{space[1][:100]}:", True) for at, space in zip(places, spaces, strict=True) if space
+        )
+    if (
+        prefixes
+        and {sample.name(at) for at in places} == {"source", "target"}
+        and not reading.ledger.is_update
+    ):
+        reading.notes.append(
+            "on an edge topic, source and target get no prefix; rename them to send rows there"
         )
     return tuple(End(at, prefixes.get(at, "")) for at in places)
 

@@ -161,10 +161,10 @@ def could_be_labels(names: Sequence[str]) -> bool:
 def looks_like_header(names: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether a row with no `named_ends` is a header all the same, judged against the rows below it."""
     plain = [plain_name(name[:100]) for name in names]
+    if len(names) < 2 or not below:  # alone, two words may well be an edge
+        return len(names) > 2 and all(map(_is_word, names)) and usual_ends(names) is not None
     if any(name in _EXTRA_NAMES for name in plain[2:]) or (len(names) > 2 and interaction_names(names)):
         return True
-    if len(names) < 2 or not below:
-        return False
     if not names[0] and all(row[0] for row in below):  # over pandas' index
         return True
     tail, head = first_two(names)

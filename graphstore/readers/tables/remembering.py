@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection, Sequence
 
-from graphstore.mapping import EndColumn, TableMapping
+from graphstore.mapping import EndColumn, TableMapping, folded, place_among
 from graphstore.readers.edges import End
 from graphstore.readers.json_text import as_text
-from graphstore.readers.reading import Reading
+from graphstore.readers.reading import Reading, excerpt, is_count
 from graphstore.readers.tables.sample import INTEGER, TableSample
 
 _MOST_COLUMNS = 1000
@@ -26,7 +26,7 @@ def mapping_of(
         weight,
         is_text,
         has_repeats=len(distinct) < len(pairs),
-        has_reversals=first.prefix == second.prefix and any(pair[::-1] in distinct for pair in pairs),
+        has_overlaps=first.prefix == second.prefix and any(pair[::-1] in distinct for pair in pairs),
     )
 
 
@@ -39,6 +39,20 @@ def end_column(
     if len(decimals) == 1 and all(map(INTEGER.fullmatch, labels)):
         return EndColumn(end.place, end.prefix, "integers", decimals.pop(), words)
     return EndColumn(end.place, end.prefix, "text" if labels else None, missing=words)
+
+
+def check_order(reading: Reading, sample: TableSample, known: TableMapping) -> None:
+    """A column's number means another column in a file that has them in another order."""
+    settings = reading.settings
+    chosen = [*(settings.columns or ()), *(settings.prefix or ()), settings.weights]
+    for number in (int(each) for each in map(str, chosen) if is_count(each)):
+        was, now = known.name(number - 1), sample.name(number - 1)
+        if folded(was) != folded(now) and place_among(sample.names, was) is not None:
+            raise reading.error(
+                f"column {number} is {excerpt(now)} here, and was {excerpt(was)} when the store was loaded; "
+                "give --columns, --prefix and --weights the names of the columns",
+                sample.line,
+            )
 
 
 def is_known_header(reading: Reading, names: Sequence[str]) -> bool:

@@ -150,11 +150,28 @@ def test_a_row_that_is_marked_deleted_undoes_those_above_it(text):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("source,target,deleted\n1,2,maybe\n", "true or false"), ("source,target,add\n1,2,5\n", "--add")],
+    [
+        ("source,target,deleted\n1,2,maybe\n", "true or false"),
+        ("source,target,add\n1,2,5\n", "--add"),
+        ('{"nodes": [], "links": [{"source": "a", "target": "b", "deleted": true}]}', "--delete"),
+    ],
 )
 def test_a_row_that_may_mean_something_else_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         read(text)
+
+
+def test_a_column_that_the_store_knows_by_number_may_not_move():
+    graphstore.load(saved("old", LINKS), "old.db", prefix={1: "acct:", 2: "device:"})
+    with pytest.raises(InputError, match="column 1 is 'device' here"):
+        read("device,account\n41,7\n", "old.db")
+    assert list(read("device,account\n41,7\n", "old.db", **PREFIXES)[0]) == [("acct:7", "device:41")]
+    assert list(read('{"account": 7, "device": 41}', "old.db")[0]) == [("acct:7", "device:41")]
+
+
+def test_a_file_without_the_stores_weights_is_pointed_out():
+    graphstore.load(saved("old", "payer,payee,amount\n1,2,5\n"), "old.db", weights="amount")
+    assert "weighs 1" in read("payer,payee\n1,2\n", "old.db")[2][0]
 
 
 def test_only_a_table_with_a_header_may_be_empty():

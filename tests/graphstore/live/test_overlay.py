@@ -16,7 +16,7 @@ import lemon
 from graphstore.adapters.sqlite.writer import write_store
 from graphstore.errors import StoreUnavailable
 from graphstore.live import folding, new_labels, overlay
-from graphstore.live.claims import ADD, BOTH_WAYS, EXACT, REVERSED_ROW, ROW, SCATTERED, SET
+from graphstore.live.claims import ADD, EXACT, SCATTERED, SET, TWO_ROWS
 from graphstore.live.graph import LiveGraph
 from graphstore.live.overlay import Overlay
 from lemon.modes import find
@@ -244,5 +244,5 @@ def test_scattered_events_that_add_give_one_graph_and_are_exact_unless_they_say_
 def test_two_rows_for_one_edge_are_told_from_a_row_that_turns_round():
     live = Overlay(graphstore.wrap(nx.path_graph("xy")).adapter)
     turned = in_order([("a", "b", 1.0), ("a", "b", math.nan), ("b", "a", 1.0), ("a", "b", 1.0)])
-    exactness = live.apply(turned, [ROW, ROW, REVERSED_ROW, ROW]).exactness
-    assert exactness.tolist() == [EXACT, EXACT, EXACT, BOTH_WAYS]
+    exactness = live.apply(turned, [2, 2, 3, 2]).exactness
+    assert exactness.tolist() == [EXACT, EXACT, EXACT, TWO_ROWS]

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from lemon import RequestError
 from tests.support.requests import any_json
+from worker.messages.changes import Decoder
 from worker.messages.envelopes import PLAIN, Decoding
-from worker.messages.event import Decoder, encode, plain
+from worker.messages.event import encode, plain
 
 EDGE = b'{"source": "a", "target": 7, "weight": 2}'
 ROW = b'{"source": "a", "target": 7, "seen": null}'
@@ -52,7 +53,7 @@ def test_an_edge_is_set(value):
         (None, b'\0\0\0\0\1["a", 7]'),
         (None, b'{"source": "a", "target": 7}'),
         (None, CONNECT % b'{"source": "a", "target": 7}'),
-        (b"null", b'{"source": "a", "target": 7}'),
+        (b"null", b' {"source": "a", "target": 7}'),
         (b"\0\0\0\0\1null", b'["a","7"]'),
         (CONNECT % b"null", CONNECT % b'{"source": "a", "target": 7}'),
         (b'{"specversion": "1.0", "source": "/x", "data": null}', b'["a","7"]'),

@@ -13,8 +13,8 @@ from graphstore.live.claims import ADD
 from graphstore.stores import store_at
 from lemon import RequestError
 from tests.support.requests import any_json
+from worker.messages.changes import Decoder
 from worker.messages.envelopes import PLAIN, NotSetUp
-from worker.messages.event import Decoder
 
 PREFIXES = {"prefix": {"account": "acct:", "device": "device:"}}
 LINKS = "account,device\n1,10\n2,10\n"
@@ -34,7 +34,7 @@ def reader(tmp_path):
             decoder = Decoder(PLAIN, store.mapping, store.totals.weighted)
 
         def read(value, key=None):
-            changes, doubt = decoder.decode(*(each and json.dumps(each).encode() for each in (value, key)))
+            changes, doubt = decoder.decode(as_bytes(value), as_bytes(key))
             edges = {
                 (source, target): "gone" if math.isnan(weight) else ("add", weight) if kind == ADD else weight
                 for source, target, weight, kind in changes
@@ -44,6 +44,10 @@ def reader(tmp_path):
         return read
 
     return of
+
+
+def as_bytes(value):
+    return value if value is None or type(value) is bytes else json.dumps(value).encode()
 
 
 def change(op, before=None, after=None):
@@ -57,6 +61,14 @@ def change(op, before=None, after=None):
         ([LINKS], PREFIXES, {"Device": "41.0", "ACCOUNT": 7.0}, {("acct:7", "device:41"): 1}),
         ([LINKS], PREFIXES, {"account": 7, "device": None}, {}),
         ([LINKS], PREFIXES, {"account": 7, "device": 41, "deleted": True}, {("acct:7", "device:41"): "gone"}),
+        ([LINKS], {}, {"account": 7, "device": 41, "Is_Deleted": "t"}, {("7", "41"): "gone"}),
+        ([LINKS], {}, {"account": 7, "device": "anna", "deleted": 0}, {("7", "anna"): 1}),
+        (
+            [LINKS, "account,card,n\n1,5,x\n2,5,x\n3,5,x\n"],
+            {"header": True},
+            {"account": 7, "device": 41, "card": 3, "n": "x"},
+            {("7", "41"): 1, ("7", "3"): 1},
+        ),
         ([LINKS], PREFIXES, {"source": 7, "target": "41"}, {("7", "41"): 1}),
         ([LINKS], {"bipartite": True}, {"account": 7, "device": 7}, {("left:7", "right:7"): 1}),
         ([LINKS], {}, {"account": 7, "device": 7}, {}),
@@ -110,6 +122,7 @@ PAIR, OLD, NEW = {"account": 7, "device": 41}, ("acct:7", "device:41"), ("acct:7
         (change("u", None, PAIR), PAIR, {OLD: 1}),
         (change("c", None, PAIR | {"id": 1}), {"id": 1}, {OLD: 1}),
         (change("d"), PAIR, {OLD: "gone"}),
+        (PAIR | {"__op": "d"}, PAIR | {"__dbz__physicalTableIdentifier": "t"}, {OLD: "gone"}),
         (change("m"), {"prefix": "p"}, {}),
         ({"ts_ms": 1}, {"serverName": "bank"}, {}),
     ],
@@ -126,6 +139,9 @@ def test_a_change_that_can_be_followed(reader, value, key, edges):
         (None, PAIR | {"day": 3}, "table of pairs"),
         (change("u", None, PAIR | {"id": 1}), {"id": 1}, "REPLICA IDENTITY FULL"),
         (PAIR | {"id": 1}, {"id": 1}, "REPLICA IDENTITY FULL"),
+        (PAIR | {"id": 1}, {"id": 1, "__dbz__physicalTableIdentifier": "t"}, "REPLICA IDENTITY FULL"),
+        (PAIR | {"id": 1}, b"Struct{id=1}", "REPLICA IDENTITY FULL"),
+        (PAIR | {"__op": "u"}, 1, "REPLICA IDENTITY FULL"),
     ],
 )
 def test_one_that_may_be_wrong_is_applied_and_says_so(reader, value, key, cure):
@@ -151,6 +167,8 @@ def test_so_is_a_payment_on_a_store_that_has_added_some_up(reader, more):
         (change("c", None, {"account": "AIAA", "device": 1}), PAIR, "decimal.handling.mode"),
         ({"account": 1.2345678901234568e17, "device": 1}, None, "rounded"),
         ({"account": True, "device": 1}, None, "string or a number"),
+        (PAIR | {"deleted": "2026-01-01"}, None, "true or false"),
+        ({"account": "Bw==", "device": 1}, None, "decimal.handling.mode"),
         (PAIR | {"add": 1}, None, "weighted store"),
         ({"account": 7, "card": 1}, None, "'account' and 'device'"),
     ],
@@ -159,6 +177,26 @@ def test_one_that_cannot_be_followed_is_refused_with_its_cure(reader, value, key
     with pytest.raises(RequestError, match=cure) as refusal:
         reader(LINKS, **PREFIXES)(value, key)
     assert refusal.type is not NotSetUp
+
+
+def test_a_row_that_load_would_read_otherwise_says_so(reader):
+    assert "lacks the column 'amount'" in reader(PAYMENTS, weights="amount")({"payer": 1, "payee": 2})[1]
+    pair = {"source": 1, "target": 3}
+    assert (
+        "no prefix"
+        in reader("source,target\n1,2\n", prefix={"source": "u:"})(change("c", None, pair), pair)[1]
+    )
+    assert "other rows" in reader(LINKS, LINKS, **PREFIXES)(change("d", PAIR), PAIR)[1]
+
+
+def test_the_rows_of_two_tables_and_those_of_one_both_ways_round_are_of_different_kinds():
+    def kind(table, source, target):
+        row = {"source": source, "target": target}
+        value = change("c", None, row) | {"source": {"table": table}}
+        return Decoder(PLAIN, None, is_weighted=False).decode(as_bytes(value), as_bytes(row)).changes[0][3]
+
+    kinds = [kind("logins", 1, 2), kind("logins", 1, 2), kind("logins", 2, 1), kind("trusted", 1, 2)]
+    assert kinds[0] == kinds[1] and len(set(kinds)) == 3 and min(kinds) > 0
 
 
 def test_a_misspelled_field_does_not_set_an_edge_unless_the_columns_were_named(reader):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -46,6 +47,12 @@ def command(
     """
     if add and delete:
         raise click.UsageError("give --add or --delete, and not both")
+    if add and settings.unweighted:
+        raise click.UsageError(
+            "--add needs amounts, or --count-rows; a negative one has to be sent as an event"
+        )
+    if delete:
+        settings = replace(settings, weights="none")
     from graphstore.builder.updating import read_update
     from graphstore.stores import store_at
     from worker.live.update import events_of, publish
