@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import Any
 
+import pyarrow.compute as pc
 from msgspec.structs import replace
 
 from graphstore.adapter import Int32s
@@ -18,9 +19,11 @@ from graphstore.mapping import Mapping
 from graphstore.packing import Batch
 from graphstore.position import Position
 from graphstore.readers.edges import Strings
-from graphstore.readers.reading import Ledger
+from graphstore.readers.reading import Ledger, excerpt
 from graphstore.readers.settings import ReadSettings
 from graphstore.stores import Store, batches_of, is_store, store_at
+
+_CASES_TRIED = 50_000
 
 
 def load(
@@ -65,6 +68,7 @@ def build(
             return _copy(store_at(locations[0]), target, tell, position)
         with closing(EdgeSorter(target.scratch_folder)) as sorter:
             gathering.read(sorter, settings, tell)
+            gathering.notes += _notes_on_case(gathering.labels)
             gathering.sort(sorter, tell)
             totals, graph_version = target.write(
                 _batches(gathering.labels, gathering.order, sorter, tell, gathering.notes),
@@ -129,6 +133,19 @@ def _batches(
             f"labels such as {odd_label[:60]!a} have invisible characters or separate accents; they are kept "
             "as written, so the same word typed plainly is another vertex"
         )
+
+
+def _notes_on_case(labels: Strings) -> list[str]:
+    """It looks for twins of the first labels that have a capital."""
+    lower = pc.utf8_lower(labels)
+    suspects = lower.filter(pc.not_equal(lower, labels))[:_CASES_TRIED]
+    counts = pc.value_counts(lower.filter(pc.is_in(lower, suspects))) if len(suspects) else None
+    if counts is None or not len(
+        twins := counts.field("values").filter(pc.greater(counts.field("counts"), 1))
+    ):
+        return []
+    one, other = (excerpt(label.as_py()) for label in labels.filter(pc.equal(lower, twins[0]))[:2])
+    return [f"labels such as {one} and {other} differ only in letter case; each is a vertex of its own"]
 
 
 def _hides_its_spelling(text: str) -> bool:

@@ -1,7 +1,8 @@
 """Labels that turn out, once all is read, to be one vertex spelled in two ways.
 
-pandas writes a whole column of ids as `2.0` once it has held a gap, and R writes 100000 as `1e+05`. Such a
-column is respelled only if it shares numbers with one that is spelled plainly.
+pandas writes a whole column of ids as `2.0` once it has held a gap, a database may write `2.000`, and R
+writes 100000 as `1e+05`. Such a column is respelled only if it shares numbers with one that is spelled
+plainly.
 """
 
 from collections.abc import Iterator
@@ -112,7 +113,7 @@ def _odd_ones(labels: Strings, seen: np.ndarray, prefix: str) -> tuple[Int64s, S
         own = pc.utf8_slice_codeunits(labels.take(members), len(prefix)) if prefix else labels.take(members)
         is_plain = np.asarray(pc.ascii_is_decimal(own))
         if pc.match_substring_regex(
-            own.filter(~is_plain), rf"^(-[0-9]+|-?[0-9]+[.,]0|{_EXPONENT})$"
+            own.filter(~is_plain), rf"^(-[0-9]+|-?[0-9]+(\.0+|,0)|{_EXPONENT})$"
         ).false_count:
             return None
         is_plain |= np.asarray(pc.match_substring_regex(own, "^-[0-9]+$")) if not is_plain.all() else False
@@ -122,16 +123,16 @@ def _odd_ones(labels: Strings, seen: np.ndarray, prefix: str) -> tuple[Int64s, S
         )
         numbers.append(members[~is_plain])
         texts += own.filter(~is_plain).to_pylist()
-    dotted = sum(text.endswith((".0", ",0")) for text in texts)
-    values = [Decimal(text) for text in texts if not text.endswith((".0", ",0"))]
+    values = [Decimal(text) for text in texts if "e" in text]
+    dotted = {len(text.partition(".")[2]) for text in texts if "e" not in text}  # how many zeros each has
     # pandas spells every number so. R spells all the round ones so, and no others.
     if (
-        (dotted and (has_plain or values))
+        (dotted and (has_plain or values or len(dotted) > 1))
         or (values and has_round)
         or any(value != int(value) for value in values)
     ):
         return None
-    plain = [prefix + (text[:-2] if dotted else str(int(Decimal(text)))) for text in texts]
+    plain = [prefix + (text.rstrip("0")[:-1] if dotted else str(int(Decimal(text)))) for text in texts]
     return np.concatenate([np.empty(0, np.int64), *numbers]), pa.array(plain, pa.string())
 
 

@@ -1,11 +1,13 @@
 """Files of known communities: one a line, or a vertex and its community's name in two columns."""
 
+import ast
 import re
 from collections.abc import Sequence
 from typing import Literal
 
 import pyarrow as pa
 
+from graphstore.readers import json_text
 from graphstore.readers.fields import ParsedRow, Splitter
 from graphstore.readers.reading import Reading, counted
 from graphstore.readers.settings import DELIMITERS, SPACE, ReadSettings
@@ -15,7 +17,8 @@ from graphstore.readers.tables.names import plain_name
 
 # The likeliest first: in Gephi's `Id,Label,modularity_class` the label is not the community.
 _COMMUNITY_NAMES = (
-    "(community|cluster|modularityclass|group|module|partition|membership|circle|class|category|department|club)"
+    "(community|cluster|modularityclass|group|module|partition|membership|circle|class|category|department|club"
+    "|component)"
     "(id|name|label)?",
     "label",
 )
@@ -36,6 +39,12 @@ def read_communities(
     """
     with open_source(source) as opened:
         reading = Reading(opened, ReadSettings(delimiter=delimiter, encoding=encoding))
+        if (
+            layout != "pairs"
+            and re.match(r"[\[{(]\s*[-\d\"'\[{(]", reading.start())
+            and (lists := _in_brackets(reading))
+        ):
+            return _checked(reading, lists)
         mark = _delimiter(reading)
         sample = dialect.sample(reading, mark, comments=True)
         header = None if layout == "lines" else _header(reading, sample)
@@ -47,12 +56,53 @@ def read_communities(
     if header or layout == "pairs" or (layout is None and _are_pairs(reading, records)):
         titles = 0 if header else dialect.title_rows(reading, records)
         records = _grouped(reading, records[titles:], header)
+    elif layout is None and _is_a_wider_table(records):
+        raise reading.error(
+            "it looks like a table with a row for each vertex; give it a header that calls one column vertex "
+            "and one community, or if each line is a community, pass --layout lines"
+        )
+    return _checked(reading, records)
+
+
+def _checked(reading: Reading, records: list[ParsedRow]) -> list[list[str]]:
     if not records:
         raise reading.error("it has no communities")
     communities = [list(dict.fromkeys(filter(None, record.fields))) for record in records]
     for record, members in zip(records, communities, strict=True):
         reading.labels(pa.array(members, pa.string()), [record.line] * len(members))
     return communities
+
+
+def _in_brackets(reading: Reading) -> list[ParsedRow]:
+    """JSON's lists, or Python's lists and sets: one a line, or all in one. Empty if it only starts so."""
+    if not reading.head.content()[0][1].rstrip().endswith(("]", "}", ")", "[", ",")):
+        return []
+    lines = [(number, line.strip()) for number, line in reading.lines() if line.strip()]
+    is_document = lines[0][1].endswith(("[", ","))
+    found = []
+    for number, text in [(1, " ".join(line for _, line in lines))] if is_document else lines:
+        try:
+            value = json_text.parse(text.encode()) if '"' in text else ast.literal_eval(text)
+        except (ValueError, SyntaxError, TypeError, RecursionError):
+            value = None
+        is_nested = isinstance(value, list) and all(isinstance(each, list | set | tuple) for each in value)
+        for members in value if is_nested else [value]:
+            if not isinstance(members, list | set | tuple) or not all(
+                labels := list(map(json_text.as_text, members))
+            ):
+                raise reading.error(
+                    "it has brackets, but is no list of labels; write a community a line", number
+                )
+            found.append(ParsedRow(number, sorted(labels) if isinstance(members, set) else labels))
+    return found
+
+
+def _is_a_wider_table(records: Sequence[ParsedRow]) -> bool:
+    """All rows are equally long, one column never repeats, and another mostly does."""
+    if len(records) < 6 or len({len(record.fields) for record in records}) > 1 or len(records[0].fields) < 3:
+        return False
+    counts = [len(set(column)) for column in zip(*(record.fields for record in records), strict=True)]
+    return max(counts) == len(records) and 2 * min(counts) <= len(records)
 
 
 def _delimiter(reading: Reading) -> str:

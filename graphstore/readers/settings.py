@@ -1,5 +1,6 @@
 """What a user can say about a graph file. Whatever is left as None is told from the content."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,15 @@ FORMATS = (
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 SPACE = " "  # as a delimiter: any run of spaces and tabs
-DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": SPACE}
+DELIMITERS = {
+    "ctrl-a": "\x01",
+    "unit-separator": "\x1f",
+    "tab": "\t",
+    "semicolon": ";",
+    "comma": ",",
+    "pipe": "|",
+    "space": SPACE,
+}
 
 _REMEMBERED = (
     *("encoding", "delimiter", "comments", "quotes", "decimal", "labels", "missing", "as_written"),
@@ -68,7 +77,7 @@ class ReadSettings:
         if self.skip_lines < 0:
             raise InputError("the number of lines to skip cannot be negative")
         mark = self.delimiter_mark
-        if mark is not None and (not mark or not mark.replace("\t", "").isprintable() or '"' in mark):
+        if mark is not None and (not mark or re.search('["\\0\r\n\ud800-\udfff]', mark)):
             raise InputError(
                 f"{mark!r} cannot be a delimiter; give one of {', '.join(DELIMITERS)} or a character"
             )

@@ -1,14 +1,18 @@
 """The options of a request, defined once: JSON fields, keyword arguments and flags all come from here."""
 
 import difflib
+import math
 import numbers
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from types import SimpleNamespace
 from typing import Annotated, Any, Literal, TypedDict, Unpack, get_args
 
 from lemon.errors import InvalidRequest, LimitExceeded, shown
 from lemon.request import limits
+
+_PLAIN_LABELS = frozenset({str, int})
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,6 +149,10 @@ class Options(SimpleNamespace):
         return Options(**(merged | self.given()))
 
 
+class WholeFloat(int):
+    """A label that came as 7.0. A store has it as 7, or else as 7.0."""
+
+
 def unknown_name(what: str, name: str, known: Collection[str]) -> str:
     """A message that names an unknown field or option, and the nearest known one."""
     nearest = difflib.get_close_matches(name[:100].lower(), known, n=1, cutoff=0)[0]
@@ -152,21 +160,46 @@ def unknown_name(what: str, name: str, known: Collection[str]) -> str:
 
 
 def checked_labels(name: str, labels: Any, most: int) -> tuple[Hashable, ...]:
-    """A collection of labels without its repeats."""
-    if type(labels) not in (list, tuple) and (
-        isinstance(labels, str | bytes) or not isinstance(labels, Iterable)
-    ):
-        raise InvalidRequest(f"{name} must be a list of vertices, not {shown(labels)}")
+    """A collection of labels without its repeats, and without the gaps of a column of floats."""
+    if type(labels) not in (list, tuple):
+        _check_is_a_list(name, labels)
     try:
         distinct = tuple(dict.fromkeys(labels))
     except TypeError as error:
         raise InvalidRequest(f"{name} must hold the labels of vertices: {error}") from None
-    for kind in set(map(type, distinct)):
+    for kind in set(map(type, distinct)) - _PLAIN_LABELS:
         if kind.__name__ == "bool":  # numpy's too; True would be vertex 1
             raise InvalidRequest(f"{name} must hold the labels of vertices, not a mask of true and false")
+        distinct = tuple(dict.fromkeys(label for each in distinct for label in _as_meant(name, each)))
     if len(distinct) > most:
         raise LimitExceeded(f"{name} has {len(distinct)} vertices; the limit is {most}")
     return distinct
+
+
+def _check_is_a_list(name: str, labels: Any) -> None:
+    """A frame would give its columns, and a mapping its keys. networkx's views of vertices are mappings."""
+    if hasattr(labels, "columns"):
+        raise InvalidRequest(f"{name} must be a list of vertices, not a table; pass one of its columns")
+    if isinstance(labels, Mapping) and not all(
+        isinstance(each, Mapping | bool | None) and each is not False for each in labels.values()
+    ):
+        raise InvalidRequest(f"{name} must be a list of vertices, not a mapping; pass its keys or its values")
+    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        raise InvalidRequest(f"{name} must be a list of vertices, not {shown(labels)}")
+
+
+def _as_meant(name: str, label: Any) -> list[Hashable]:
+    """pandas makes floats of whole numbers in a column with a gap. Empty for such a gap."""
+    label = label.as_py() if hasattr(label, "as_py") else label  # Arrow's scalars
+    if issubclass(type(label), numbers.Rational) or not issubclass(type(label), numbers.Real | Decimal):
+        return [] if label is None else [label]
+    if math.isnan(label):
+        return []
+    if math.isinf(label) or label != int(label):
+        return [label]
+    if not isinstance(label, Decimal) and label + 1 - label != 1:
+        raise InvalidRequest(f"{name} has the float {label}, which is a rounded id; pass integers or strings")
+    return [WholeFloat(label)]
 
 
 def _checked_prefixes(name: str, value: Any, most: int) -> tuple[str, ...]:

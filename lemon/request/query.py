@@ -11,7 +11,7 @@ from graphstore.cache import Vertices
 from graphstore.graph import Graph
 from lemon.errors import InvalidRequest, LimitExceeded, UnknownSeeds, shown
 from lemon.request import limits
-from lemon.request.options import checked_labels
+from lemon.request.options import WholeFloat, checked_labels
 
 NO_VERTICES = np.empty((0, 2), np.int32)
 
@@ -38,6 +38,11 @@ def resolve(graph: Graph, seeds: Iterable[Hashable], exclude: tuple[Hashable, ..
     cache = graph.cache
     cache.trim()
     located = cache.locate_all(labels + exclude if exclude else labels)
+    if None in located:
+        located = [
+            cache.locate_all([f"{label}.0"])[0] if found is None and type(label) is WholeFloat else found
+            for label, found in zip(labels + (exclude or ()), located, strict=True)
+        ]
     known = set(filter(None, located[: len(labels)]))
     excluded = _excluded(labels, exclude, located) if exclude else NO_VERTICES
     unknown: list[Hashable] = []

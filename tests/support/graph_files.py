@@ -2,6 +2,8 @@
 
 import io
 import itertools
+import re
+import tempfile
 
 import networkx as nx
 import numpy as np
@@ -10,6 +12,9 @@ import pytest
 from hypothesis import strategies as st
 
 import graphstore
+
+_HOLDS_NO_GRAPH = "no vertices or edges|need a field for each end|most of its rows cannot be read"
+_VALUES = {"columns": lambda text: text.split(","), "skip_lines": int, "missing": lambda word: [word]}
 
 
 def contents(graph):
@@ -46,9 +51,29 @@ class Loader:
         return self.edges
 
     def refusal(self, content, name="graph", **settings):
+        """Each piece of its advice has to give a graph, if the file holds one."""
         with pytest.raises(graphstore.InputError) as caught:
             self(content, name, **settings)
-        return str(caught.value).removeprefix(str(self.folder / name))
+        refusal = str(caught.value).removeprefix(str(self.folder / name))
+        for advice in advice_in(refusal, with_conditions=False):
+            with tempfile.TemporaryDirectory() as folder:
+                try:
+                    assert graphstore.load(self.folder / name, f"{folder}/g.db", **settings | advice).edges
+                except graphstore.InputError as error:
+                    assert re.search(_HOLDS_NO_GRAPH, str(error)), f"{refusal}, and then {error}"
+        return refusal
+
+
+def advice_in(refusal, with_conditions=True):
+    """The settings of each "pass --flag value" in it. Some follow an "if", which may not hold."""
+    if not with_conditions:
+        refusal = re.sub(r"\bif [^;]*?, pass", "", refusal)
+    for words in re.findall(r"pass ((?:--[a-z-]+(?: (?!to\b|or\b|if\b)[\w,]*\w)? ?)+)", refusal):
+        settings = {}
+        for flag, value in re.findall(r"--([a-z-]+) ?([\w,]*)", words):
+            name = flag.removeprefix("no-").replace("-", "_")
+            settings[name] = _VALUES.get(name, str)(value) if value else not flag.startswith("no-")
+        yield settings
 
 
 def unweighted(*pairs):

@@ -39,6 +39,10 @@ class _Commands(click.Group):
             if (hidden := without_passwords(error.format_message())) == error.format_message():
                 raise
             raise click.UsageError(hidden, error.ctx) from None
+        except MemoryError:
+            raise click.ClickException(
+                "ran out of memory; docs/performance.md says how much each job needs"
+            ) from None
         except (GraphError, RequestError, ProfileError, ServiceError, OSError) as error:
             raise click.ClickException(printable(without_passwords(str(error)))) from None
 

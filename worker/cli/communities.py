@@ -84,6 +84,11 @@ def _read(
             "if it was misread, pass --layout or --delimiter"
         )
     total = sum(map(len, listed))
+    if layout is None and 3 * len(absent) >= total:
+        raise InputError(
+            f"{source}: {len(absent):,} of its {total:,} members are not in the graph, such as "
+            f"{absent[0]!r}, so it may have been misread; if not, pass --layout lines or --layout pairs"
+        )
     click.echo(f"Communities read: {len(listed):,}, with {total:,} members", err=True)
     if absent:
         click.echo(

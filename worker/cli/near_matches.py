@@ -3,8 +3,10 @@
 import bisect
 import difflib
 import re
+import unicodedata
+from decimal import Decimal
 
-from graphstore.adapter import Adapter
+from graphstore.adapter import Adapter, locate_all
 
 _SCANNED_WHOLE = 20_000  # vertices
 _WINDOW = 200  # labels on either side of where a spelling would stand
@@ -12,12 +14,32 @@ _LONGEST = 100
 _LEAST_LIKENESS = 0.7
 _MOST_MATCHES = 3
 
+_NUMBER = re.compile(
+    r"((?:\D*:)?)(-?[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?)"
+).fullmatch  # after a prefix
 # Ids that happen to have no digit: hexadecimal, or letters whose case keeps changing.
 _HEXADECIMAL = re.compile(r"(\w+:)?([a-f][:-]?){8,}", re.IGNORECASE)
 _CHANGE_OF_CASE = re.compile("[a-z][A-Z]")
 _WORD = re.compile(r"[^\W\d_]{4}")
 # The digits that a name may have, as in "Apollo 13", "5th Avenue", "Child2" or the slip "Enj0lras".
 _NUMBER_IN_A_NAME = re.compile(r"\(?\d{1,4}(st|nd|rd|th)?[),]?|[^\W\d_]{4,}\d{1,2}|[A-Z][a-z]*\d[a-z]+")
+
+
+def respelled(adapter: Adapter, typed: str) -> tuple[str, str] | None:
+    """A label that is the same word or number in another spelling, and how the two differ."""
+    for form in ("NFC", "NFD"):
+        if (label := unicodedata.normalize(form, typed)) != typed and adapter.locate(label):
+            return label, f"Its accents are encoded another way: {label!a}, and not {typed!a}."
+    if not (found := _NUMBER(typed)) or (value := Decimal(found[2])) != value.to_integral_value():
+        return None
+    whole = int(value)
+    spellings = [f"{whole}", *(f"{whole}.{'0' * zeros}" for zeros in range(1, 19)), f"{whole},0"]
+    spellings += [f"{whole:0{width}}" for width in range(2, 21)]
+    exponents = (f"{whole:.{digits}{mark}}" for digits in range(19) for mark in "eE")
+    spellings += [each for each in exponents if Decimal(each) == whole]
+    labels = [found[1] + each for each in spellings if found[1] + each != typed]
+    stored = (label for label, at in zip(labels, locate_all(adapter, labels), strict=True) if at)
+    return next(((label, "It is the same number, spelled another way.") for label in stored), None)
 
 
 def near_matches(adapter: Adapter, typed: str) -> list[str]:

@@ -11,7 +11,7 @@ from lemon.request.options import Options
 from worker.cli import requests, view
 from worker.cli.flags import Command
 from worker.cli.spreadsheet import Sheet
-from worker.messages.result import Failure, Result
+from worker.messages.result import Failure, Result, Success
 
 if TYPE_CHECKING:
     from graphstore import Graph
@@ -71,6 +71,8 @@ class Printer:
         if isinstance(result, Failure):
             self.errors += 1
             self.first_error = self.first_error or printable(result.error.message)
+        elif self._defaults.only or b'"only"' in request:
+            self._note_idle_prefixes(request, result)
         if self._form == "json":
             requests.print_json(data)
         elif isinstance(result, Failure):
@@ -92,6 +94,12 @@ class Printer:
         """CSV has its header even with no rows."""
         if self._sheet:
             self._sheet.start()
+
+    def _note_idle_prefixes(self, request: bytes, result: Success) -> None:
+        members = [member for community in result.communities for member in community.members]
+        for prefix in requests.asked_by(request, self._defaults)[1].only or ():
+            if not any(member.startswith(prefix) for member in members):
+                self._tell(result, f"no label near the seeds starts with {prefix!r}, which `only` names")
 
     def _tell(self, result: Result, text: str) -> None:
         click.echo(printable(f"request {result.id}: {text}" if self._is_batch else text), err=True)

@@ -4,6 +4,7 @@ import itertools
 import json
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import click
 import msgspec
@@ -11,31 +12,12 @@ import msgspec
 from graphstore import InputError
 from lemon.errors import RequestError
 from lemon.request.options import Options
-from worker.cli.flags import Command
 from worker.messages.envelopes import Decoding
 from worker.messages.request import Echo, decode
 
 Numbered = tuple[int, bytes | InputError]
 
 _DOCUMENT_START = re.compile(rb"[\[{]$|\[\s*\{")
-
-
-def request_arguments(command: Command) -> Command:
-    """The command gets `seeds`, `requests_file` and `encoding`."""
-    for decorate in (
-        click.option("--encoding", metavar="NAME", help="The file's, if it is neither UTF-8 nor marked."),
-        click.option(
-            "--requests", "requests_file", metavar="FILE", help="A JSON request a line; - is standard input."
-        ),
-        click.argument("seeds", nargs=-1, metavar="[SEED]..."),
-    ):
-        command = decorate(command)
-    return command
-
-
-def check_one_source(seeds: Sequence[str], requests_file: str | None) -> None:
-    if bool(seeds) == (requests_file is not None):
-        raise click.UsageError("give either seeds or --requests FILE")
 
 
 def request_of(seeds: Sequence[str]) -> bytes:
@@ -56,6 +38,8 @@ def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[Numb
 
     A file that is one JSON array, or one indented object, gives its requests, numbered from 1.
     """
+    if Path(requests_file).is_file():
+        _check_has_json(requests_file, encoding)
     lines = _lines(requests_file, encoding)
     head = list(itertools.islice(lines, 1))
     if not head:
@@ -64,6 +48,19 @@ def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[Numb
         head += lines
         head = _document(head) or head
     yield from itertools.chain(head, lines)
+
+
+def _check_has_json(requests_file: str, encoding: str | None) -> None:
+    """A list or a table of seeds would give an error for each of its lines."""
+    from graphstore.readers.source import open_source
+
+    with open_source(requests_file) as source:
+        is_table = bool(source.document) or source.peek(6).startswith((b"PAR1", b"ARROW1"))
+    lines = [] if is_table else [line for _, line in itertools.islice(_lines(requests_file, encoding), 1000)]
+    if is_table or (
+        lines and all(isinstance(line, bytes) and not re.search(rb"[{\[]", line) for line in lines)
+    ):
+        raise InputError(f"{requests_file} has no JSON requests; if it has seeds, pass it as --seeds")
 
 
 def _lines(requests_file: str, encoding: str | None) -> Iterator[Numbered]:

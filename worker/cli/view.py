@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from lemon.notebook import headline
 from lemon.printable import printable
-from worker.cli.near_matches import near_matches
+from worker.cli.near_matches import near_matches, respelled
 from worker.messages.result import Found, Success, Why
 
 if TYPE_CHECKING:
@@ -76,7 +76,9 @@ def summary(community: Found) -> str:
 
 def suggestions(graph: "Graph", unknown_seeds: Sequence[str]) -> Iterator[str]:
     for seed in unknown_seeds[:_MOST_SEEDS_MATCHED]:
-        if matches := near_matches(graph.adapter, seed):
+        if same := respelled(graph.adapter, seed):
+            yield printable(f"  For {seed!r}, did you mean {same[0]!r}? {same[1]}")
+        elif matches := near_matches(graph.adapter, seed):
             yield printable(f"  For {seed!r}, did you mean {' or '.join(map(repr, matches))}?")
 
 

@@ -44,7 +44,7 @@ class Format(NamedTuple):
 # In the order in which they are tried: those that are not lines of text first, the surest signs next.
 _MARKED = {
     "xlsx": Format(xlsx.matches, xlsx.read, (*_OF_TABLES, "sheet")),
-    "numpy": Format(numpy_arrays.matches, numpy_arrays.read, ("bipartite",)),
+    "numpy": Format(numpy_arrays.matches, numpy_arrays.read, ("bipartite", "columns")),
     "parquet": Format(parquet.matches, parquet.read, _OF_TABLES),
     "feather": Format(feather.matches, feather.read, _OF_TABLES),
     "gexf": Format(gexf.matches, gexf.read, ("labels",)),

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
@@ -18,6 +19,20 @@ def matches(reading: Reading) -> bool:
 
 
 def read(reading: Reading) -> Iterator[Edges]:
+    with _opened(reading) as (schema, batches):
+        first = list(itertools.islice(batches, 1))
+        table = ArrowTable(reading, schema.names, first[0] if first else None)
+        yield from table.edges(itertools.chain(first, batches))
+
+
+def whole(reading: Reading) -> Any:
+    """As one Arrow table."""
+    with _opened(reading) as (schema, batches):
+        return pa.Table.from_batches(list(batches), schema)
+
+
+@contextmanager
+def _opened(reading: Reading) -> Iterator[tuple[Any, Iterator[Any]]]:
     reading.format, reading.source.unit = "Feather", "row"
     is_stream = reading.source.peek(4) == _STREAM
     with reading.source.random_access() as file:
@@ -26,9 +41,7 @@ def read(reading: Reading) -> Iterator[Edges]:
             batches = _checked(
                 opened if is_stream else map(opened.get_batch, range(opened.num_record_batches))
             )
-            first = list(itertools.islice(batches, 1))
-            table = ArrowTable(reading, opened.schema.names, first[0] if first else None)
-            yield from table.edges(itertools.chain(first, batches))
+            yield opened.schema, batches
         except (pa.ArrowException, OSError, UnicodeError) as error:
             raise reading.error(f"it cannot be read as Feather of version 2: {str(error).strip()}") from None
 

@@ -1,9 +1,9 @@
-"""GEXF, Gephi's own format. Times are ignored: a store holds every edge that was ever there."""
+"""GEXF, Gephi's own format. A store holds every edge that was ever there, with its periods' weights added."""
 
 import re
 from collections.abc import Iterator
 
-from graphstore.readers.collector import GraphCollector
+from graphstore.readers.collector import GraphCollector, weight_among
 from graphstore.readers.edges import Edges
 from graphstore.readers.reading import Reading, excerpt
 from graphstore.readers.xml_text import XmlReader
@@ -29,7 +29,7 @@ class _Gexf(XmlReader):
         self.graph = GraphCollector(reading)
         self._titles: dict[tuple[str, str], str] = {}  # by the attribute's class and id
         self._class = "node"
-        self._open: list[tuple[str, int, dict[str, str], dict[str, str]]] = []  # nodes may hold nodes
+        self._open: list[tuple[str, int, dict[str, str], dict[str, list[str]]]] = []  # nodes may hold nodes
 
     def begin(self, tag: str, attributes: dict[str, str]) -> None:
         if self.depth == 1 and tag != "gexf":
@@ -43,12 +43,14 @@ class _Gexf(XmlReader):
         elif tag == "attvalue" and self._open:
             kind, _, _, values = self._open[-1]
             key = attributes.get("for", attributes.get("id", ""))
-            values[self._titles.get((kind, key), key).casefold()] = attributes.get("value", "")
+            title = self._titles.get((kind, key), key).casefold()
+            values.setdefault(title, []).append(attributes.get("value", ""))
 
     def end(self, tag: str) -> None:
         if tag not in ("node", "edge"):
             return
-        _, line, own, values = self._open.pop()
+        _, line, own, periods = self._open.pop()
+        values = {title: each[-1] for title, each in periods.items()}
         if missing := [key for key in (["id"] if tag == "node" else ["source", "target"]) if key not in own]:
             raise self.reading.error(f"the {tag} has no `{missing[0]}`", line)
         fields = {key: value for key, value in (values | own).items() if value}
@@ -60,4 +62,9 @@ class _Gexf(XmlReader):
                 | ({"name": own["label"]} if own.get("label") and not self.reading.settings.labels else {}),
             )
         else:
-            self.graph.add_edge(line, own["source"], own["target"], fields)
+            title = weight_among(self.reading, {title: title for title in fields})
+            weights = periods.get(title or "", [])
+            for weight in weights if len(weights) > 1 else [""]:  # several overrule the edge's own
+                self.graph.add_edge(
+                    line, own["source"], own["target"], fields | ({title: weight} if title and weight else {})
+                )

@@ -25,10 +25,10 @@ def matches(reading: Reading) -> bool:
 
 def read(reading: Reading) -> Iterator[Edges]:
     reading.format = "JSON Lines"
-    return edges_of_records(reading, _batches(reading))
+    return edges_of_records(reading, batches(reading))
 
 
-def _batches(reading: Reading) -> Iterator[Batch]:
+def batches(reading: Reading) -> Iterator[Batch]:
     for block in reading.blocks():
         batch = []
         for number, line in enumerate(block.data.split(b"\n"), block.first_line):

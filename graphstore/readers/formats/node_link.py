@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from graphstore.memory import spare_bytes
 from graphstore.readers import json_text
 from graphstore.readers.collector import GraphCollector
 from graphstore.readers.edges import Edges
@@ -15,6 +16,7 @@ from graphstore.readers.tables.records import edges_of_records
 from graphstore.readers.tables.remembering import is_known_header
 
 _START = re.compile(r'\{\s*("[^"]*"\s*:|$)|\[\s*([\[{]|$)')
+_BYTES_A_BYTE = 25  # of memory, once it is parsed
 _LINKS = ("links", "edges", "relationships")
 
 
@@ -32,6 +34,8 @@ def read(reading: Reading) -> Iterator[Edges]:
             and _links(document.get(wrapper)) is not None
         ):
             document = document[wrapper]
+    if isinstance(document, list) and any(isinstance(each, dict) and "data" in each for each in document[:1]):
+        document = _as_nodes_and_links(list(map(_flat, document)))
     links = _links(document)
     reading.source.unit = "record"
     if links is not None and "nodes" in document:
@@ -43,12 +47,44 @@ def read(reading: Reading) -> Iterator[Edges]:
     )
 
 
+def any_records(reading: Reading) -> list[Any]:
+    """Those of a table that need not be one of edges."""
+    document = _document(reading)
+    if isinstance(document, list):
+        return document
+    return _records(reading, document) if "data" in document else _by_row(document)
+
+
+def _as_nodes_and_links(elements: list[Any]) -> Any:
+    """Cytoscape.js may have both in one list."""
+    nodes = [
+        each for each in elements if isinstance(each, dict) and "id" in each and not named_ends(list(each))
+    ]
+    are_nodes = set(map(id, nodes))
+    links = [each for each in elements if id(each) not in are_nodes]
+    return {"nodes": nodes, "links": links} if nodes and links else elements
+
+
+def _by_row(table: dict[str, Any]) -> list[Any]:
+    """One record, or a table as its columns."""
+    columns = {
+        name: dict(enumerate(each)) if isinstance(each, list) else each for name, each in table.items()
+    }
+    if not all(isinstance(column, dict) for column in columns.values()):
+        return [] if any(isinstance(column, dict) for column in columns.values()) else [table]
+    rows = dict.fromkeys(row for column in columns.values() for row in column)
+    return [{name: column.get(row) for name, column in columns.items()} for row in rows]
+
+
 def _document(reading: Reading) -> Any:
-    data = bytearray()
+    data, most = bytearray(), min(MAX_WHOLE_BYTES, spare_bytes() // _BYTES_A_BYTE)
     for chunk in reading.text.utf8_chunks():
         data += chunk
-        if len(data) > MAX_WHOLE_BYTES:
-            raise reading.error(f"it is longer than {MAX_WHOLE_BYTES:,} bytes; write the edges as JSON Lines")
+        if len(data) > most:
+            cause = (
+                "" if most == MAX_WHOLE_BYTES else ", which is all of one JSON document that fits in memory"
+            )
+            raise reading.error(f"it is longer than {most:,} bytes{cause}; write the edges as JSON Lines")
     try:
         return json_text.parse(bytes(data).removeprefix("\ufeff".encode()))
     except UnicodeDecodeError:
@@ -75,15 +111,10 @@ def _records(reading: Reading, document: Any) -> list[Any]:
             dict(zip(names, row, strict=False)) if names and isinstance(row, list) else row for row in data
         ]
     keys = list(document) if isinstance(document, dict) else []
-    if named_ends(keys) or usual_ends(keys) or is_known_header(reading, keys):
-        if not any(isinstance(column, dict | list) for column in document.values()):
-            return [document]
-        columns = {
-            name: dict(enumerate(each)) if isinstance(each, list) else each for name, each in document.items()
-        }
-        if all(isinstance(column, dict) for column in columns.values()):
-            rows = dict.fromkeys(row for column in columns.values() for row in column)
-            return [{name: column.get(row) for name, column in columns.items()} for row in rows]
+    if (named_ends(keys) or usual_ends(keys) or is_known_header(reading, keys)) and (
+        rows := _by_row(document)
+    ):
+        return rows
     raise reading.error("it is JSON, but has neither `nodes` and `links` (or `edges`) nor an array of edges")
 
 

@@ -5,11 +5,15 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
+import pyarrow as pa
 
 from graphstore.errors import InputError
 from graphstore.readers.edges import Edges
 from graphstore.readers.limits import MAX_UNMENTIONED_VERTICES, MAX_WHOLE_BYTES
 from graphstore.readers.reading import BATCH_ROWS, Reading, as_labels, numbered_vertices, on_sides
+from graphstore.readers.tables.arrow import ArrowTable
+
+_MOST_COLUMNS = 100
 
 
 def matches(reading: Reading) -> bool:
@@ -20,7 +24,7 @@ def read(reading: Reading) -> Iterator[Edges]:
     with reading.source.random_access() as file:
         try:
             array = _load(reading, file)
-        except InputError:
+        except (InputError, MemoryError):
             raise
         except Exception as error:  # NumPy and SciPy let out whatever a damaged file causes
             problem = (
@@ -31,6 +35,8 @@ def read(reading: Reading) -> Iterator[Edges]:
             raise reading.error(f"it cannot be read as an array of numbers: {problem}") from None
     if len(array.shape) != 2 or array.dtype.kind not in "biuf":
         raise reading.error(f"it holds {array.dtype} in the shape {array.shape}, not a matrix of numbers")
+    if reading.settings.columns and isinstance(array, np.ndarray):
+        return _table(reading, array if len(array) > 3 or len(array) >= array.shape[1] else array.T)
     if (
         isinstance(array, np.ndarray)
         and 2 in array.shape
@@ -38,7 +44,36 @@ def read(reading: Reading) -> Iterator[Edges]:
         and array.dtype.kind in "iu"
     ):
         return _pairs(reading, array if len(array) == 2 else array.T)
+    if isinstance(array, np.ndarray) and reading.settings.check and not reading.settings.bipartite:
+        _check_is_no_table(reading, array)
     return _entries(reading, array)
+
+
+def _check_is_no_table(reading: Reading, array: np.ndarray) -> None:
+    """A narrow one that starts with two columns of whole numbers may list edges, as in `wrap`."""
+    rows = array if len(array) > 3 or len(array) >= array.shape[1] else array.T
+    (height, width), ends = rows.shape, rows[:, :2]
+    is_square = height == width and (width != 3 or not array.diagonal().any())
+    if (
+        2 <= width <= 4
+        and not is_square
+        and (ends == np.floor(ends.astype(float))).all()
+        and (ends > 1).any()
+    ):
+        weights = " --weights 3" if width > 2 else ""
+        matrix = "--no-check" if height == width else "--bipartite"
+        raise reading.error(
+            f"an array of {array.shape[0]} by {array.shape[1]} could be read in two ways; "
+            f"if it lists edges, pass --columns 1,2{weights}; if it is a matrix, pass {matrix}"
+        )
+
+
+def _table(reading: Reading, rows: np.ndarray) -> Iterator[Edges]:
+    reading.format, reading.source.unit = "NumPy array of edges", "row"
+    native = rows.astype(rows.dtype.newbyteorder("="))
+    table = pa.table({str(at + 1): column for at, column in enumerate(native.T[:_MOST_COLUMNS])})
+    batches = table.to_batches(BATCH_ROWS)
+    return ArrowTable(reading, table.column_names, next(iter(batches), None)).edges(batches)
 
 
 def _load(reading: Reading, file: IO[bytes]) -> Any:

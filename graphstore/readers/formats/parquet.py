@@ -1,6 +1,8 @@
 """Parquet: a table with an edge a row, whose columns are chosen as a CSV file's are."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import pyarrow as pa
 
@@ -15,7 +17,14 @@ def matches(reading: Reading) -> bool:
     return reading.source.peek(5) == b"PAR1\x15"
 
 
-def read(reading: Reading) -> Iterator[Edges]:
+def whole(reading: Reading) -> Any:
+    """As one Arrow table."""
+    with _opened(reading) as opened:
+        return opened.read()
+
+
+@contextmanager
+def _opened(reading: Reading) -> Iterator[Any]:
     import pyarrow.parquet as pq  # slow to import, and most loads do not need it
 
     reading.format, reading.source.unit = "Parquet", "row"
@@ -25,10 +34,14 @@ def read(reading: Reading) -> Iterator[Edges]:
             texts = [
                 column.path for column in pq.ParquetFile(file).schema if column.physical_type == "BYTE_ARRAY"
             ]
-            opened = pq.ParquetFile(file, read_dictionary=texts, pre_buffer=False)
-            table = ArrowTable(
-                reading, opened.schema_arrow.names, next(opened.iter_batches(SAMPLE_ROWS), None)
-            )
-            yield from table.edges(opened.iter_batches(BATCH_ROWS, columns=table.wanted))
+            yield pq.ParquetFile(file, read_dictionary=texts, pre_buffer=False)
+        except MemoryError:
+            raise
         except (pa.ArrowException, OSError, UnicodeError) as error:
             raise reading.error(f"it cannot be read as Parquet: {str(error).strip()}") from None
+
+
+def read(reading: Reading) -> Iterator[Edges]:
+    with _opened(reading) as opened:
+        table = ArrowTable(reading, opened.schema_arrow.names, next(opened.iter_batches(SAMPLE_ROWS), None))
+        yield from table.edges(opened.iter_batches(BATCH_ROWS, columns=table.wanted))

@@ -19,6 +19,7 @@ from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import NUMBER, WeightParser
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)\s*")
+_BLANKS_IN_LABELS = "if labels hold blanks, put them in quotes, or part the fields by tabs or commas"
 _EARLIEST_TIME = 10**8  # seconds: March 1973
 
 
@@ -60,6 +61,10 @@ class _Text:
         ):
             sample.used = list(range(sample.width))  # an empty column is then a lost end, not a margin
         self.columns = choose_columns(reading, sample, weight_by_place=self.top.is_like_a_list)
+        if self.delimiter == SPACE and settings.check and not settings.columns and _has_split_labels(sample):
+            raise reading.error(
+                f"its labels seem to hold blanks, which also part its fields; {_BLANKS_IN_LABELS}"
+            )
         self._read_konect_line()
         self._is_named = bool(sample.names) and not self.top.is_like_a_list
         self._is_guessed = not self._is_named and settings.weights is None and not settings.columns
@@ -117,6 +122,10 @@ class _Text:
             return "", "pass --weights none to read two fields a row"
         if self._is_guessed and len(set(odd.widths.tolist())) > 1 and self.top.sample.all_differ(0):
             return "if a row is a vertex and its neighbours, pass --format adjlist", ""
+        if self._reading.source.unit == "row":  # a sheet has no delimiter
+            return "leave only one header above the rows", ""
+        if self.delimiter == SPACE and odd.widths.min() > 1:
+            return _BLANKS_IN_LABELS, ""
         return "set the delimiter with --delimiter", ""
 
     def check_for_times(self, edges: Edges, rows: Rows) -> None:
@@ -146,6 +155,19 @@ class _Text:
             )
         if konect[2] == "unweighted" and settings.weights is None:
             self.columns = self.columns._replace(weight=None)
+
+
+def _has_split_labels(sample: TableSample) -> bool:
+    """As in `Ada Moss Ben Reed`: first names come again further right, or always have the same surname."""
+    pairs = set(sample.pairs(0, 1))
+    if sample.names or any(sample.kind(at) != "word" or not sample.values(at) for at in range(3)):
+        return False
+    if sample.overlap(0, 1) or (sample.width == 3 and len(sample.distinct(1)) < len(sample.distinct(0)) / 2):
+        return False
+    is_one_label = (
+        len(pairs) == len(sample.distinct(0)) <= 0.7 * len(sample.rows) and len(sample.distinct(2)) > 3
+    )
+    return is_one_label or (sample.width > 3 and any(sample.overlap(0, at) for at in sample.used[2:6]))
 
 
 def _weight_advice(sample: TableSample, columns: Columns) -> str:

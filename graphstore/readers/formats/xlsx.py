@@ -28,6 +28,12 @@ def matches(reading: Reading) -> bool:
 
 
 def read(reading: Reading) -> Iterator[Edges]:
+    with as_text(reading) as inner:
+        yield from (matrix.read if matrix.matches(inner) else table.read)(inner)
+
+
+@contextmanager
+def as_text(reading: Reading) -> Iterator[Reading]:
     import openpyxl  # slow to import, and most loads do not need it
 
     with reading.source.random_access() as file:
@@ -41,7 +47,7 @@ def read(reading: Reading) -> Iterator[Edges]:
         settings = replace(reading.settings, delimiter="comma", encoding="utf-8", quotes=True)
         inner = Reading(source, replace(settings, decimal=settings.decimal or "point"), reading.ledger)
         inner.notes, reading.bad_rows = reading.notes, inner.bad_rows
-        yield from (matrix.read if matrix.matches(inner) else table.read)(inner)
+        yield inner
     reading.format = f"Excel workbook, sheet {excerpt(sheet.title)}"
 
 
@@ -50,7 +56,7 @@ def _as_input_errors(reading: Reading) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets out whatever its parsers raise
         raise reading.error(

@@ -67,7 +67,7 @@ class ArrowTable:
             )
             if (at := first_true(too_long.take(values.indices).fill_null(False))) is not None:
                 raise self._reading.error(f"a value is longer than {MAX_LABEL_BYTES:,} bytes", self.lines[at])
-        texts = values.cast(pa.string()).fill_null("")
+        texts = _as_text(values).cast(pa.string()).fill_null("")
         texts.validate(full=True)
         return texts
 
@@ -96,8 +96,15 @@ class ArrowTable:
             return [""] * len(values)
 
 
+def _as_text(values: Any) -> Any:
+    """A whole number is spelled as an integer, whatever its type. Other values stay as they are."""
+    if not pa.types.is_decimal(values.type):
+        return values
+    return pc.replace_substring_regex(values.cast(pa.string()), r"\.0+$|^(0)E-[0-9]+$", r"\1")
+
+
 def _cut(values: Any) -> Strings:
-    return pc.utf8_slice_codeunits(values.cast(pa.large_string()), 0, _SAMPLE_CHARACTERS)
+    return pc.utf8_slice_codeunits(_as_text(values).cast(pa.large_string()), 0, _SAMPLE_CHARACTERS)
 
 
 def _holds_uuids(values: Any) -> bool:

@@ -100,11 +100,7 @@ def _guessed_ends(reading: Reading, sample: TableSample) -> tuple[int, ...]:
     if sample.names and tuple(sample.names) in earlier:
         return earlier[tuple(sample.names)]
     ends, by_name = guesses.find_ends(sample)
-    if (
-        not by_name
-        and reading.settings.check
-        and (cause := guesses.why_implausible(sample, ends, reading.advice))
-    ):
+    if reading.settings.check and (cause := guesses.why_implausible(sample, ends, by_name, reading.advice)):
         raise reading.error(f"{cause}. {reading.advice.overrule}", sample.line)
     if not by_name and len(sample.used) > (2 if sample.names else 3):
         reading.note_guess(

@@ -77,7 +77,7 @@ def find_delimiter(reading: Reading) -> str:
     if reading.settings.format != "csv" and _spaces_fit_better(spaced, best, tables[best]):
         return SPACE
     for rival in tables:
-        if best not in (rival, "\t") and _could_part(tables[rival], rival, reading):
+        if best != rival and best.isprintable() and _could_part(tables[rival], rival, reading):
             first, second = (delimiter_name(mark) for mark in (best, rival))
             raise reading.error(
                 f"its fields could be parted by {first} or by {second}; say which with --delimiter",
@@ -117,9 +117,18 @@ def find_header(
         if places and _heads(row, max(places), rows[:at], rows[at + 1 :], doubtful):
             return at
     first = next((at for at, row in enumerate(rows[:TITLE_ROWS]) if len(row) > 1), None)
+    if first is not None and _is_a_band(rows[first], rows[first + 1 :]) and not settings.header:
+        return first + 1
     if first is not None and (settings.header or looks_like_header(rows[first], rows[first + 1 :])):
         return first
     return None
+
+
+def _is_a_band(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row with gaps only groups the columns, whose names are in the next one."""
+    if not below or "" not in row or "" in below[0] or any(re.fullmatch(NUMBER, name) for name in below[0]):
+        return False
+    return len(below[0]) >= len(row) and looks_like_header(below[0], below[1:])
 
 
 def _heads(

@@ -1,6 +1,7 @@
 """Every guess about a table's columns: which are the ends and the weight, and whether that is plausible.
 
-`_ENDS` is tried from the top, and the first answer stands. Unless names gave it, it must then pass `_SIGNS`.
+`_ENDS` is tried from the top, and the first answer stands. It must then pass
+`_SIGNS_DESPITE_NAMES` and, unless names gave it, `_SIGNS`.
 The guesses about the header are in `header.py`, and those about missing values in `missing.py`.
 """
 
@@ -11,7 +12,7 @@ from statistics import median
 from typing import NamedTuple
 
 from graphstore.readers.advice import Advice
-from graphstore.readers.reading import excerpt
+from graphstore.readers.reading import counted, excerpt
 from graphstore.readers.tables import names
 from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import NUMBER
@@ -19,6 +20,11 @@ from graphstore.readers.weights import NUMBER
 Pair = tuple[int, int]
 
 _COLUMNS_COMPARED = 40
+_FEW = 8
+_VERTICES = frozenset({"node", "vertex", "vertice"})
+_ELEMENTS = _VERTICES | {"edge", "relationship", "link", "rel", "relation"}
+_EXPORT = "export only the edges, as a table with a column for each end"
+_CONTROL = re.compile(r".([\x01-\x08\x0e-\x1a\x1c-\x1f]).")
 
 
 class _Misreading(NamedTuple):
@@ -52,11 +58,11 @@ def find_weight(sample: TableSample, ends: tuple[int, ...], *, by_place: bool) -
     )
 
 
-def why_implausible(sample: TableSample, ends: Pair, advice: Advice) -> str | None:
+def why_implausible(sample: TableSample, ends: Pair, by_name: bool, advice: Advice) -> str | None:
     """The likely cause of a misreading, and what settles it."""
-    if names.names_kinds(*map(sample.name, ends)):
-        return None
-    if (found := next(filter(None, (sign(sample, *ends) for sign in _SIGNS)), None)) is None:
+    is_named = by_name or names.names_kinds(*map(sample.name, ends))
+    signs = (*_SIGNS_DESPITE_NAMES, *(() if is_named else _SIGNS))
+    if (found := next(filter(None, (sign(sample, *ends) for sign in signs)), None)) is None:
         return None
     if found.remedy:
         return f"{found.problem}; {found.remedy}"
@@ -249,7 +255,70 @@ def _better_than_unique(sample: TableSample, at: int, other: int) -> Pair | None
     return rival or ((other, other + 1) if at < other and _is_far_ranging(sample, other, other + 1) else None)
 
 
-_SIGNS: tuple[Callable[[TableSample, int, int], _Misreading | None], ...] = (
+def _not_a_table_of_edges(sample: TableSample, tail: int, head: int) -> _Misreading | None:
+    """No two columns are filled in most rows, or an end only says what each row is."""
+    filled = [at for at in sample.used if 2 * len(sample.values(at)) > len(sample.rows)]
+    if sample.nested and len(filled) < 2 and len(sample.rows) > 2:
+        return _Misreading("its records have few fields in common, as in a format that is not read", _EXPORT)
+    for at in (tail, head):
+        words = {value.casefold().removesuffix("s") for value in sample.distinct(at)}
+        if words and words <= _ELEMENTS and len(sample.rows) >= 3 and sample.width > 2:
+            problem = f"column {called(sample, at)} says whether a row is a vertex or an edge"
+            return _Misreading(problem, _EXPORT if words & _VERTICES else None, _rival(sample, at))
+    return None
+
+
+def _an_object(sample: TableSample, tail: int, head: int) -> _Misreading | None:
+    for at in (tail, head):
+        if at in sample.nested or any(
+            re.match(r"""\[?\{\s*["'].*["']\s*:""", value) for value in sample.values(at)
+        ):
+            return _Misreading(f"column {called(sample, at)} holds objects or lists, and no labels", _EXPORT)
+    return None
+
+
+def _control_characters(sample: TableSample, tail: int, head: int) -> _Misreading | None:
+    for at in (tail, head):
+        found = [mark[1] for value in sample.values(at) if (mark := _CONTROL.search(value))]
+        if len(found) > 2 and 2 * len(found) > len(sample.rows):
+            problem = f"most labels have a control character inside, such as {found[0]!r}"
+            return _Misreading(problem, "if that parts the fields, give it as --delimiter")
+    return None
+
+
+def _a_kind_of_row(sample: TableSample, tail: int, head: int) -> _Misreading | None:
+    """An end takes a few values, and other columns make a better pair. A star's hub has no such rival."""
+    for at, other in ((tail, head), (head, tail)):
+        values, count = sample.values(at), len(sample.distinct(at))
+        if not 0 < count <= min(_FEW, len(values) / 3) or sample.overlap(at, other) or sample.is_numeric(at):
+            continue
+        rival = names.usual_ends(["" if place == at else name for place, name in enumerate(sample.names)])
+        if sample.name(at) and not names.names_an_end(sample.name(at)):
+            rival = rival or (_rival(sample, at) if count > 1 else None)
+        elif names.plain_name(sample.name(at)) != "source":  # which may mean where the row is from
+            continue
+        elif (
+            not rival and other < at and _is_label_beside(sample, other - 1, count)
+        ):  # as in drug,target,source
+            rival = other - 1, other
+        if rival and min(len(sample.distinct(each)) for each in rival) > count:
+            few = f"only {counted(count, 'value')}, such as {excerpt(values[0])}"
+            return _Misreading(f"column {called(sample, at)} has {few}", likely_ends=rival)
+    return None
+
+
+def _is_label_beside(sample: TableSample, at: int, least: int) -> bool:
+    return (
+        at in sample.used
+        and _is_candidate(sample, at)
+        and least < len(sample.distinct(at)) < len(sample.rows)
+    )
+
+
+_Sign = Callable[[TableSample, int, int], _Misreading | None]
+_SIGNS_DESPITE_NAMES: tuple[_Sign, ...] = (_not_a_table_of_edges, _control_characters, _a_kind_of_row)
+_SIGNS: tuple[_Sign, ...] = (
+    _an_object,
     _a_spoilt_matrix,
     _a_table_of_numbers,
     _fields_thrown_away,

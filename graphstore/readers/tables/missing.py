@@ -13,7 +13,7 @@ from graphstore.readers.reading import Reading, excerpt, first_true, may_contain
 from graphstore.readers.tables.remembering import end_column, known_ends
 from graphstore.readers.tables.sample import HASH, INTEGER, TableSample
 
-_NEVER_LABELS = frozenset({r"\N", "<NA>", "#N/A"})
+NO_VALUE = frozenset({r"\N", "<NA>", "#N/A"})
 _WORDS = frozenset({"NA", "N/A", "n/a", "NULL", "Null", "null", "None", "NaN", "nan"})
 _ADDRESS = re.compile(r"\d+(\.\d+){3}|[^@\s]+@[^@\s]+")
 
@@ -29,7 +29,7 @@ class Markers:
         self._given = pa.array(list(reading.settings.missing), pa.string())
         self._sure = self._doubtful = frozenset[str]()
         if not reading.settings.as_written:
-            self._sure = _NEVER_LABELS | _out_of_place(sample, end.place, ends)
+            self._sure = NO_VALUE | _out_of_place(sample, end.place, ends)
             self._sure |= set(known.missing if known else ())
             # Among codes such as ZA and BW, NA is one more.
             is_code = any(re.fullmatch("[A-Z]{2}", label) for label in sample.distinct(end.place) - _WORDS)
@@ -41,7 +41,7 @@ class Markers:
         self.column = EndColumn(end.place, end.prefix, "text")
         if not reading.settings.as_written:
             markers = {*self._sure, *reading.settings.missing}
-            self.column = end_column(sample, end, self._sure - _NEVER_LABELS, markers)
+            self.column = end_column(sample, end, self._sure - NO_VALUE, markers)
 
     def find(self, labels: Strings, rows: Rows | None) -> np.ndarray:
         """Which labels are markers. `rows` is None in a format that has nulls of its own."""
@@ -71,7 +71,7 @@ class Markers:
 
 def _out_of_place(sample: TableSample, at: int, ends: tuple[End, ...]) -> frozenset[str]:
     """The words that cannot be labels in this column, to judge by its other values."""
-    others = [value for value in sample.values(at) if value not in _WORDS | _NEVER_LABELS]
+    others = [value for value in sample.values(at) if value not in _WORDS | NO_VALUE]
     if len(others) < 2:
         return frozenset()
     if any(all(pattern.fullmatch(value) for value in others) for pattern in (INTEGER, HASH, _ADDRESS)):

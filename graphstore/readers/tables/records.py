@@ -46,6 +46,8 @@ def edges_of_records(reading: Reading, batches: Iterator[Batch]) -> Iterator[Edg
     if names and reading.ledger.is_update:  # the first to have such a field may come late
         names += [name for name in EVENT_FIELDS if name not in names]
     sample = TableSample(names, rows, first[0][0])
+    cells = (enumerate(map(each.get, names) if names else each) for each in head)
+    sample.nested = {at for row in cells for at, value in row if isinstance(value, dict | list)}
     table = EdgeTable(reading, sample, choose_columns(reading, sample, weight_by_place=not names))
     for batch in itertools.chain([first], batches):
         lines = np.array([line for line, _ in batch], np.int64)

@@ -22,8 +22,12 @@ GROUPS = [["Zoë", "007", "c"], ["c", "d"]]
         "Groups\nVertex ; Community\nZoë;x\n007;x\nc;x\nc;y\nd;y\n",
         "cluster_id,node_id\nx,Zoë\nx,007\nx,c\ny,c\ny,d\n",
         "Id,Label,modularity_class\nZoë,A,0\n007,B,0\nc,,0\nc,C,1\nd,D,1\n",
+        "id,age,component\nZoë,7,0\n007,7,0\nc,9,0\nc,9,1\nd,4,1\n",
+        '["Zoë", "007", "c"]\n["c", "d"]\n',
+        "[['Zoë', '007', 'c'], ('c', 'd')]",
+        '[\n  ["Zoë", "007", "c"],\n  ["c", "d"]\n]',
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_the_same_communities_however_they_are_saved(load, content):
     assert read_communities(load.write(content)) == GROUPS
@@ -55,3 +59,15 @@ def test_communities_of_two_are_not_taken_for_pairs(load):
 def test_a_broken_file_is_refused(load, content, problem):
     with pytest.raises(InputError, match=problem):
         read_communities(load.write(content))
+
+
+def test_sets_and_numbers_in_brackets(load):
+    assert read_communities(load.write("{2, 1}\n[3, 4]\n")) == [["1", "2"], ["3", "4"]]
+
+
+@pytest.mark.parametrize("header", ["", "who,age,part\n"])
+def test_a_table_whose_columns_are_not_named_is_refused(load, header):
+    path = load.write(header + "".join(f"{at},{at * 7 % 5},{at // 4}\n" for at in range(12)))
+    with pytest.raises(InputError, match="--layout lines"):
+        read_communities(path)
+    assert len(read_communities(path, layout="lines")) >= 12

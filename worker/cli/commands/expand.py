@@ -14,6 +14,7 @@ from lemon import InvalidRequest, Profile, UnknownSeeds
 from lemon.request.options import Options
 from worker.cli import flags, output, requests, view
 from worker.cli.plot_flag import plot_option
+from worker.cli.seeds import seed_options
 from worker.messages.envelopes import Decoding
 from worker.messages.request import Echo
 from worker.messages.result import Failure, Problem
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 @click.command("expand")
 @click.argument("store")
-@requests.request_arguments
+@seed_options
 @output.format_options
 @plot_option("the community and its sweep")
 @click.option("--bounds", is_flag=True, help="Add the spectral bounds on the conductance.")
@@ -50,10 +51,10 @@ def command(
     \b
     Examples:
       lemon-worker expand graph.db Enjolras Combeferre --max-size 20 --plot community.png
+      lemon-worker expand graph.db --seeds flagged.xlsx --seed-column account --seed-prefix acct:
       lemon-worker expand graph.db --requests requests.jsonl
       lemon-worker expand graph.db acct:7 --only acct: --explain --format csv > ring.csv
     """
-    requests.check_one_source(seeds, requests_file)
     if (plot or bounds) and (requests_file is not None or options.mode not in (None, "community")):
         raise click.UsageError("--plot and --bounds describe one community: not with --requests or --mode")
     if bounds and form == "csv":

@@ -9,6 +9,7 @@ import click
 from graphstore import InputError
 from lemon.request.options import Options
 from worker.cli import flags, kafka_flags, output, requests
+from worker.cli.seeds import seed_options
 from worker.kafka.settings import KafkaSettings
 from worker.messages.request import checked_after, with_defaults
 from worker.registry import Registry
@@ -24,7 +25,7 @@ def _offsets(_context: click.Context, _parameter: click.Parameter, text: str | N
 
 
 @click.command("submit")
-@requests.request_arguments
+@seed_options
 @kafka_flags.cluster_options
 @kafka_flags.input_topic_option
 @kafka_flags.output_topic_option
@@ -71,7 +72,6 @@ def command(
       lemon-worker submit --requests requests.jsonl --no-wait
       lemon-worker submit --requests requests.jsonl --format csv > members.csv
     """
-    requests.check_one_source(seeds, requests_file)
     from worker.client.transport import Transport, publish
 
     batch = [requests.request_of(seeds)] if requests_file is None else _read_all(requests_file, encoding)
