@@ -1,7 +1,7 @@
 """Files of known communities: one a line, or a vertex and its community's name in two columns."""
 
-import ast
 import re
+from ast import literal_eval
 from collections.abc import Sequence
 from typing import Literal
 
@@ -22,6 +22,8 @@ _COMMUNITY_NAMES = (
     "(id|name|label)?",
     "label",
 )
+_OPENS_A_LIST = re.compile(r"""(frozenset)?[\[{(]\s*[-\d"'\[{(]""").match
+_LISTS = (list, set, tuple)
 _VERTEX_NAMES = ("(vertex|node|member|user|person)(id|name)?", "id", "name", "label")
 
 
@@ -39,12 +41,8 @@ def read_communities(
     """
     with open_source(source) as opened:
         reading = Reading(opened, ReadSettings(delimiter=delimiter, encoding=encoding))
-        if (
-            layout != "pairs"
-            and re.match(r"[\[{(]\s*[-\d\"'\[{(]", reading.start())
-            and (lists := _in_brackets(reading))
-        ):
-            return _checked(reading, lists)
+        if lists := _in_brackets(reading):
+            return _checked(reading, _grouped(reading, lists, None) if layout == "pairs" else lists)
         mark = _delimiter(reading)
         sample = dialect.sample(reading, mark, comments=True)
         header = None if layout == "lines" else _header(reading, sample)
@@ -58,8 +56,8 @@ def read_communities(
         records = _grouped(reading, records[titles:], header)
     elif layout is None and _is_a_wider_table(records):
         raise reading.error(
-            "it looks like a table with a row for each vertex; give it a header that calls one column vertex "
-            "and one community, or if each line is a community, pass --layout lines"
+            "it looks like a table, not all of whose columns hold members; give it the columns vertex and "
+            "community, or if each line has only the members of a community, pass --layout lines"
         )
     return _checked(reading, records)
 
@@ -74,35 +72,37 @@ def _checked(reading: Reading, records: list[ParsedRow]) -> list[list[str]]:
 
 
 def _in_brackets(reading: Reading) -> list[ParsedRow]:
-    """JSON's lists, or Python's lists and sets: one a line, or all in one. Empty if it only starts so."""
-    if not reading.head.content()[0][1].rstrip().endswith(("]", "}", ")", "[", ",")):
+    """JSON's lists, or Python's lists and sets: one a line, or all in one. Empty for any other file."""
+    start = [line.strip() for _, line in reading.head.content()[:2]]
+    if not (_OPENS_A_LIST("".join(start)) and start[0].endswith(tuple("]})[,"))):
         return []
     lines = [(number, line.strip()) for number, line in reading.lines() if line.strip()]
     is_document = lines[0][1].endswith(("[", ","))
     found = []
     for number, text in [(1, " ".join(line for _, line in lines))] if is_document else lines:
+        text = text.replace("frozenset({", "({")
         try:
-            value = json_text.parse(text.encode()) if '"' in text else ast.literal_eval(text)
+            value = json_text.parse(text.encode()) if '"' in text else literal_eval(text)
         except (ValueError, SyntaxError, TypeError, RecursionError):
             value = None
-        is_nested = isinstance(value, list) and all(isinstance(each, list | set | tuple) for each in value)
+        is_nested = isinstance(value, list) and all(isinstance(each, _LISTS) for each in value)
         for members in value if is_nested else [value]:
-            if not isinstance(members, list | set | tuple) or not all(
-                labels := list(map(json_text.as_text, members))
-            ):
-                raise reading.error(
-                    "it has brackets, but is no list of labels; write a community a line", number
-                )
+            labels = list(map(json_text.as_text, members)) if isinstance(members, _LISTS) else [""]
+            if not all(labels):
+                raise reading.error("the brackets hold no list of labels; write a community a line", number)
             found.append(ParsedRow(number, sorted(labels) if isinstance(members, set) else labels))
     return found
 
 
 def _is_a_wider_table(records: Sequence[ParsedRow]) -> bool:
-    """All rows are equally long, one column never repeats, and another mostly does."""
-    if len(records) < 6 or len({len(record.fields) for record in records}) > 1 or len(records[0].fields) < 3:
+    """The rows are numbered; or are equally long, and one column seldom repeats while another mostly does."""
+    firsts, widths = [record.fields[0] for record in records], {len(record.fields) for record in records}
+    if len(records) < 6 or min(widths) < 3:
         return False
+    if len(widths) > 1:
+        return any(firsts == list(map(str, range(start, start + len(firsts)))) for start in (0, 1))
     counts = [len(set(column)) for column in zip(*(record.fields for record in records), strict=True)]
-    return max(counts) == len(records) and 2 * min(counts) <= len(records)
+    return max(counts) >= 0.7 * len(records) and any(1 < count <= len(records) / 2 for count in counts)
 
 
 def _delimiter(reading: Reading) -> str:

@@ -28,6 +28,11 @@ COMMENT_MARKS = ("#", "%")
 _HEAD_ROWS = 1000
 _HEAD_LINES = 100_000
 _HEAD_BYTES = 2**20
+# Excel's form from 12 digits on; the six digits of C's %g; and any float from 10^16 on, which is past 2^53.
+_ROUNDED = (
+    r"^-?[1-9](([.,]\d{1,10})?E\+(1[1-9]|[2-9]\d)|[.,]\d{5}[eE]\+(0[6-9]|1\d)"
+    r"|([.,]\d+[eE]\+?|e\+)(1[6-9]|[2-9]\d)|\d{16,}\.0)$"
+)
 
 
 class Head(NamedTuple):
@@ -127,7 +132,18 @@ class Reading:
         if (at := first_true((lengths == 0) | (lengths > MAX_LABEL_BYTES))) is not None:
             problem = f"longer than {MAX_LABEL_BYTES:,} bytes" if lengths[at] else "missing"
             raise self.error(f"a vertex's label is {problem}", int(lines[at]))
+        self.check_is_exact(labels, lines)
         return labels
+
+    def check_is_exact(self, labels: Strings, lines: LineNumbers, shows_floats: bool = False) -> None:
+        """Unless the first rows have shown floats, only one with a plus sign is looked for."""
+        is_checked = self.settings.check and not self.settings.as_written
+        if not is_checked or not (shows_floats or may_contain(labels, b"+")):
+            return
+        if (at := first_true(pc.match_substring_regex(labels, _ROUNDED))) is not None:
+            problem = f"the id {excerpt(labels[at].as_py())} was rounded, as by a spreadsheet or a float"
+            advice = f"export the ids again as text. {self.advice.overrule}"
+            raise self.error(f"{problem}, so several vertices may have become one; {advice}", int(lines[at]))
 
     def check_declared(self, vertices: int, mentions: int, line: int) -> None:
         if vertices > mentions + MAX_UNMENTIONED_VERTICES:

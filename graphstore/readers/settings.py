@@ -16,15 +16,8 @@ FORMATS = (
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 SPACE = " "  # as a delimiter: any run of spaces and tabs
-DELIMITERS = {
-    "ctrl-a": "\x01",
-    "unit-separator": "\x1f",
-    "tab": "\t",
-    "semicolon": ";",
-    "comma": ",",
-    "pipe": "|",
-    "space": SPACE,
-}
+DELIMITERS = {"ctrl-a": "\x01", "unit-separator": "\x1f"}  # no label has these, so they are tried first
+DELIMITERS |= {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": SPACE}
 
 _REMEMBERED = (
     *("encoding", "delimiter", "comments", "quotes", "decimal", "labels", "missing", "as_written"),

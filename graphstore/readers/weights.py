@@ -15,9 +15,7 @@ from graphstore.readers.settings import DECIMAL_MARKS
 NUMBER = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?"
 
 _FORTRAN = r"^([-+]?[0-9]*\.[0-9]*|[0-9])[dD]([-+]?[0-9]+)$"
-_HEXADECIMAL = re.compile(
-    r"-?0x[0-9a-f](\.[0-9a-f]{0,20})?p[-+]?[0-9]{1,3}", re.IGNORECASE
-).fullmatch  # C's %a
+_HEXADECIMAL = re.compile(r"(?i)-?0x[0-9a-f](\.[0-9a-f]{0,20})?p[-+]?[0-9]{1,3}").fullmatch  # C's %a
 _MISSING = "the weight is missing"
 _SPACERS = " \xa0\u202f'’"
 _THOUSANDS = {".": f"[,{_SPACERS}]", ",": f"[.{_SPACERS}]"}
@@ -57,9 +55,8 @@ class WeightParser:
     def _parse_spelled_out(self, texts: Strings, mark: str) -> Floats:
         """NaN for each text that is no number."""
         if may_contain(texts, b"x"):
-            texts = pa.array(
-                [repr(float.fromhex(text)) if _HEXADECIMAL(text) else text for text in texts.to_pylist()]
-            )
+            each = texts.to_pylist()
+            texts = pa.array([repr(float.fromhex(text)) if _HEXADECIMAL(text) else text for text in each])
         texts = pc.replace_substring_regex(texts, _FORTRAN, r"\1e\2")
         ungrouped = pc.replace_substring_regex(texts, _THOUSANDS[mark], "")
         texts = pc.if_else(_is_grouped(texts, mark), ungrouped, texts)

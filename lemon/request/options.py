@@ -177,12 +177,10 @@ def checked_labels(name: str, labels: Any, most: int) -> tuple[Hashable, ...]:
 
 
 def _check_is_a_list(name: str, labels: Any) -> None:
-    """A frame would give its columns, and a mapping its keys. networkx's views of vertices are mappings."""
+    """A frame would give its columns, and a dictionary its keys."""
     if hasattr(labels, "columns"):
         raise InvalidRequest(f"{name} must be a list of vertices, not a table; pass one of its columns")
-    if isinstance(labels, Mapping) and not all(
-        isinstance(each, Mapping | bool | None) and each is not False for each in labels.values()
-    ):
+    if isinstance(labels, dict) and not all(each is None or each is True for each in labels.values()):
         raise InvalidRequest(f"{name} must be a list of vertices, not a mapping; pass its keys or its values")
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise InvalidRequest(f"{name} must be a list of vertices, not {shown(labels)}")
@@ -192,7 +190,7 @@ def _as_meant(name: str, label: Any) -> list[Hashable]:
     """pandas makes floats of whole numbers in a column with a gap. Empty for such a gap."""
     label = label.as_py() if hasattr(label, "as_py") else label  # Arrow's scalars
     if issubclass(type(label), numbers.Rational) or not issubclass(type(label), numbers.Real | Decimal):
-        return [] if label is None else [label]
+        return [] if label is None or type(label).__name__ == "NAType" else [label]
     if math.isnan(label):
         return []
     if math.isinf(label) or label != int(label):

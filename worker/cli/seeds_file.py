@@ -1,6 +1,7 @@
 """`--seeds FILE`: a list, or one column of a table in any format that `load` reads."""
 
 import re
+from decimal import Decimal
 from typing import Any
 
 import pyarrow as pa
@@ -14,28 +15,33 @@ from graphstore.readers.source import Location, open_source
 from graphstore.readers.tables import dialect
 from graphstore.readers.tables.missing import NO_VALUE
 from graphstore.readers.tables.names import names_an_id, names_kinds, place_of, plain_name
-from graphstore.readers.tables.numbers import check_is_exact
+from graphstore.readers.weights import NUMBER
 
 Rows = list[list[str]]
 
+_GAPS = {"", "nan", "NaN", *NO_VALUE}
 
-def read_seeds(location: Location, name: str | None, encoding: str | None) -> list[str]:
+
+def read_seeds(location: Location, name: str | None, settings: ReadSettings) -> list[str]:
     """Without a `name`, the only column or that which is called `seed`. Raises `InputError`."""
     with open_source(location) as source:
-        reading = Reading(source, ReadSettings(encoding=encoding))
+        reading = Reading(source, settings)
         names, rows = _table(reading)
-    if not names and rows and _is_header(rows, name):
-        names, *rows = rows
+    wanted = [name] if name else ["seed", "seeds"]
+    if not names and (header := _header(rows, wanted)) is not None:
+        names, rows = rows[header], rows[header + 1 :]
     elif not (names or name) and len(rows) == 1:  # a list in one row
         rows = [[field] for field in rows[0]]
-    wanted = [name] if name else ["seed", "seeds", *(["1"] if max(map(len, [names, *rows])) <= 1 else [])]
+    width = max(map(len, [names, *rows]))
+    if not name and width <= (2 if names[:1] == [""] else 1):  # beside pandas' index, if there is one
+        wanted = [str(max(width, 1))]
     if (at := next((at for each in wanted if (at := place_of(names, each)) is not None), None)) is None:
         known = f"the columns are {', '.join(map(excerpt, names[:20]))}" if names else "it has no header"
         raise reading.error(f"say which column has the seeds with --seed-column, by name or number; {known}")
-    labels = [row[at] for row in rows if at < len(row) and row[at] not in ("", *NO_VALUE)]
+    labels = [row[at] for row in rows if at < len(row) and row[at] not in _GAPS]
     if not labels:
         raise reading.error("it has no seeds")
-    check_is_exact(reading, pa.array(labels), [0] * len(labels))
+    reading.check_is_exact(pa.array(labels), [0] * len(labels), shows_floats=True)
     return labels
 
 
@@ -44,15 +50,24 @@ def _table(reading: Reading) -> tuple[list[str], Rows]:
     if xlsx.matches(reading):
         with xlsx.as_text(reading) as sheet:
             return [], _rows(sheet, ",")
-    if parquet.matches(reading) or feather.matches(reading):
-        table = (parquet if parquet.matches(reading) else feather).whole(reading)
-        records = table.drop_columns(
-            [name for name in table.column_names if "__index_level_" in name]
-        ).to_pylist()
+    if parquet.matches(reading):
+        with parquet.open_table(reading) as opened:
+            records = opened.read().to_pylist()
+    elif feather.matches(reading):
+        with feather.open_table(reading) as (_, batches):
+            records = [record for batch in batches for record in batch.to_pylist()]
     elif json_lines.matches(reading):
         records = [record for batch in json_lines.batches(reading) for _, record in batch]
+    elif re.fullmatch(
+        r"\[\s*'.*'\s*\]\s*", start := reading.start(2**20), re.DOTALL
+    ):  # as Python prints a list
+        records = re.findall(r"'([^']*)'", start)
     elif re.match(r'\{\s*"|\[\s*([-\d"{[]|$)', reading.start()):
-        records = node_link.any_records(reading)
+        records = node_link.whole_document(reading)
+        if isinstance(records, dict):
+            records = (
+                node_link.records_in(reading, records) if "data" in records else node_link.by_row(records)
+            )
     else:
         marks = [mark for mark in DELIMITERS.values() if mark != SPACE]  # a label may have blanks
         lines = [line for _, line in reading.head.content()]
@@ -60,6 +75,7 @@ def _table(reading: Reading) -> tuple[list[str], Rows]:
         is_numbers = len(lines) == 1 and re.fullmatch(r"[\d ]+", lines[0])
         return [], _rows(reading, dialect.hinted(reading) or next(found, SPACE if is_numbers else "\t"))
     names = list(dict.fromkeys(name for each in records if isinstance(each, dict) for name in each))
+    names = [name for name in names if not name.startswith("__index_level_")]  # pandas' own
     rows = (
         map(each.get, names) if isinstance(each, dict) else each if isinstance(each, list) else [each]
         for each in records
@@ -73,18 +89,23 @@ def _rows(reading: Reading, mark: str) -> Rows:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, Decimal) and value == value.to_integral_value():
+        return str(int(value))
     is_json = value is None or isinstance(value, str | int | float | dict | list)
     return json_text.as_text(value) if is_json else str(value)
 
 
-def _is_header(rows: Rows, name: str | None) -> bool:
+def _header(rows: Rows, wanted: list[str]) -> int | None:
+    """Which row is it. A header that is missed is only an unknown seed, so any doubt keeps the row."""
+    names = {plain_name(each) for each in wanted if not each.isdecimal()}
+    for at, row in enumerate(rows[: dialect.TITLE_ROWS]):
+        if not names.isdisjoint(map(plain_name, row)):
+            return at
+    if len(rows) < 2:
+        return None
     first, *below = rows
-    if name and not name.isdecimal():
-        return True
     is_known = any(
-        plain_name(each) in ("seed", "seeds") or names_kinds(each, each) or names_an_id(each)
-        for each in first
+        re.fullmatch(r"[^\d]+", each) and (names_kinds(each, each) or names_an_id(each)) for each in first
     )
-    has_digit = re.compile(r"\d").search
-    is_unlike = not any(map(has_digit, first)) and all(has_digit("".join(row)) for row in below)
-    return bool(below) and not any(map(has_digit, first)) and (is_known or is_unlike)
+    is_above_numbers = not re.match(r"-?\d", first[0]) and all(re.fullmatch(NUMBER, row[0]) for row in below)
+    return 0 if is_known or is_above_numbers else None

@@ -19,20 +19,14 @@ def matches(reading: Reading) -> bool:
 
 
 def read(reading: Reading) -> Iterator[Edges]:
-    with _opened(reading) as (schema, batches):
+    with open_table(reading) as (schema, batches):
         first = list(itertools.islice(batches, 1))
         table = ArrowTable(reading, schema.names, first[0] if first else None)
         yield from table.edges(itertools.chain(first, batches))
 
 
-def whole(reading: Reading) -> Any:
-    """As one Arrow table."""
-    with _opened(reading) as (schema, batches):
-        return pa.Table.from_batches(list(batches), schema)
-
-
 @contextmanager
-def _opened(reading: Reading) -> Iterator[tuple[Any, Iterator[Any]]]:
+def open_table(reading: Reading) -> Iterator[tuple[Any, Iterator[Any]]]:
     reading.format, reading.source.unit = "Feather", "row"
     is_stream = reading.source.peek(4) == _STREAM
     with reading.source.random_access() as file:

@@ -65,6 +65,5 @@ class _Gexf(XmlReader):
             title = weight_among(self.reading, {title: title for title in fields})
             weights = periods.get(title or "", [])
             for weight in weights if len(weights) > 1 else [""]:  # several overrule the edge's own
-                self.graph.add_edge(
-                    line, own["source"], own["target"], fields | ({title: weight} if title and weight else {})
-                )
+                own_weight = {title: weight} if title and weight else {}
+                self.graph.add_edge(line, own["source"], own["target"], fields | own_weight)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from itertools import compress
+from operator import not_
 from typing import Any
 
 from graphstore.memory import spare_bytes
@@ -26,7 +28,7 @@ def matches(reading: Reading) -> bool:
 
 def read(reading: Reading) -> Iterator[Edges]:
     reading.format = "JSON"
-    document = _document(reading)
+    document = whole_document(reading)
     for wrapper in ("elements", "graph"):
         if (
             isinstance(document, dict)
@@ -34,56 +36,47 @@ def read(reading: Reading) -> Iterator[Edges]:
             and _links(document.get(wrapper)) is not None
         ):
             document = document[wrapper]
-    if isinstance(document, list) and any(isinstance(each, dict) and "data" in each for each in document[:1]):
-        document = _as_nodes_and_links(list(map(_flat, document)))
+    elements = document.get("elements") if isinstance(document, dict) else document
+    if isinstance(elements, list) and elements and all(map(_is_an_element, elements[:10])):
+        document = _as_nodes_and_links(list(map(_flat, elements)))
     links = _links(document)
     reading.source.unit = "record"
     if links is not None and "nodes" in document:
         reading.format = "node-link JSON"
         return _node_link(reading, document["nodes"], links)
-    records = list(enumerate(map(_flat, links) if links is not None else _records(reading, document), 1))
+    records = list(enumerate(map(_flat, links) if links is not None else records_in(reading, document), 1))
     return edges_of_records(
         reading, (records[at : at + BATCH_ROWS] for at in range(0, len(records), BATCH_ROWS))
     )
 
 
-def any_records(reading: Reading) -> list[Any]:
-    """Those of a table that need not be one of edges."""
-    document = _document(reading)
-    if isinstance(document, list):
-        return document
-    return _records(reading, document) if "data" in document else _by_row(document)
+def _is_an_element(entry: Any) -> bool:
+    """Cytoscape.js keeps all that matters in `data`."""
+    is_wrapped = isinstance(entry, dict) and isinstance(entry.get("data"), dict)
+    return is_wrapped and not (named_ends(list(entry)) or usual_ends(list(entry)))
 
 
 def _as_nodes_and_links(elements: list[Any]) -> Any:
     """Cytoscape.js may have both in one list."""
-    nodes = [
-        each for each in elements if isinstance(each, dict) and "id" in each and not named_ends(list(each))
-    ]
-    are_nodes = set(map(id, nodes))
-    links = [each for each in elements if id(each) not in are_nodes]
+    are_nodes = [isinstance(each, dict) and "id" in each and not named_ends(list(each)) for each in elements]
+    nodes, links = list(compress(elements, are_nodes)), list(compress(elements, map(not_, are_nodes)))
     return {"nodes": nodes, "links": links} if nodes and links else elements
 
 
-def _by_row(table: dict[str, Any]) -> list[Any]:
+def by_row(table: dict[str, Any]) -> list[Any]:
     """One record, or a table as its columns."""
-    columns = {
-        name: dict(enumerate(each)) if isinstance(each, list) else each for name, each in table.items()
-    }
-    if not all(isinstance(column, dict) for column in columns.values()):
-        return [] if any(isinstance(column, dict) for column in columns.values()) else [table]
+    columns = {name: each for name, each in table.items() if isinstance(each, dict)}
+    columns |= {name: dict(enumerate(each)) for name, each in table.items() if isinstance(each, list)}
     rows = dict.fromkeys(row for column in columns.values() for row in column)
-    return [{name: column.get(row) for name, column in columns.items()} for row in rows]
+    return [{name: columns[name].get(row) for name in table if name in columns} for row in rows] or [table]
 
 
-def _document(reading: Reading) -> Any:
+def whole_document(reading: Reading) -> Any:
     data, most = bytearray(), min(MAX_WHOLE_BYTES, spare_bytes() // _BYTES_A_BYTE)
     for chunk in reading.text.utf8_chunks():
         data += chunk
         if len(data) > most:
-            cause = (
-                "" if most == MAX_WHOLE_BYTES else ", which is all of one JSON document that fits in memory"
-            )
+            cause = "" if most == MAX_WHOLE_BYTES else ", the most that fits in memory once it is parsed"
             raise reading.error(f"it is longer than {most:,} bytes{cause}; write the edges as JSON Lines")
     try:
         return json_text.parse(bytes(data).removeprefix("\ufeff".encode()))
@@ -99,7 +92,7 @@ def _links(document: Any) -> list[Any] | None:
     return next((links for links in found if isinstance(links, list)), None)
 
 
-def _records(reading: Reading, document: Any) -> list[Any]:
+def records_in(reading: Reading, document: Any) -> list[Any]:
     """An array of records, a single one, an `edge_index`, or one of pandas' forms of a table."""
     if isinstance(document, list):
         lengths = {len(row) if isinstance(row, list) else 0 for row in document[:3]}
@@ -111,10 +104,8 @@ def _records(reading: Reading, document: Any) -> list[Any]:
             dict(zip(names, row, strict=False)) if names and isinstance(row, list) else row for row in data
         ]
     keys = list(document) if isinstance(document, dict) else []
-    if (named_ends(keys) or usual_ends(keys) or is_known_header(reading, keys)) and (
-        rows := _by_row(document)
-    ):
-        return rows
+    if named_ends(keys) or usual_ends(keys) or is_known_header(reading, keys):
+        return by_row(document)
     raise reading.error("it is JSON, but has neither `nodes` and `links` (or `edges`) nor an array of edges")
 
 

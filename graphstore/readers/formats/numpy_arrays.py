@@ -13,8 +13,6 @@ from graphstore.readers.limits import MAX_UNMENTIONED_VERTICES, MAX_WHOLE_BYTES
 from graphstore.readers.reading import BATCH_ROWS, Reading, as_labels, numbered_vertices, on_sides
 from graphstore.readers.tables.arrow import ArrowTable
 
-_MOST_COLUMNS = 100
-
 
 def matches(reading: Reading) -> bool:
     return reading.source.document == "npz" or reading.source.peek(6) == b"\x93NUMPY"
@@ -36,7 +34,7 @@ def read(reading: Reading) -> Iterator[Edges]:
     if len(array.shape) != 2 or array.dtype.kind not in "biuf":
         raise reading.error(f"it holds {array.dtype} in the shape {array.shape}, not a matrix of numbers")
     if reading.settings.columns and isinstance(array, np.ndarray):
-        return _table(reading, array if len(array) > 3 or len(array) >= array.shape[1] else array.T)
+        return _table(reading, _upright(array))
     if (
         isinstance(array, np.ndarray)
         and 2 in array.shape
@@ -51,15 +49,11 @@ def read(reading: Reading) -> Iterator[Edges]:
 
 def _check_is_no_table(reading: Reading, array: np.ndarray) -> None:
     """A narrow one that starts with two columns of whole numbers may list edges, as in `wrap`."""
-    rows = array if len(array) > 3 or len(array) >= array.shape[1] else array.T
+    rows = _upright(array)
     (height, width), ends = rows.shape, rows[:, :2]
-    is_square = height == width and (width != 3 or not array.diagonal().any())
-    if (
-        2 <= width <= 4
-        and not is_square
-        and (ends == np.floor(ends.astype(float))).all()
-        and (ends > 1).any()
-    ):
+    is_square = height == width and (width != 3 or not array.diagonal().any() or (array == array.T).all())
+    are_ids = (ends == np.floor(ends.astype(float))).all() and (ends > 1).any()
+    if 2 <= width <= 4 and are_ids and not is_square:
         weights = " --weights 3" if width > 2 else ""
         matrix = "--no-check" if height == width else "--bipartite"
         raise reading.error(
@@ -68,10 +62,14 @@ def _check_is_no_table(reading: Reading, array: np.ndarray) -> None:
         )
 
 
+def _upright(array: np.ndarray) -> np.ndarray:
+    return array.T if len(array) <= 4 < array.shape[1] else array
+
+
 def _table(reading: Reading, rows: np.ndarray) -> Iterator[Edges]:
     reading.format, reading.source.unit = "NumPy array of edges", "row"
     native = rows.astype(rows.dtype.newbyteorder("="))
-    table = pa.table({str(at + 1): column for at, column in enumerate(native.T[:_MOST_COLUMNS])})
+    table = pa.table({str(at + 1): column for at, column in enumerate(native.T)})
     batches = table.to_batches(BATCH_ROWS)
     return ArrowTable(reading, table.column_names, next(iter(batches), None)).edges(batches)
 

@@ -17,14 +17,8 @@ def matches(reading: Reading) -> bool:
     return reading.source.peek(5) == b"PAR1\x15"
 
 
-def whole(reading: Reading) -> Any:
-    """As one Arrow table."""
-    with _opened(reading) as opened:
-        return opened.read()
-
-
 @contextmanager
-def _opened(reading: Reading) -> Iterator[Any]:
+def open_table(reading: Reading) -> Iterator[Any]:
     import pyarrow.parquet as pq  # slow to import, and most loads do not need it
 
     reading.format, reading.source.unit = "Parquet", "row"
@@ -42,6 +36,6 @@ def _opened(reading: Reading) -> Iterator[Any]:
 
 
 def read(reading: Reading) -> Iterator[Edges]:
-    with _opened(reading) as opened:
+    with open_table(reading) as opened:
         table = ArrowTable(reading, opened.schema_arrow.names, next(opened.iter_batches(SAMPLE_ROWS), None))
         yield from table.edges(opened.iter_batches(BATCH_ROWS, columns=table.wanted))

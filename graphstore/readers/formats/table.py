@@ -62,9 +62,7 @@ class _Text:
             sample.used = list(range(sample.width))  # an empty column is then a lost end, not a margin
         self.columns = choose_columns(reading, sample, weight_by_place=self.top.is_like_a_list)
         if self.delimiter == SPACE and settings.check and not settings.columns and _has_split_labels(sample):
-            raise reading.error(
-                f"its labels seem to hold blanks, which also part its fields; {_BLANKS_IN_LABELS}"
-            )
+            raise reading.error(f"its labels seem to hold blanks; {_BLANKS_IN_LABELS}")
         self._read_konect_line()
         self._is_named = bool(sample.names) and not self.top.is_like_a_list
         self._is_guessed = not self._is_named and settings.weights is None and not settings.columns
@@ -125,7 +123,7 @@ class _Text:
         if self._reading.source.unit == "row":  # a sheet has no delimiter
             return "leave only one header above the rows", ""
         if self.delimiter == SPACE and odd.widths.min() > 1:
-            return _BLANKS_IN_LABELS, ""
+            return "", _BLANKS_IN_LABELS
         return "set the delimiter with --delimiter", ""
 
     def check_for_times(self, edges: Edges, rows: Rows) -> None:
@@ -159,15 +157,12 @@ class _Text:
 
 def _has_split_labels(sample: TableSample) -> bool:
     """As in `Ada Moss Ben Reed`: first names come again further right, or always have the same surname."""
-    pairs = set(sample.pairs(0, 1))
-    if sample.names or any(sample.kind(at) != "word" or not sample.values(at) for at in range(3)):
+    are_words = sample.width > 3 and sample.kind(0) == sample.kind(2) == "word"
+    if sample.names or not are_words or sample.overlap(0, 1):
         return False
-    if sample.overlap(0, 1) or (sample.width == 3 and len(sample.distinct(1)) < len(sample.distinct(0)) / 2):
-        return False
-    is_one_label = (
-        len(pairs) == len(sample.distinct(0)) <= 0.7 * len(sample.rows) and len(sample.distinct(2)) > 3
-    )
-    return is_one_label or (sample.width > 3 and any(sample.overlap(0, at) for at in sample.used[2:6]))
+    is_one_label = len(set(sample.pairs(0, 1))) == len(sample.distinct(0)) <= 0.7 * len(sample.rows)
+    is_named_again = any(sample.overlap(0, at) for at in sample.used[2:6])
+    return is_named_again or (is_one_label and sample.kind(3) == "word" and len(sample.distinct(2)) > 3)
 
 
 def _weight_advice(sample: TableSample, columns: Columns) -> str:

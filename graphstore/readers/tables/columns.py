@@ -11,6 +11,7 @@ from graphstore.readers.tables.guesses import called
 from graphstore.readers.tables.names import named_ends, place_of, plain_name
 from graphstore.readers.tables.remembering import check_order, known_ends
 from graphstore.readers.tables.sample import TableSample
+from graphstore.readers.tables.signs import why_implausible
 
 _ID_SPACE = re.compile(r".*:(?:start|end)_id\((.+)\)", re.IGNORECASE)
 
@@ -100,7 +101,7 @@ def _guessed_ends(reading: Reading, sample: TableSample) -> tuple[int, ...]:
     if sample.names and tuple(sample.names) in earlier:
         return earlier[tuple(sample.names)]
     ends, by_name = guesses.find_ends(sample)
-    if reading.settings.check and (cause := guesses.why_implausible(sample, ends, by_name, reading.advice)):
+    if reading.settings.check and (cause := why_implausible(sample, ends, by_name, reading.advice)):
         raise reading.error(f"{cause}. {reading.advice.overrule}", sample.line)
     if not by_name and len(sample.used) > (2 if sample.names else 3):
         reading.note_guess(

@@ -9,7 +9,7 @@ from graphstore.errors import InputError
 from graphstore.readers.fields import ParsedRow, Splitter
 from graphstore.readers.reading import Reading, is_count
 from graphstore.readers.settings import DELIMITERS, SPACE
-from graphstore.readers.tables.names import could_be_labels, looks_like_header, named_ends
+from graphstore.readers.tables.names import could_be_labels, looks_like_header, named_ends, usual_ends
 from graphstore.readers.tables.remembering import is_known_header
 from graphstore.readers.tables.sample import SAMPLE_ROWS
 from graphstore.readers.weights import NUMBER
@@ -117,18 +117,21 @@ def find_header(
         if places and _heads(row, max(places), rows[:at], rows[at + 1 :], doubtful):
             return at
     first = next((at for at, row in enumerate(rows[:TITLE_ROWS]) if len(row) > 1), None)
-    if first is not None and _is_a_band(rows[first], rows[first + 1 :]) and not settings.header:
+    is_sheet = reading.source.unit == "row"
+    if first is not None and not settings.header and _is_a_band(rows[first], rows[first + 1 :], is_sheet):
         return first + 1
     if first is not None and (settings.header or looks_like_header(rows[first], rows[first + 1 :])):
         return first
     return None
 
 
-def _is_a_band(row: list[str], below: list[list[str]]) -> bool:
-    """Whether a row with gaps only groups the columns, whose names are in the next one."""
-    if not below or "" not in row or "" in below[0] or any(re.fullmatch(NUMBER, name) for name in below[0]):
+def _is_a_band(row: list[str], below: list[list[str]], is_sheet: bool) -> bool:
+    """Whether a row with gaps or repeats only groups the columns, whose names are in the next one."""
+    has_groups = "" in row[1:] or len(set(row)) < len(row)
+    has_names_below = below and not any(re.fullmatch(f"|{NUMBER}", name) for name in below[0])
+    if usual_ends(row) or not (has_groups and has_names_below):
         return False
-    return len(below[0]) >= len(row) and looks_like_header(below[0], below[1:])
+    return bool(is_sheet or usual_ends(below[0])) and looks_like_header(below[0], below[1:])
 
 
 def _heads(

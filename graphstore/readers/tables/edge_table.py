@@ -16,7 +16,6 @@ from graphstore.readers.reading import Reading, counted, excerpt, first_true, ma
 from graphstore.readers.tables.columns import Columns, describe
 from graphstore.readers.tables.deletions import are_deleted
 from graphstore.readers.tables.missing import Markers
-from graphstore.readers.tables.numbers import check_is_exact
 from graphstore.readers.tables.remembering import known_ends, mapping_of
 from graphstore.readers.tables.sample import TableSample
 from graphstore.readers.weights import WeightParser
@@ -44,12 +43,8 @@ class EdgeTable:
         self._markers = [Markers(reading, sample, end, columns.ends) for end in columns.ends]
         self._left_out = 0
         self._first_left_out = ""
-        self._checks_rounding = reading.settings.check and not reading.settings.as_written
-        self._shows_floats = any(
-            re.match(r"-?\d+\.\d+(E\d+)?$", label)
-            for end in columns.ends
-            for label in sample.distinct(end.place)
-        )
+        first_labels = (label for end in columns.ends for label in sample.distinct(end.place))
+        self._shows_floats = any(re.fullmatch(r"-?\d+\.\d+(E\d+)?", label) for label in first_labels)
         self._known_ends = known_ends(reading, sample)[1]
         describe(reading, sample, columns)
         if columns.interaction is None:
@@ -61,9 +56,8 @@ class EdgeTable:
     def edges(self, cells: Cells) -> Iterator[Edges]:
         ends, lines = self._columns.ends, cells.lines
         labels = self._ends(cells)
-        for each in labels if self._checks_rounding else ():
-            if self._shows_floats or may_contain(each, b"+"):
-                check_is_exact(self._reading, each, lines)
+        for each in labels:
+            self._reading.check_is_exact(each, lines, self._shows_floats)
         rows = cells if isinstance(cells, Rows) else None
         absent = [markers.find(each, rows) for markers, each in zip(self._markers, labels, strict=True)]
         if len(ends) > 2:  # an account may well have a card and no device

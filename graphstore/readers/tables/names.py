@@ -63,6 +63,7 @@ _MEASURES = frozenset(
 _ABOUT_AN_END = (
     _TIMES | _MEASURES | frozenset("port type label labels country city bank currency organism".split())
 )
+_ABOUT_A_ROW = frozenset("relation relationship predicate interaction type kind label title subject".split())
 _ROW_ID = re.compile(
     r".*(transaction|txn|tx|tran|trans|payment|transfer|event|edge|interaction|row|record|call|message|log|trip"
     r"|flow|request|relationship|link)(id|no|num|number|hash|ref|key)|hash|s?uid|[ug]uid|ref|reference"
@@ -139,6 +140,11 @@ def names_kinds(one: str, other: str) -> bool:
 def names_a_row(name: str) -> bool:
     """As `transaction_id` and `hash` do."""
     return bool(_ROW_ID.fullmatch(plain_name(name[:100])))
+
+
+def describes_a_row(name: str) -> bool:
+    is_an_id = names_a_row(name) or plain_name(name) in _ROW_NUMBER_NAMES
+    return is_an_id or not _ABOUT_A_ROW.isdisjoint(_words(name))
 
 
 def names_a_time(name: str) -> bool:

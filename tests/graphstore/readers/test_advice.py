@@ -29,6 +29,7 @@ FOLLOWED = {
     "a source that names a database": (rows("drug target source", DRUGS), OF_DRUGS),
     "the same, with an unusual name": (rows("compound target source", DRUGS), OF_DRUGS),
     "the same, in front": (rows("source drug target", [row[2:] + row[:2] for row in DRUGS]), OF_DRUGS),
+    "the same, between": (rows("mirna source target", [row[::2] + row[1:2] for row in DRUGS]), OF_DRUGS),
     "a kind of row": ("kind,n,x,y\n" + lines_of("edge,{n},{0},{1}"), PLAIN),
     "an array of edges": (TRIPLES, WEIGHTED),
     "one on its side": (TRIPLES.T, WEIGHTED),
@@ -65,6 +66,8 @@ NO_FLAG_HELPS = {
     "blanks in labels": ("".join(f"{NAMES[a]} {NAMES[b]}\n" for a, b in TRIANGLES), "seem to hold blanks"),
     "Excel's rounding": ("from,to\n1,2\n" + "3,4\n" * 2000 + "4,8.41234E+15\n", "was rounded"),
     "Python's rounding": ("from,to\n1,1.2345678901234568e+18\n", "was rounded"),
+    "C's rounding": ("from,to\n1,1.29404e+09\n", "was rounded"),
+    "rounding outside a table": ("1.29403E+18 2 {}\n2 3 {}\n", "was rounded"),
     "Java's rounding": ("from,to\n1,1.2345678901234568E18\n", "was rounded"),
     "rounding in JSON": ('{"from": 1, "to": 1234567890123456789.0}\n' * 2, "was rounded"),
 }
@@ -90,6 +93,19 @@ def test_a_control_character_can_be_the_delimiter_that_is_asked_for(load, form):
 def test_a_star_is_no_misreading(load, header, hubs):
     table = [(f"hub{at % hubs}", f"leaf{at}", f"topic{at % 7}") for at in range(30)]
     assert load(rows(header, table), header=True) == unweighted(*(row[:2] for row in table))
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "ends"),
+    [
+        ("relation target source", "kin{0} leaf{n} hub", (2, 1)),
+        ("source target src_ip dst_ip", "hub leaf{n} ip{0} ip{1}", (0, 1)),
+        ("user item category brand", "u{0} item{n} c{0} c{1}", (0, 1)),
+    ],
+)
+def test_nor_is_one_beside_other_columns_of_labels(load, header, form, ends):
+    table = [form.format(at % 2, at % 7, n=at).split() for at in range(30)]
+    assert load(rows(header, table)) == unweighted(*([row[at] for at in ends] for row in table))
 
 
 def test_a_json_document_that_cannot_fit_is_refused_in_one_line(tmp_path):

@@ -62,7 +62,7 @@ def test_a_broken_file_is_refused(load, content, problem):
 
 
 def test_sets_and_numbers_in_brackets(load):
-    assert read_communities(load.write("{2, 1}\n[3, 4]\n")) == [["1", "2"], ["3", "4"]]
+    assert read_communities(load.write("frozenset({2, 1})\n[3, 4]\n")) == [["1", "2"], ["3", "4"]]
 
 
 @pytest.mark.parametrize("header", ["", "who,age,part\n"])

@@ -25,13 +25,14 @@ def store(tmp_path):
     "labels",
     [
         pd.Series([7, None, 8]),
+        pd.Series([7, None, 8], dtype="Int64"),
         np.array([7, 8], np.float32),
         pa.array([7, None, 8]),
         [Decimal("7.00"), 8.0],
         dict.fromkeys([7, 8]),
         GRAPH.subgraph([7, 8]).nodes,
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_they_name_the_vertices_that_integers_do(store, labels):
     for graph in (GRAPH, store):
@@ -49,7 +50,7 @@ def test_a_float_still_finds_a_label_that_was_written_as_one(tmp_path):
     [
         (pd.DataFrame([7, 8]), "one of its columns"),
         (pa.table({"seed": [7]}), "one of its columns"),
-        ({0: 7, 1: 8}, "its keys or its values"),
+        (pd.DataFrame([7, 8]).to_dict(), "its keys or its values"),
         ({7: True, 1: False}, "its keys or its values"),
         ([2.0**53], "rounded"),
         (np.array([2**24], np.float32), "rounded"),

@@ -1,6 +1,5 @@
 import json
 from pathlib import Path
-from pathlib import Path
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -99,7 +98,12 @@ def test_a_wrong_call_or_file_is_explained(evaluate, line, status, message):
 
 def test_a_file_of_which_much_names_no_vertex_is_refused_unless_its_layout_is_given(evaluate):
     known = Path("known")
-    known.write_text("".join(f"{line} x y z u v w\n" for line in known.read_text().splitlines()))
+    known.write_text(
+        "".join(
+            f"{line} x{at} y{at} z{at} u{at} v{at} w{at}\n"
+            for at, line in enumerate(known.read_text().splitlines())
+        )
+    )
     refused = evaluate("known")
     assert (refused.exit_code, refused.stdout) == (1, "") and "may have been misread" in refused.stderr
     assert evaluate("known --layout lines").exit_code == 0

@@ -42,6 +42,13 @@ LISTS = [
     "flagged\n7.0\n8.0\n",
 ]
 LISTS += ["note;seeds\na;7\nb;8\n", workbook({"Sheet1": [["id"], [7], [8]]}), '{"seeds": [7, 8]}']
+LISTS += [
+    ",0\n0,7\n1,8\n",
+    "['7', '8']",
+    "7.0\nnan\n8.0",
+    "Flagged today\nseed,q1\n7,a\n8,b",
+    '{"seeds": [7, 8], "size": 5}',
+]
 TABLES = [saved(method) for method in ("to_csv", "to_parquet", "to_feather", "to_excel", "to_json")]
 TABLES += [FRAME.to_json(orient="records", lines=lines) for lines in (False, True)]
 
@@ -56,6 +63,13 @@ def test_a_file_gives_the_answer_that_its_seeds_do(expand, content, flags):
         expand("--seeds", "file", "--json", *flags, content=content).stdout
         == expand("7", "8", "--json").stdout
     )
+
+
+def test_a_first_line_is_a_seed_unless_it_is_plainly_a_header_and_a_store_may_have_the_decimals(expand):
+    for labels in (["EGFR", "TP53", "BRCA1"], ["7.0", "8.0"]):
+        graph = nx.Graph((label, f"to {label}") for label in labels)
+        done = expand("--seeds", "file", "--json", content="\n".join(labels), graph=graph)
+        assert done.stdout == expand(*labels, "--json", graph=graph).stdout
 
 
 def test_labels_may_hold_blanks_and_get_a_prefix_and_arguments_count_too(expand):

@@ -14,7 +14,7 @@ from lemon import InvalidRequest, Profile, UnknownSeeds
 from lemon.request.options import Options
 from worker.cli import flags, output, requests, view
 from worker.cli.plot_flag import plot_option
-from worker.cli.seeds import seed_options
+from worker.cli.seeds import Whole, seed_options
 from worker.messages.envelopes import Decoding
 from worker.messages.request import Echo
 from worker.messages.result import Failure, Problem
@@ -83,6 +83,11 @@ def _answer_seeds(
 
     graph = handler.graph
     view.warn_of_unknown_outsiders(graph, options.exclude or ())
+    locate = graph.adapter.locate
+    seeds = tuple(
+        each.written if isinstance(each, Whole) and not locate(each) and locate(each.written) else str(each)
+        for each in seeds
+    )
     request = requests.request_of(seeds)
     answer = handler.answer(request, 1)
     result, data, bounds = answer.result, answer.data, None

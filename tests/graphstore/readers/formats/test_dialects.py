@@ -61,3 +61,11 @@ def test_labels_that_differ_only_in_letter_case_are_pointed_out(load):
     assert len(load.labels) == 3 and "'Ann@x.org' and 'ann@x.org' differ only in letter case" in load.notes
     load("from,to\nAnn,Bo\n")
     assert "letter case" not in load.notes
+
+
+def test_a_row_with_a_gap_or_a_field_called_data_stays_an_edge(load):
+    assert ("geneA", "geneB") in load(",gene1,gene2\ne,geneA,geneB\n" + lines_of("e{n},{0},{1}"))
+    records = [
+        {"src": pair[0], "dst": pair[1], "data": {"source": "crm", "target": "x"}} for pair in TRIANGLES
+    ]
+    assert load(json.dumps(records)) == unweighted(*TRIANGLES)
