@@ -56,6 +56,7 @@ class _Text:
         reading.format = f"edge list parted by {dialect.delimiter_name(self.delimiter)}"
         self.top = read_top(reading)
         sample = self.top.sample
+        sample.is_delimited = True
         if not sample.names and any(
             re.fullmatch(r"\d*[.,]\d+", label) for at in sample.used[1:2] for label in sample.values(at)
         ):

@@ -32,6 +32,7 @@ class TableSample:
         self.width = len(names) or (len(rows[0]) if rows else 2)
         filled = {at for row in rows for at, field in enumerate(row[: self.width]) if field}
         self.used = sorted(filled)
+        self.is_delimited = False
         self.nested: set[int] = set()  # the columns that hold JSON objects or arrays
         self.values = functools.cache(self._values)
         self.kind = functools.cache(self._kind)

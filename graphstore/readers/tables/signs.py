@@ -6,6 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from graphstore.readers.advice import Advice
+from graphstore.readers.fields import Quoted
 from graphstore.readers.reading import counted, excerpt
 from graphstore.readers.tables import names
 from graphstore.readers.tables.guesses import (
@@ -165,8 +166,9 @@ def _an_object(sample: TableSample, tail: int, head: int) -> _Misreading | None:
 
 
 def _control_characters(sample: TableSample, tail: int, head: int) -> _Misreading | None:
-    for at in (tail, head):
-        found = [mark[1] for value in sample.values(at) if (mark := _CONTROL.search(value))]
+    for at in (tail, head) if sample.is_delimited else ():
+        bare = (value for value in sample.values(at) if not isinstance(value, Quoted))
+        found = [mark[1] for value in bare if (mark := _CONTROL.search(value))]
         if len(found) > 2 and 2 * len(found) > len(sample.rows):
             problem = f"most labels have a control character inside, such as {found[0]!r}"
             return _Misreading(problem, "if that parts the fields, give it as --delimiter")
