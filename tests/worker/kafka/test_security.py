@@ -134,7 +134,7 @@ def test_oauth_with_nowhere_to_get_a_token_is_a_wrong_call(broker):
 
 
 def test_a_worker_outlives_its_tokens(rig, tokens):
-    tokens.lifetime_seconds = 4
+    tokens.lifetime_seconds = 15  # with a few seconds, librdkafka's own logins collide and fail
     worker = rig.create().worker(env=variables(rig.broker, "SASL_SSL", tokens.client_settings()))
     stream = Stream(rig, rate=100).flow(20)
     stream.build_up(2 * 100 * tokens.lifetime_seconds)
