@@ -7,6 +7,7 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct
 
+BLANKS = " \t\v\f\xa0"  # around a field of a text, they are no part of it
 # A row is deleted if a column of such a name, in its plain form, says so.
 DELETED_NAMES = ("deleted", "isdeleted")
 TRUE_WORDS, FALSE_WORDS = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
@@ -28,7 +29,7 @@ class TableMapping(Struct, frozen=True, omit_defaults=True):
     columns: tuple[str, ...]
     ends: tuple[EndColumn, ...]
     weight: int | None = None
-    is_text: bool = False  # so blanks around a field were no part of it
+    is_text: bool = False  # so `BLANKS` were stripped
     has_repeats: bool = False  # several rows named one pair
     has_overlaps: bool = False  # a pair was named both ways round, or by another table too
 

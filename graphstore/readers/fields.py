@@ -10,14 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphstore.adapter import Int64s
+from graphstore.mapping import BLANKS
 from graphstore.readers.edges import Strings
 from graphstore.readers.limits import MAX_LINE_BYTES, MAX_LINES_IN_QUOTES
 from graphstore.readers.reading import COMMENT_MARKS, Reading, counted
 from graphstore.readers.settings import SPACE
 from graphstore.readers.source import CHUNK_BYTES
 from graphstore.readers.text import Block
-
-BLANKS = " \t\v\f\xa0"
 
 _GAPS = re.compile(r"[ \t\v\f]+")
 _UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')

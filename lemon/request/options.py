@@ -167,8 +167,8 @@ def checked_labels(name: str, labels: Any, most: int) -> tuple[Hashable, ...]:
         distinct = tuple(dict.fromkeys(labels))
     except TypeError as error:
         raise InvalidRequest(f"{name} must hold the labels of vertices: {error}") from None
-    for kind in set(map(type, distinct)) - _PLAIN_LABELS:
-        if kind.__name__ == "bool":  # numpy's too; True would be vertex 1
+    if kinds := set(map(type, distinct)) - _PLAIN_LABELS:
+        if any(kind.__name__ == "bool" for kind in kinds):  # numpy's too; True would be vertex 1
             raise InvalidRequest(f"{name} must hold the labels of vertices, not a mask of true and false")
         distinct = tuple(dict.fromkeys(label for each in distinct for label in _as_meant(name, each)))
     if len(distinct) > most:

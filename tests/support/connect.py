@@ -2,12 +2,12 @@
 
 import json
 import shutil
-import subprocess
 import urllib.error
 import urllib.request
 from contextlib import suppress
 from pathlib import Path
 
+from tests.support.java import JavaServer
 from tests.support.kafka import JAVA_OPTIONS, LOGGER, VERSION
 from tests.support.maven import HOW_TO_GET, jars
 from tests.support.tools import require_tool
@@ -24,11 +24,14 @@ _PLUGINS = {
 }
 
 
-class Connect:
-    """One standalone worker. Its connectors are made through its REST API, and do not outlive it."""
+class Connect(JavaServer):
+    """One standalone worker. Its connectors are made through its REST API, and do not outlive it.
+
+    After `kill`, they send again all changes since it last stored their offsets.
+    """
 
     def __init__(self, broker, folder):
-        folder, self._port, self._process = Path(folder), free_port(), None
+        folder, self._port = Path(folder), free_port()
         self.log_file = folder / "connect.log"
         for name, artifacts in _PLUGINS.items():
             shutil.copytree(jars(name, artifacts), folder / "plugins" / name, copy_function=_link)
@@ -57,26 +60,8 @@ class Connect:
 
     def start(self):
         with self.log_file.open("a") as log:
-            self._process = subprocess.Popen(self._command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            self._launch(self._command, log)
         wait_until(self._answers, "Connect to start", 180, every=0.2)
-
-    def kill(self):
-        """Its next start sends again all changes since it last stored its offsets."""
-        if self._process is not None:
-            self._process.kill()
-            self._process.wait()
-            self._process = None
-
-    def __enter__(self):
-        try:
-            self.start()
-        except BaseException:
-            self.kill()
-            raise
-        return self
-
-    def __exit__(self, *_):
-        self.kill()
 
     def add(self, name, settings):
         self._ask("PUT", f"/connectors/{name}/config", settings)

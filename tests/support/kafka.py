@@ -6,12 +6,12 @@
 import secrets
 import shutil
 import signal
-import subprocess
 import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from tests.support.java import JavaServer
 from tests.support.maven import HOW_TO_GET, jars, run_tool
 from tests.support.tools import require_tool
 from tests.support.waiting import free_port, wait_until
@@ -25,7 +25,7 @@ PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
 JAVA_OPTIONS = ("-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 
 
-class Broker:
+class Broker(JavaServer):
     """One node with a listener for each of `PROTOCOLS`. Topics do not appear on use.
 
     The SASL listeners take SCRAM-SHA-512 with `username` and `password`; the TLS ones present `ca_file`.
@@ -49,7 +49,6 @@ class Broker:
             f"{jars('kafka', _JARS | LOGGER)}/*",
         ]
         self._properties = self.folder / "server.properties"
-        self._process = None
         self._format()
 
     def address(self, protocol="PLAINTEXT"):
@@ -79,27 +78,13 @@ class Broker:
         """As `start`, without waiting."""
         if self._process is None:
             with self.log_file.open("w") as log:
-                command = [*self.java, "kafka.Kafka", self._properties]
-                self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+                self._launch([*self.java, "kafka.Kafka", self._properties], log)
 
     def stop(self):
         """SIGTERM, on which a broker hands its partitions over before it goes."""
         self._process.terminate()
         self._process.wait(120)
         self._process = None
-
-    def kill(self):
-        if self._process is not None:
-            self._process.kill()
-            self._process.wait()
-            self._process = None
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.kill()
 
     def _started(self):
         log = self.log_file.read_text()

@@ -38,8 +38,8 @@ def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[Numb
 
     A file that is one JSON array, or one indented object, gives its requests, numbered from 1.
     """
-    if Path(requests_file).is_file():
-        _check_has_json(requests_file, encoding)
+    if Path(requests_file).is_file() and _may_list_seeds(requests_file, encoding):
+        raise InputError(f"{requests_file} has no JSON requests; if it has seeds, pass it as --seeds")
     lines = _lines(requests_file, encoding)
     head = list(itertools.islice(lines, 1))
     if not head:
@@ -50,17 +50,19 @@ def numbered_requests(requests_file: str, encoding: str | None) -> Iterator[Numb
     yield from itertools.chain(head, lines)
 
 
-def _check_has_json(requests_file: str, encoding: str | None) -> None:
+def _may_list_seeds(requests_file: str, encoding: str | None) -> bool:
     """A list or a table of seeds would give an error for each of its lines."""
     from graphstore.readers.source import open_source
 
     with open_source(requests_file) as source:
-        is_table = bool(source.document) or source.peek(6).startswith((b"PAR1", b"ARROW1"))
-    lines = [] if is_table else [line for _, line in itertools.islice(_lines(requests_file, encoding), 1000)]
-    if is_table or (
-        lines and all(isinstance(line, bytes) and not re.search(rb"[{\[]", line) for line in lines)
-    ):
-        raise InputError(f"{requests_file} has no JSON requests; if it has seeds, pass it as --seeds")
+        if source.document or source.peek(6).startswith((b"PAR1", b"ARROW1")):
+            return True
+    has_lines = False
+    for _, line in itertools.islice(_lines(requests_file, encoding), 1000):
+        if not isinstance(line, bytes) or re.search(rb"[{\[]", line):
+            return False
+        has_lines = True
+    return has_lines
 
 
 def _lines(requests_file: str, encoding: str | None) -> Iterator[Numbered]:

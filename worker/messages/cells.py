@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from graphstore.readers.json_text import as_text
 from lemon.errors import InvalidRequest, shown
 from worker.messages.limits import MAX_WEIGHT
 
@@ -51,7 +52,7 @@ def text_of(name: str, value: Any, scale: int | None) -> str:
     if type(value) is float:
         if abs(value) >= 2**53:
             raise InvalidRequest(f"{shown(name)} is {value}, which is a rounded id; {_CURE}")
-        return str(int(value)) if value.is_integer() else repr(value)
+        return as_text(value)
     if value is None:
         return ""
     if (text := _decimal(value, scale)) is None:

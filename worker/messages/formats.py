@@ -13,8 +13,6 @@ from msgspec import UNSET, inspect
 
 from worker.messages.result import FLAT_NAME, Failure, Result, Success, encode
 
-RESULT_FORMATS = ("json", "connect", "connect-flat", "avro")
-
 _NAME = "lemon_worker.Result"
 _PLAIN_TYPES: dict[type, str] = {inspect.BoolType: "boolean", inspect.FloatType: "double"}
 
@@ -61,6 +59,7 @@ class FlatWriter(Writer):
 
 
 WRITERS = {"json": Writer, "connect": ConnectWriter, "connect-flat": FlatWriter}
+RESULT_FORMATS = (*WRITERS, "avro")  # whose writer comes from the registry
 
 
 def typed(result: Result) -> Result:

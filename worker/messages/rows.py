@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from graphstore.live.claims import ADD, MOST_KINDS, SET
 from graphstore.mapping import (
+    BLANKS,
     DELETED_NAMES,
     FALSE_WORDS,
     TRUE_WORDS,
@@ -34,7 +35,6 @@ _OWN_FIELDS = (*_OWN_ENDS, "weight", "deleted", "add")
 _PLAIN = TableMapping(_OWN_FIELDS[:3], (EndColumn(0, holds="text"), EndColumn(1, holds="text")), weight=2)
 _WHOLE = re.compile(r"(-?[0-9]+)(\.0+)?").fullmatch
 _BLANK = re.compile(r"[-.0]*").fullmatch
-_PADDING = " \t\v\f\xa0"
 _MOST_LAYOUTS, _MOST_CACHED_BYTES = 256, 2**14
 
 
@@ -71,10 +71,11 @@ class Layout:
         columns = [column for table in tables for column in table.columns]
         # A column that `load` passed over means nothing here either.
         free = [name for name in names if place_among(columns, name) is None]
-        own = {*free, "__deleted", *(["deleted"] if self.is_plain else [])}
-        self._marks = [name for name in names if name in own and folded(name) in DELETED_NAMES]
         if self.is_plain:  # where any other name is an unknown field
-            self._marks = [name for name in self._marks if name in ("deleted", "__deleted")]
+            self._marks = [name for name in names if name in ("deleted", "__deleted")]
+        else:
+            own = {*free, "__deleted"}
+            self._marks = [name for name in names if name in own and folded(name) in DELETED_NAMES]
         self.caveat = _caveat(self._links, self.is_plain)
         self._has_add = "add" in free
         self._missing = frozenset(() if self.is_plain else mapping.settings.get("missing", ()))
@@ -99,18 +100,15 @@ class Layout:
         found = []
         for link in self._links:
             source, target = self._label(row, link.tail, link.table), self._label(row, link.head, link.table)
-            if self.is_plain and row.key is None:
-                check_ends(source, target)
-            if source and target and source != target:
-                check_ends(source, target)
-                kind = (
-                    SET
-                    if row.key is None
-                    else _kind(row.table, link.tail.name, link.head.name) + (source < target)
-                )
-                found.append(
-                    (source, target, *((DELETED, kind) if deletes else self._weight(row, link, kind)))
-                )
+            is_an_edge = source and target and source != target
+            if not (is_an_edge or (self.is_plain and row.key is None)):  # a plain event has to be one
+                continue
+            check_ends(source, target)
+            kind = SET
+            if row.key is not None:
+                kind = _kind(row.table, link.tail.name, link.head.name) + (source < target)
+            weight, kind = (DELETED, kind) if deletes else self._weight(row, link, kind)
+            found.append((source, target, weight, kind))
         return found
 
     def may_share_an_edge(self, row: Row) -> bool:
@@ -145,7 +143,7 @@ class Layout:
             if type(value) is float and not value.is_integer():
                 raise InvalidRequest(f"{name} must be a string or an integer, not {shown(value)}")
             return text
-        text = text.strip(_PADDING) if table.is_text else text
+        text = text.strip(BLANKS) if table.is_text else text
         if not text or text in self._missing:
             return ""
         if column.holds == "integers" and (whole := _WHOLE(text)):

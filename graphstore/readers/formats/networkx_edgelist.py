@@ -5,9 +5,9 @@ import re
 import warnings
 from collections.abc import Iterator
 
+from graphstore.mapping import BLANKS
 from graphstore.readers.collector import EdgeBatcher, weight_among
 from graphstore.readers.edges import Edges
-from graphstore.readers.fields import BLANKS
 from graphstore.readers.reading import COMMENT_MARKS, Reading, counted, excerpt
 from graphstore.readers.settings import SPACE
 

@@ -5,6 +5,7 @@
 import re
 from collections.abc import Sequence
 
+from graphstore.mapping import folded
 from graphstore.readers.reading import is_count
 from graphstore.readers.tables.sample import HASH, TIME
 from graphstore.readers.weights import NUMBER
@@ -72,7 +73,7 @@ _ROW_ID = re.compile(
 
 def plain_name(name: str) -> str:
     """`Node ID`, `node_id` and Neo4j's `nodeId:int` are all `nodeid`."""
-    return re.sub(r"[\W_]", "", re.sub(r"(?<=\w):(int|long|float|double|string)$", "", name.casefold()))
+    return folded(re.sub(r"(?<=\w):(int|long|float|double|string)$", "", name.casefold()))
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
