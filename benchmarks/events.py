@@ -14,12 +14,12 @@ import click
 
 import graphstore
 from benchmarks.live import Events, cpu_seconds
-from benchmarks.release import check_out
 from benchmarks.support import data
 from benchmarks.support.tables import print_table
 from graphstore.builder.updating import read_update
 from graphstore.readers.settings import ReadSettings
 from tests.support.kafka import Broker
+from tests.support.releases import check_out
 from tests.support.rig import Rig
 from tests.support.waiting import wait_until
 

@@ -14,6 +14,7 @@ import click
 from benchmarks.support import data
 from benchmarks.support.tables import print_table
 from tests.support.data import ROOT
+from tests.support.releases import check_out
 
 # It runs in either tree, so it uses only public names. A line of seeds in, a line of mean milliseconds out.
 _MEASURE = """
@@ -90,11 +91,6 @@ def main(commit: str, row: str) -> None:
             (f"a request with the store {name}, ms", old, new, median(b[at] / a[at] for a, b in times))
         )
     print_table(f"Beside {commit}, on {row}", ["what", commit, "now", "ratio"], rows)
-
-
-def check_out(commit: str, folder: Path) -> None:
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
 
 
 def _ask(tree: subprocess.Popen, cases: list[tuple[str, ...]]) -> list[float]:

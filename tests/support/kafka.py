@@ -18,8 +18,6 @@ from tests.support.waiting import free_port, wait_until
 
 VERSION = "4.4.0"
 LOGGER = {"org.slf4j:slf4j-simple:1.7.36": ()}
-# kafka-tools is for kafka-acls.sh, which needs nothing that the broker does not.
-_JARS = {f"org.apache.kafka:kafka_2.13:{VERSION}": (), f"org.apache.kafka:kafka-tools:{VERSION}": ("*:*",)}
 PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
 # Java's optimising compiler would take half a core from the workers for minutes before it paid off.
 JAVA_OPTIONS = ("-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
@@ -31,6 +29,11 @@ class Broker(JavaServer):
     The SASL listeners take SCRAM-SHA-512 with `username` and `password`; the TLS ones present `ca_file`.
     """
 
+    # kafka-tools is for kafka-acls.sh, which needs nothing that the broker does not.
+    artifacts = (
+        (f"org.apache.kafka:kafka_2.13:{VERSION}", ()),
+        (f"org.apache.kafka:kafka-tools:{VERSION}", ("*:*",)),
+    )
     username = "lemon"
     mechanism = "SCRAM-SHA-512"
     _quorum_options = ("--standalone",)
@@ -46,7 +49,7 @@ class Broker(JavaServer):
             require_tool("java", HOW_TO_GET),
             *JAVA_OPTIONS,
             "-cp",
-            f"{jars('kafka', _JARS | LOGGER)}/*",
+            f"{jars('kafka', dict(self.artifacts) | LOGGER)}/*",
         ]
         self._properties = self.folder / "server.properties"
         self._format()
@@ -96,6 +99,9 @@ class Broker(JavaServer):
         """Where a subclass changes the broker's settings."""
         return settings
 
+    def _write_properties(self, settings):
+        self._properties.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+
     def _format(self):
         keystore = self.folder / "broker.p12"
         make_certificate(keystore, self.ca_file, self.password)
@@ -139,8 +145,7 @@ class Broker(JavaServer):
             settings[f"listener.name.{listener}.{self.mechanism.lower()}.sasl.jaas.config"] = (
                 "org.apache.kafka.common.security.scram.ScramLoginModule required;"
             )
-        settings = self._adjusted(settings)
-        self._properties.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+        self._write_properties(self._adjusted(settings))
         user = f"{self.mechanism}=[name={self.username},password={self.password}]"
         options = [*self._quorum_options, "--cluster-id", "lemon-worker-test-kraQ", "--add-scram", user]
         run_tool(*self.java, "kafka.tools.StorageTool", "format", "-c", self._properties, *options)

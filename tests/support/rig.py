@@ -93,9 +93,9 @@ class Rig(ExitStack):
     def partitions(self, topic):
         return sorted(self.admin.list_topics(topic, timeout=30).topics[topic].partitions)
 
-    def worker(self, *flags, protocol="classic", env=None, command=COMMAND):
+    def worker(self, *flags, protocol="classic", env=None, command=COMMAND, timers=CLASSIC_TIMERS):
         """Start one, without waiting for it."""
-        group = CLASSIC_TIMERS if protocol == "classic" else {"LEMON_KAFKA_GROUP_PROTOCOL": protocol}
+        group = timers if protocol == "classic" else {"LEMON_KAFKA_GROUP_PROTOCOL": protocol}
         worker = Worker("serve", self.store, *flags, env=self.env | group | (env or {}), command=command)
         self.workers.append(self.enter_context(worker))
         return worker

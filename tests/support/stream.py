@@ -52,9 +52,9 @@ class Stream:
         goal = self.sent + count
         wait_until(lambda: self.sent >= goal, f"{count} more requests")
 
-    def recover(self):
+    def recover(self, since=None):
         """Call as a fault ends: times the wait until all requests published so far have their results."""
-        started, goal = time.monotonic(), self.sent
+        started, goal = since or time.monotonic(), self.sent
 
         def caught_up():
             self._collect()

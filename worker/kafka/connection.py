@@ -13,7 +13,7 @@ from confluent_kafka.admin import AdminClient
 from worker.errors import ServiceError, SettingError
 from worker.kafka.acls import Acl, Denied, is_allowed
 from worker.kafka.auth_errors import AuthError, auth_error_in, diagnosed
-from worker.kafka.settings import Client, KafkaSettings
+from worker.kafka.settings import Client, KafkaSettings, uses_consumer_protocol
 from worker.kafka.topics import explained
 
 log = logging.getLogger(__name__)
@@ -57,6 +57,12 @@ class Connection:
         """`commits` is whether it commits stored offsets by itself."""
         return self._create(Consumer, "consumer", {"group.id": group, "enable.auto.commit": str(commits)})
 
+    @property
+    def has_classic_members(self) -> bool:
+        """Whether its consumers use the classic protocol, and are not static members, which never leave."""
+        settings = self._settings.of("consumer")
+        return not uses_consumer_protocol(settings) and not settings.get("group.instance.id")
+
     def edge_consumer(self) -> Consumer:
         return self._create(Consumer, "consumer", self._settings.for_edges())
 
@@ -69,8 +75,9 @@ class Connection:
             Producer, "producer", {"allow.auto.create.topics": "false", "enable.idempotence": "false"}
         )
 
-    def admin(self) -> AdminClient:
-        return self._create(AdminClient, "admin", {})
+    def admin(self, user: Client = "admin") -> AdminClient:
+        """One with that client's credentials."""
+        return self._create(AdminClient, user, {})
 
     def observer(self, user: Client = "consumer") -> AdminClient:
         """One that only asks, with that client's credentials."""

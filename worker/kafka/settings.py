@@ -33,7 +33,6 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
         "enable.auto.offset.store": "false",
         "auto.commit.interval.ms": "1000",
         "max.poll.interval.ms": "900000",  # room for a whole batch of the costliest requests
-        "partition.assignment.strategy": "cooperative-sticky",
         "fetch.wait.max.ms": "100",
         "enable.partition.eof": "true",  # only this tells of offsets that bring no message
         "fetch.queue.backoff.ms": "5",  # the default stalls a busy worker for a second at a time
@@ -51,6 +50,9 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
         "queue.buffering.max.kbytes": str(64 * 2**10),
     },
 }
+
+# Under `group.protocol=consumer` the broker sets these. A heartbeat is how a worker hears of a rebalance.
+_CLASSIC_DEFAULTS = {"partition.assignment.strategy": "cooperative-sticky", "heartbeat.interval.ms": "1000"}
 
 # A fetch is limited by its compressed size and unpacked whole, and zstd can pack 7,000 to 1. A broker always
 # sends one batch, however large. A consumer has no use for the second setting, but it bounds the first.
@@ -123,11 +125,15 @@ class KafkaSettings:
         shared = {k: v for k, v in self.given.items() if not k.startswith(("consumer.", "producer."))}
         given = shared | {k.removeprefix(own): v for k, v in self.given.items() if k.startswith(own)}
         defaults = {"bootstrap.servers": self.brokers} | _COMMON | _DEFAULTS[client]
-        if given.get("group.protocol", "").lower() == "consumer":  # there the broker assigns partitions
-            defaults.pop("partition.assignment.strategy", None)
+        if client == "consumer" and not uses_consumer_protocol(given):
+            defaults |= _CLASSIC_DEFAULTS
         if client == "consumer" and not given.keys() & _FETCH_SIZES:
             given |= _SMALL_FETCHES
         return defaults | given
+
+
+def uses_consumer_protocol(settings: Mapping[str, str]) -> bool:
+    return settings.get("group.protocol", "").lower() == "consumer"
 
 
 def _is_set(variable: str, environment: Mapping[str, str]) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import astuple, dataclass
+from time import sleep
 
 from confluent_kafka import KafkaError, KafkaException
 from confluent_kafka.admin import AdminClient
@@ -13,6 +14,9 @@ from worker.kafka.acls import Acl, Denied
 log = logging.getLogger(__name__)
 
 _TIMEOUT_SECONDS = 15
+_PROBE_SECONDS = 5
+_PAUSES_SECONDS = (0.1, 0.3, 0.6)  # for a topic that is being made
+_ADVICE = "`serve --create-topics` makes missing topics"
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,23 @@ class Topics:
     output: str
     dead_letter: str
     edges: str | None = None
+
+
+class Missing(ServiceError):
+    """A topic that a worker needs does not exist, or no broker says that it does."""
+
+
+def require_existing(admin: AdminClient, role: str, topic: str) -> None:
+    """Raises `Missing`. To ask is a first use, on which some clusters make a topic."""
+    for pause_seconds in (0, *_PAUSES_SECONDS):
+        sleep(pause_seconds)
+        admin.poll(0)  # or its errors would pile up
+        try:
+            if admin.list_topics(topic, timeout=_PROBE_SECONDS).topics[topic].partitions:
+                return
+        except KafkaException:
+            raise Missing(f"no broker says whether the {role} topic {topic} exists") from None
+    raise Missing(f"the {role} topic {topic} does not exist ({_ADVICE})")
 
 
 def create_missing(admin: AdminClient, topics: Topics, partitions: int) -> None:
@@ -57,5 +78,5 @@ def explained(error: KafkaError, acl: Acl | None = None) -> str:
     if acl and acl.is_denied_by(error):
         return acl.denial
     if error.code() in (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError._UNKNOWN_TOPIC):
-        return f"{error.str()} (`serve --create-topics` makes missing topics)"
+        return f"{error.str()} ({_ADVICE})"
     return error.str()

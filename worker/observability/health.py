@@ -20,7 +20,7 @@ class Health:
     ) -> None:
         self.delivery_stalled = False
         self.catching_up = False
-        self.missing_acl: str | None = None
+        self.waits_for: str | None = "starting"  # or an ACL, or a topic
         self._outage: str | None = None
         self._away: str | None = None
         self._stuck_seconds = stuck_seconds
@@ -66,7 +66,7 @@ class Health:
             return outage
         if self._last_beat == math.inf:
             return "starting"
-        if reason := self._why_no_kafka() or self.missing_acl:
+        if reason := self._why_no_kafka() or self.waits_for:
             return reason
         if self.delivery_stalled:
             return "results are not being delivered"

@@ -22,6 +22,8 @@ def _by(label_values: Iterable[str], labels: Callable[[str], Series]) -> dict[st
 
 _SECONDS = (0.0001, 0.0002, 0.0003, 0.0005, 0.00075, 0.001, 0.002, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10)
 
+STARTED = Gauge("lemon_started", "0 until the worker has had all that it needs to begin, and then 1.")
+
 # Traffic
 REQUESTS = _by(("ok", "error"), Counter("lemon_requests_total", "Requests answered.", ["status"]).labels)
 ERRORS = _by(HANDLER_CODES, Counter("lemon_errors_total", "Error results, by their code.", ["code"]).labels)

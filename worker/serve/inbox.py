@@ -1,6 +1,8 @@
 """The input topic, read as a member of the group."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from time import monotonic
 
 from confluent_kafka import KafkaError, KafkaException, Message, TopicPartition
 
@@ -12,6 +14,7 @@ from worker.serve.scheduler import PartitionScheduler
 
 _BATCH = 50  # so few that even the costliest requests are done within max.poll.interval.ms
 _TIMEOUT_SECONDS = 15
+_JOIN_SECONDS = 2  # for the coordinator to answer a new member for the first time
 
 
 class Stale(ServiceError):
@@ -28,6 +31,7 @@ class Inbox:
         self._scheduler = PartitionScheduler(self.consumer, topic, self.offsets, self._watcher)
         self._identity = ""  # of the topic that this consumer reads, from its first partition on
         self._failure: KafkaError | None = None
+        self._joining_until = 0.0
 
     def subscribe(self, before_revoke: Callable[[], None]) -> None:
         """`before_revoke` is called within `fetch` and `close`, as partitions are about to go."""
@@ -38,6 +42,7 @@ class Inbox:
             self.offsets.revoke(at.partition for at in partitions)
 
         self._watcher.start()
+        self._joining_until = monotonic() + _JOIN_SECONDS
         self.consumer.subscribe(
             [self.topic], on_assign=self._on_assign, on_revoke=on_revoke, on_lost=on_revoke
         )
@@ -54,9 +59,25 @@ class Inbox:
         return sum(self._watcher.waiting(*place) for place in self.offsets.stored().items())
 
     def close(self) -> None:
+        """Leave the group, which would otherwise wait out the session of this member.
+
+        Closing alone says nothing to the group if the first answer to joining is still on its way, or if a
+        classic member holds no partition. Unsubscribing does, once any rebalance is over.
+        """
+        with suppress(KafkaException):  # a consumer that has failed can still be closed
+            self._poll_while(lambda: monotonic() < self._joining_until)
+            if self._connection.has_classic_members:
+                self.consumer.unsubscribe()
+                self._poll_while(self.consumer.memberid)
         self.consumer.close()
         self.offsets.revoke(self.offsets.stored())
         self._watcher.stop()
+
+    def _poll_while(self, condition: Callable[[], object]) -> None:
+        """Take part in rebalances. Requests that come meanwhile are left to their partition's next owner."""
+        deadline = monotonic() + _TIMEOUT_SECONDS
+        while condition() and monotonic() < deadline:
+            self.consumer.consume(_BATCH, 0.01)
 
     def _fetch(self, wait_seconds: float) -> list[Message]:
         self.offsets.all_answered()
@@ -74,6 +95,7 @@ class Inbox:
         return list(filter(self._is_ours_to_answer, polled))
 
     def _on_assign(self, _: object, partitions: list[TopicPartition]) -> None:
+        self._joining_until = 0.0
         if not partitions:
             return
         try:

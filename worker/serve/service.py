@@ -23,8 +23,8 @@ from worker.observability import metrics, tracing
 from worker.observability.endpoints import serve_endpoints
 from worker.observability.health import Health
 from worker.observability.logs import READY
-from worker.serve.acl_gate import AclGate
 from worker.serve.deferred import DeferredRequests
+from worker.serve.gate import Gate
 from worker.serve.inbox import Inbox, Stale
 from worker.serve.loop import Loop
 from worker.serve.monitor import Monitor
@@ -97,7 +97,7 @@ def _start(config: Config, shutdown: Shutdown) -> int:
         pass
 
     partitions = config.partitions if config.create_topics else None
-    gate = AclGate(connection, topics, config.group, partitions, health)
+    gate = Gate(connection, topics, config.group, partitions, health)
     with Replies(connection, topics, config.reply_prefix) as replies:
         # A denial or a new input topic spoils the consumer and the producer, so each pass has new ones.
         while gate.wait(shutdown) and store.catch_up(shutdown, health):
@@ -111,6 +111,7 @@ def _start(config: Config, shutdown: Shutdown) -> int:
             )
             loop = Loop(inbox, responder, outbox, monitor)
             monitor.watch(inbox)
+            metrics.STARTED.set(1)
             log.info("ready: reading %s as the group %s", topics.input, config.group, extra={"event": READY})
             try:
                 loop.run(lambda: shutdown.requested)

@@ -167,11 +167,10 @@ def test_a_user_who_may_write_nowhere_is_told_so_even_if_the_topic_is_missing(ri
     user = User(rig).grant(*needs("serve", vars(rig))[:2], ("Describe", "topic", f"{rig.group}*"))
     message = "no ACL allows this Kafka user to Write any topic"
     assert run("submit", "Javert", "--no-wait", env=rig.env | user.env).stderr == f"Error: {message}\n"
-    rig.create(rig.input).publish(novel_request(1))
-    worker = rig.worker(env=user.env)
-    assert worker.process.wait(60) == 1
-    assert complaints(worker)[0] == f"stopping: {message}" and "Traceback" not in worker.log_text()
-    assert rig.committed() == 0
+    worker = rig.create(rig.input).worker(env=user.env)
+    worker.wait_for_log(f"the output topic {rig.output} does not exist")
+    rig.create(rig.output)
+    worker.wait_for_log(denial(("Write", "topic", rig.output)))
 
 
 def test_reading_and_writing_may_be_two_users(rig):

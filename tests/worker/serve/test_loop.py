@@ -58,7 +58,8 @@ class World:
     def run_a_worker(self):
         consumer, producer = Rebalanced(self), Producer(self.verdict, room=8)
         producer.delivered = self.delivered
-        requests = inbox.Inbox(Mock(consumer=lambda group: consumer), TOPIC, "group")
+        connection = Mock(consumer=lambda group: consumer, has_classic_members=False)
+        requests = inbox.Inbox(connection, TOPIC, "group")
         store = Mock(handler=self.handler, patience_seconds=0)
         waiting = deferred.DeferredRequests(requests.offsets, most_seconds=3)
         topics = Topics(TOPIC, "results", "dead-letters")

@@ -5,6 +5,7 @@ import socket
 import subprocess
 
 import networkx as nx
+import pytest
 
 from tests.support.requests import BAD_REQUESTS
 from tests.support.stores import make_store
@@ -92,11 +93,22 @@ def test_create_topics_and_a_spare_replica_is_ready(rig):
     assert [rig.partitions(topic) for topic in (rig.input, rig.output, rig.dead_letters)] == [[0]] * 3
 
 
-def test_an_input_topic_that_is_missing_is_named_and_awaited(rig):
-    worker = rig.worker("-X", "topic.metadata.refresh.interval.ms=500")
-    worker.wait_for_log(f"not available: {rig.input}")
-    rig.create().publish({"id": 1, "seeds": ["Javert"]})
+@pytest.mark.parametrize("role", ["input", "output"])
+def test_a_worker_without_a_topic_is_never_ready_and_takes_no_partition_until_it_exists(rig, role):
+    missing = getattr(rig, role)
+    worker = rig.create(*{rig.input, rig.output} - {missing}).worker()
+
+    def names_it():
+        status, reason = worker.get("/readyz")
+        assert status == 503
+        return f"the {role} topic {missing} does not exist" in reason
+
+    worker.wait_until(names_it, "it named the topic")
+    worker.wait_for_log(f"topic {missing} does not exist")
+    assert (worker.get("/healthz")[0], worker.metric("lemon_started"), rig.members()) == (200, 0, [])
+    rig.create(missing).publish({"id": 1, "seeds": ["Javert"]})
     assert rig.results(1)[1]["status"] == "ok"
+    assert (worker.get("/readyz")[0], worker.metric("lemon_started")) == (200, 1)
 
 
 def test_a_replaced_store_is_served_and_a_bad_replacement_is_not(rig, tmp_path):

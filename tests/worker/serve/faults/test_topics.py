@@ -39,8 +39,8 @@ def assert_all_dead_letters_arrived(rig, stream):
 @pytest.mark.parametrize("role", ["output", "dead_letters"])
 def test_topic_missing(rig, role, nothing_lost):
     missing = getattr(rig, role)
-    rig.create(*{rig.input, rig.output, rig.dead_letters} - {missing})
-    worker = rig.worker(*QUICK_METADATA).wait_until_ready()
+    worker = rig.create().worker(*QUICK_METADATA).wait_until_ready()
+    rig.admin.delete_topics([missing])[missing].result()
     stream = Stream(rig, sometimes_invalid)
     assert_stalled_on(worker, missing)
     rig.create(missing)

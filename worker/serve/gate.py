@@ -1,11 +1,12 @@
-"""A worker that lacks an ACL waits outside its group, so that it holds no partition that it cannot serve."""
+"""A worker that lacks an ACL or a topic waits outside its group, and holds no partition meanwhile."""
 
 import logging
 from time import sleep
 
+from worker.errors import ServiceError
 from worker.kafka.acls import Acl, Denied
 from worker.kafka.connection import Connection
-from worker.kafka.topics import Topics, create_missing
+from worker.kafka.topics import Missing, Topics, create_missing, require_existing
 from worker.observability.health import Health
 from worker.shutdown import Shutdown
 
@@ -14,7 +15,7 @@ log = logging.getLogger(__name__)
 _RETRY_SECONDS = 1
 
 
-class AclGate:
+class Gate:
     """`partitions` is for the topics that it is to make if they are missing, or None to make none."""
 
     def __init__(
@@ -24,6 +25,7 @@ class AclGate:
         self._topics = topics
         self._partitions = partitions
         self._health = health
+        self._reported: str | None = None
         # Not the dead-letter topic: good requests can be answered without it.
         self._acls = (
             Acl("Read", "topic", topics.input),
@@ -33,25 +35,26 @@ class AclGate:
         )
 
     def wait(self, shutdown: Shutdown) -> bool:
-        """True once nothing is denied, and False if asked to stop first."""
-        admin = None
+        """True once nothing is lacking, and False if asked to stop first."""
+        reader, writer = self._connection.admin("consumer"), self._connection.admin()
         while not shutdown.requested:
-            if self._health.missing_acl:
+            if self._reported:
                 self._health.beat()
                 sleep(_RETRY_SECONDS)
             try:
                 if self._partitions:
-                    admin = self._connection.admin() if admin is None else admin
-                    create_missing(admin, self._topics, self._partitions)
+                    create_missing(writer, self._topics, self._partitions)
                 self._connection.require(*self._acls)
-            except Denied as denial:
-                self.report(denial)
+                require_existing(reader, "input", self._topics.input)
+                require_existing(writer, "output", self._topics.output)
+            except (Denied, Missing) as lack:
+                self.report(lack)
             else:
-                self._health.missing_acl = None
+                self._health.waits_for = self._reported = None
                 return True
         return False
 
-    def report(self, denial: Denied) -> None:
-        if self._health.missing_acl != str(denial):
-            self._health.missing_acl = str(denial)
-            log.error("%s; waiting until one does", denial)
+    def report(self, lack: ServiceError) -> None:
+        if self._reported != str(lack):
+            self._health.waits_for = self._reported = str(lack)
+            log.error("%s; waiting until it is mended", lack)
