@@ -41,6 +41,12 @@ def postgres():
         yield started
 
 
+@pytest.fixture(scope="session")
+def cores_file(tmp_path_factory):
+    """A lock for all the processes of `pytest -n`. Beside three brokers, no stream could keep up."""
+    return tmp_path_factory.getbasetemp().parent / "cores.lock"
+
+
 @pytest.fixture
 def database(postgres):
     """The URL of an empty one, with its password."""

@@ -1,3 +1,7 @@
+fullnameOverride: ""  # the name of the Deployment, the Service and the rest; empty: made from the release's
+commonLabels: {}  # for every resource and pod
+commonAnnotations: {}  # for every resource
+
 # No image is published: build the repository's Dockerfile, and push it where the cluster can pull it.
 image:
   repository: lemon-worker
@@ -74,6 +78,8 @@ live:
   compact:
     enabled: false
     schedule: "17 * * * *"
+    resources: {}  # empty: those of a worker
+    activeDeadlineSeconds: null  # a job that takes longer is ended, so that the next can start; null: never
     postgres:  # the primary, and the role that loads; empty: those of graph.postgres
       url: ""
       existingSecret: ""
@@ -85,7 +91,12 @@ maxCost: null  # the most work that one request may take, in units of about a mi
 maxAge: null  # a request older than this many seconds is answered with `expired`; null: never
 
 extraArgs: []  # for `serve`, such as [--max-size=200]
+# These three are for the pods of compact and of `helm test` as well.
 extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
+extraContainers: []  # beside each worker
+extraInitContainers: []  # before it, and before a download
 
 replicaCount: null  # without an autoscaler only; null: 2
 
@@ -101,26 +112,38 @@ autoscaling:
   minReplicas: 1
   maxReplicas: 12  # replicas beyond the input topic's partitions get no work
   scaleDownAfterSeconds: 300  # each change of size costs a rebalance and a cold cache
+  behavior: {}  # the HPA's own, under either autoscaler; a window given here wins over scaleDownAfterSeconds
   keda:
     enabled: false
     # Waiting requests for each replica. KEDA sees committed offsets, so a worker that keeps up still
     # shows a lag of up to its rate times the commit interval (1 s): stay well above that.
     lagThreshold: 10000
+    activationLagThreshold: null  # with minReplicas of 0, a worker wakes for more lag than this; null: 0
+    pollingInterval: null  # seconds; null: KEDA's 30
+    fallback: {}  # the count while KEDA cannot read the lag, such as {failureThreshold: 3, replicas: 4}
   cpu:
     enabled: false
     targetUtilization: 70  # percent of resources.requests.cpu
 
-# A worker is one thread, so a CPU limit could only throttle it.
+# A worker answers on one thread. The CPU limit is for namespaces that demand one or would set a lower one;
+# `cpu: null` removes it. A greater request raises it.
 resources:
   requests:
     cpu: "1"
     memory: 512Mi
   limits:
+    cpu: "1"
     memory: 1Gi
 
 httpPort: 9100
 drainSeconds: 20  # how long a stopping worker waits for Kafka to take its last results
 terminationGracePeriodSeconds: 30
+
+# A probe's timings, such as {periodSeconds: 10, failureThreshold: 60}.
+probes:
+  startup: {}  # by default, a pod has 3 minutes to listen
+  readiness: {}
+  liveness: {}
 
 podSecurityContext:
   runAsNonRoot: true
@@ -136,6 +159,7 @@ securityContext:
 
 podAnnotations: {}
 podLabels: {}
+priorityClassName: ""
 nodeSelector: {}
 tolerations: []
 affinity: {}

@@ -14,6 +14,8 @@ from tests.support.prometheus import require_prometheus
 HEALTHY = {
     "up": "1x60",
     "process_start_time_seconds": "1000x60",
+    "lemon_started": "1x60",
+    "kube_deployment_status_replicas_unavailable": "0x60",
     "lemon_broker_up": "1x60",
     "lemon_assigned_partitions": "6x60",
     "lemon_consumer_lag": "40x60",
@@ -38,6 +40,7 @@ HEALTHY = {
     "lemon_snapshot_expired": "0x60",
 }
 OK, ERRORS, INTERNAL, PROMPT, OLD, REGISTRY, REJECTED, STORE = (name for name in HEALTHY if "{" in name)
+UNAVAILABLE = "kube_deployment_status_replicas_unavailable"
 NEW = OLD.replace("old", "new")
 NO_ANSWERS = {OK: "0+6000x19 114000x40", ERRORS: "0x60"}
 QUIET = NO_ANSWERS | {"lemon_consumer_lag": "0x60"}
@@ -48,6 +51,9 @@ SWITCHED = {OLD: "1x19 stale", NEW: "_x20 1x40"}
 TROUBLE = {
     "every pod is gone": (GONE, GONE, "LemonNoWorkers", 23),
     "no pod answers": (*[GONE | {"up": "1x19 0x40"}] * 2, "LemonNoWorkers", 23),
+    "a pod lacks a topic": ({"lemon_started": "_x20 0x40"}, {}, "LemonPodNotStarting", 35),
+    "a pod never listens": (GONE | {"up": "_x20 0x40"}, {}, "LemonPodNotStarting", 35),
+    "a quota refuses a pod": ({UNAVAILABLE: "0x19 1x40"}, {}, "LemonPodNotStarting", 35),
     "a crash loop": ({"process_start_time_seconds": "1000x19 1060+60x40"}, {}, "LemonWorkerRestarting", 22),
     "Kafka is down": (
         *[{"lemon_broker_up": "1x19 0x40", "lemon_assigned_partitions": "6x19 0x40"}] * 2,
@@ -92,6 +98,7 @@ HARMLESS = {
     "a short wait": ({PROMPT: "0+6000x19 114000x2 120000+6000x37"}, {}),
     "scaling down": (GONE, {}),
     "a spare replica": (NO_ANSWERS | {"lemon_consumer_lag": "0x60", "lemon_assigned_partitions": "0x60"}, {}),
+    "a slow start": ({"lemon_started": "_x20 0x9 1x30", UNAVAILABLE: "0x19 1x9 0x30"}, {}),
     "one restart": ({"process_start_time_seconds": "1000x19 2200x40", OK: "0+6000x19 0+6000x40"}, {}),
     "a backlog that drains": ({"lemon_consumer_lag": "40x19 900000-20000x40"}, {}),
     "a broker restarts": (
@@ -111,6 +118,8 @@ def series_of(instance, namespace, changes):
     for name, values in (HEALTHY | changes).items():
         metric, _, labels = name.removesuffix("}").partition("{")
         target = f'job="lemon-worker", namespace="{namespace}", instance="{instance}"'
+        if metric == UNAVAILABLE:
+            target = target.replace("job=", "deployment=")
         yield {"series": f"{metric}{{{target}, {labels}}}", "values": values}
 
 

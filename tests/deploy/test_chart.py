@@ -1,10 +1,21 @@
 """What the chart renders, and what it refuses."""
 
 import json
+import shutil
+import tarfile
 
 import pytest
 
-from tests.support.chart import EXAMPLES, example, helm, render, render_files, worker_pod
+from tests.support.chart import (
+    CHART,
+    EXAMPLES,
+    RELEASED_CHARTS,
+    example,
+    helm,
+    render,
+    render_files,
+    worker_pod,
+)
 
 DIGEST = "ab" * 32
 
@@ -279,6 +290,80 @@ def test_an_alert_can_be_left_out():
         }
 
     assert alerts("keda") - alerts("zero") == {"LemonNoWorkers"}
+
+
+@pytest.mark.parametrize("commit", RELEASED_CHARTS)
+def test_the_defaults_of_a_released_chart_do_as_well_as_this_ones(tmp_path, commit):
+    """`helm upgrade --reuse-values` puts them in their place. They have no CPU limit."""
+    reused = shutil.copytree(CHART, tmp_path / "chart")
+    with tarfile.open(RELEASED_CHARTS[commit]) as released:
+        (reused / "values.yaml").write_bytes(released.extractfile("lemon-worker/values.yaml").read())
+    registry = {"url": "https://registry", "existingSecret": "login"}
+    for name in EXAMPLES:
+        values = example(name, schemaRegistry=registry, resources={"limits": {"cpu": "2"}})
+        assert render(values, folder=reused) == render(values), name
+
+
+@pytest.mark.parametrize("key", ["", None])
+def test_the_user_of_postgres_may_be_in_its_url(key):
+    pod = worker_pod(render(example("postgres", graph={"postgres": {"usernameKey": key}})))
+    assert "PGUSER" not in json.dumps(pod) and "PGPASSWORD" in json.dumps(pod)
+
+
+@pytest.mark.parametrize(
+    ("resources", "limit"),
+    [
+        ({}, "1"),
+        ({"requests": {"cpu": "250m"}}, "1"),
+        ({"requests": {"cpu": "1500m"}}, "1500m"),
+        ({"requests": {"cpu": 2}}, "2"),
+        ({"requests": None}, "1"),
+        ({"limits": {"cpu": None}}, None),
+    ],
+)
+def test_the_cpu_limit_is_never_below_the_request(resources, limit):
+    (worker,) = worker_pod(render(example("demo", resources=resources)))["containers"]
+    assert worker["resources"]["limits"].get("cpu") == limit
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_resource_has_the_common_labels_and_annotations_and_the_given_name(name):
+    common = {"commonLabels": {"team": "a"}, "commonAnnotations": {"chat": "b"}}
+    resources = render(example(name, fullnameOverride="no", **common))
+    for metadata in (resource["metadata"] for resource in resources.values()):
+        assert (metadata["labels"]["team"], metadata["annotations"]["chat"]) == ("a", "b")
+        assert metadata["name"].partition("-")[0] == "no"
+    assert resources["deployment"]["spec"]["template"]["metadata"]["labels"]["team"] == "a"
+    assert "team" not in resources["deployment"]["spec"]["selector"]["matchLabels"]
+
+
+def test_an_operators_own_parts_join_the_pods():
+    volume, mount = {"name": "own", "emptyDir": {}}, {"name": "own", "mountPath": "/own"}
+    first, beside = {"name": "first", "image": "a"}, {"name": "beside", "image": "b"}
+    extra = {"extraVolumes": [volume], "extraVolumeMounts": [mount]}
+    resources = render(example("cpu", extraInitContainers=[first], extraContainers=[beside], **extra))
+    pod = worker_pod(resources)
+    assert (pod["initContainers"][0], pod["containers"][1], len(pod["initContainers"])) == (first, beside, 2)
+    for each in (pod, resources["request"]["spec"]):
+        assert volume in each["volumes"] and mount in each["containers"][0]["volumeMounts"]
+        assert each["priorityClassName"] == "batch"
+    probe = pod["containers"][0]["startupProbe"]
+    assert (probe["failureThreshold"], probe["periodSeconds"]) == (300, 2)
+
+
+def test_the_autoscalers_and_the_compact_job_can_be_tuned():
+    scaled = render(example("zero"))["scaledobject"]["spec"]
+    assert (scaled["pollingInterval"], scaled["fallback"]["replicas"]) == (10, 2)
+    assert scaled["triggers"][0]["metadata"]["activationLagThreshold"] == "10"
+    behavior = scaled["advanced"]["horizontalPodAutoscalerConfig"]["behavior"]
+    assert behavior["scaleUp"]["policies"] and behavior["scaleDown"] == {"stabilizationWindowSeconds": 300}
+    at_once = {"scaleDown": {"stabilizationWindowSeconds": 0}}
+    hpa = render(example("cpu", autoscaling={"behavior": at_once}))["hpa"]
+    assert hpa["spec"]["behavior"] == at_once
+    assert hpa["metadata"]["annotations"]["validations.keda.sh/hpa-ownership"] == "false"
+    job = render(example("live"))["cronjob"]["spec"]["jobTemplate"]["spec"]
+    assert job["activeDeadlineSeconds"] == 3000
+    assert job["template"]["spec"]["containers"][0]["resources"]["limits"]["memory"] == "2Gi"
 
 
 def test_the_notes_warn_of_what_would_not_work():

@@ -15,7 +15,7 @@ from tests.support.prometheus import Prometheus, require_prometheus
 from tests.support.waiting import wait_until
 
 RELEASE = 'job="blue-lemon-worker", namespace="graphs"'
-SELECTOR = re.compile(r"\w+\{[^}]*\}")
+SELECTOR = re.compile(r"\b(?!kube_)\w+\{[^}]*\}")  # no kube-state-metrics runs here
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,7 @@ def queries(panels):
 def check_queries(query, panels, rules):
     for expression in queries(panels):
         values = query(expression.replace("$__rate_interval", "5m"))
-        assert values, expression
+        assert values or "round_trip" in expression, expression  # a store in a file makes none
         assert all(map(math.isfinite, values)), expression
     # Most alerts are rightly silent here, so each must at least be looking at something.
     for expression in queries(panels) + [rule["expr"] for rule in rules]:
@@ -44,6 +44,14 @@ def check_queries(query, panels, rules):
             assert RELEASE in selector
             assert query(selector), selector
     assert [rule["alert"] for rule in rules if query(rule["expr"])] == []
+
+
+def check_idle(query, panels):
+    for panel in panels:
+        for expression in queries([panel]):
+            values = query(expression.replace("$__rate_interval", "5m"))
+            assert all(map(math.isfinite, values)), expression
+            assert values or panel["fieldConfig"]["defaults"]["noValue"] == "idle", expression
 
 
 def check_exposition(text):
@@ -63,6 +71,8 @@ def test_what_a_worker_exposes_is_clean_documented_and_feeds_every_query(rig, tm
     labels = {"job": service["name"], "namespace": service["namespace"]}
     with Prometheus(tmp_path, [worker], labels) as server:
         query = server.query
+        wait_until(lambda: query("rate(lemon_requests_total[5m])"), "a second scrape")
+        check_idle(query, panels)
         rig.publish(*requests)
         wait_until(lambda: query("sum(lemon_requests_total)") == [len(requests)], "all the answers")
         wait_until(lambda: query("lemon_cache_hits_total > 0 and lemon_consumer_lag == 0"), "the gauges")

@@ -6,6 +6,7 @@ from tests.support.data import ROOT
 from tests.support.tools import require_module
 
 CHART = ROOT / "helm" / "lemon-worker"
+RELEASED_CHARTS = {path.parent.name: path for path in sorted(ROOT.glob("tests/release/*/chart.tgz"))}
 EXAMPLES = sorted(path.name.removesuffix("-values.yaml") for path in CHART.glob("ci/*-values.yaml"))
 
 
@@ -24,9 +25,9 @@ def _merged(values, overrides):
     return values | {key: _merged(values.get(key), value) for key, value in overrides.items()}
 
 
-def render_files(values, release="lemon-worker", namespace="graphs"):
+def render_files(values, release="lemon-worker", namespace="graphs", folder=CHART):
     """The text of each template that gives any, by its file's name."""
-    with helm().Chart.load(CHART) as chart:
+    with helm().Chart.load(folder) as chart:
         chart.validate_schema(values)
         files = chart.render(values, name=release, namespace=namespace)
     return {path.rpartition("/")[2]: text for path, text in files.items() if text.strip()}

@@ -10,6 +10,7 @@ from pathlib import Path
 from tests.support.tools import require_tool
 
 HOW_TO_GET = "the broker needs Java 17 and Maven (apt-get install default-jdk-headless maven)"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "lemon-worker")
 
 _POM = """<project xmlns="http://maven.apache.org/POM/4.0.0">
 <modelVersion>4.0.0</modelVersion><groupId>lemon-worker</groupId><artifactId>tests</artifactId><version>1</version>
@@ -28,14 +29,13 @@ def jars(name, artifacts):
         for artifact, less in artifacts.items()
     )
     pom = _POM.format("".join(dependencies))
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "lemon-worker")
-    folder = cache / f"{name}-{hashlib.sha256(pom.encode()).hexdigest()[:12]}"
-    cache.mkdir(parents=True, exist_ok=True)
-    with (cache / "maven.lock").open("w") as lock:
+    folder = CACHE / f"{name}-{hashlib.sha256(pom.encode()).hexdigest()[:12]}"
+    CACHE.mkdir(parents=True, exist_ok=True)
+    with (CACHE / "maven.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
             maven = require_tool("mvn", HOW_TO_GET)
-            with tempfile.TemporaryDirectory(dir=cache) as draft:
+            with tempfile.TemporaryDirectory(dir=CACHE) as draft:
                 (path := Path(draft, "pom.xml")).write_text(pom)
                 goal = "dependency:copy-dependencies", "-DincludeScope=runtime", "-DoutputDirectory=jars"
                 run_tool(maven, "-q", "-B", "-f", path, *goal)

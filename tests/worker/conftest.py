@@ -3,12 +3,6 @@ import fcntl
 import pytest
 
 
-@pytest.fixture(scope="session")
-def cores_file(tmp_path_factory):
-    """A lock for all the processes of `pytest -n`. Beside three brokers, no stream could keep up."""
-    return tmp_path_factory.getbasetemp().parent / "cores.lock"
-
-
 @pytest.fixture
 def share_of_cores(cores_file):
     with cores_file.open("w") as lock:

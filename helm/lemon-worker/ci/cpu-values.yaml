@@ -33,3 +33,8 @@ networkPolicy:
   extraEgress:
     - ports:
         - {port: 9095, endPort: 9099}
+priorityClassName: batch
+commonLabels: {team: graphs}
+commonAnnotations: {team.example/chat: graphs}
+probes:
+  startup: {failureThreshold: 300}

@@ -10,6 +10,10 @@ live:
   afterTimeout: 2.5
   compact:
     enabled: true
+    activeDeadlineSeconds: 3000
+    resources:
+      requests: {cpu: 500m}
+      limits: {cpu: "1", memory: 2Gi}
 podSecurityContext:
   fsGroup: 10001
 resources:

@@ -13,8 +13,14 @@ graph:
     load: true
 autoscaling:
   minReplicas: 0
+  behavior:
+    scaleUp:
+      policies: [{type: Pods, value: 2, periodSeconds: 30}]
   keda:
     enabled: true
+    activationLagThreshold: 10
+    pollingInterval: 10
+    fallback: {failureThreshold: 3, replicas: 2}
 serviceAccount:
   existing: graphs
 podDisruptionBudget:

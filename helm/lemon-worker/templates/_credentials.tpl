@@ -64,7 +64,7 @@
 - variable: LEMON_KAFKA_HTTPS_CA_LOCATION
   volume: oauth
   secret: {{ quote . }}
-  key: {{ quote $oauth.caKey }}
+  key: {{ $oauth.caKey | default "ca.crt" | quote }}
 {{- end }}
 {{- $postgres := include "lemon.postgres" . | fromYaml }}
 {{- with $postgres.caSecret }}

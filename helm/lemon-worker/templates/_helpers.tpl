@@ -1,10 +1,19 @@
-{{/* Short enough to take a suffix. KEDA, too, adds nine characters to name its HPA. */}}
+{{/*
+Short enough to take a suffix: KEDA, too, adds nine characters to name its HPA.
+A Service's name starts with a letter and has no dot, which a release's need not.
+*/}}
 {{- define "lemon.name" -}}
 {{- $name := ternary .Release.Name (printf "%s-%s" .Release.Name .Chart.Name) (contains .Chart.Name .Release.Name) -}}
-{{- if gt (len $name) 54 -}}
-{{- $name = printf "%s-%s" ($name | trunc 45 | trimSuffix "-") (sha256sum .Release.Name | trunc 8) -}}
+{{- $valid := regexReplaceAll `^(\d)` $name "lemon-${1}" | replace "." "-" -}}
+{{- if or (gt (len $name) 54) (ne $name $valid) -}}
+{{- $name = printf "%s-%s" ($valid | trunc 45 | trimSuffix "-") (sha256sum .Release.Name | trunc 8) -}}
 {{- end -}}
-{{- $name -}}
+{{- .Values.fullnameOverride | default $name -}}
+{{- end }}
+
+{{/* A CronJob's name has at most 52 characters. */}}
+{{- define "lemon.compactName" -}}
+{{ include "lemon.name" . | trunc 35 | trimSuffix "-" }}-compact-{{ sha256sum .Release.Name | trunc 8 }}
 {{- end }}
 
 {{- define "lemon.releaseLabels" -}}
@@ -25,12 +34,34 @@ app.kubernetes.io/managed-by: {{ .Release.Service }}
 helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
 {{- end }}
 
-{{/* Ends inside `labels`, so that a resource can add its own. */}}
+{{/* Takes the chart's `root`, and perhaps the resource's own `name`, `labels` and `annotations`. */}}
 {{- define "lemon.metadata" -}}
-name: {{ include "lemon.name" . }}
-namespace: {{ .Release.Namespace | quote }}
+{{- $values := .root.Values -}}
+name: {{ .name | default (include "lemon.name" .root) | quote }}
+namespace: {{ .root.Release.Namespace | quote }}
 labels:
-  {{- include "lemon.labels" . | nindent 2 }}
+  {{- merge (include "lemon.labels" .root | fromYaml) (.labels | default dict) ($values.commonLabels | default dict) | toYaml | nindent 2 }}
+{{- with merge dict (.annotations | default dict) ($values.commonAnnotations | default dict) }}
+annotations:
+  {{- toYaml . | nindent 2 }}
+{{- end }}
+{{- end }}
+
+{{/* Takes the chart's `root` and the pod's `component`. Kafka's own network policy may go by podLabels. */}}
+{{- define "lemon.podLabels" -}}
+{{- $own := set (include "lemon.releaseLabels" .root | fromYaml) "app.kubernetes.io/component" .component -}}
+{{ merge $own (.root.Values.podLabels | default dict) (.root.Values.commonLabels | default dict) | toYaml }}
+{{- end }}
+
+{{/* Kubernetes refuses a CPU limit below the request, so the default one rises with it. */}}
+{{- define "lemon.resources" -}}
+{{- $resources := deepCopy (. | default dict) -}}
+{{- $request := ($resources.requests | default dict).cpu | default "0" | toString -}}
+{{- $cores := divf (trimSuffix "m" $request) (ternary 1000 1 (hasSuffix "m" $request)) -}}
+{{- if and (gt $cores 1.0) (eq (($resources.limits | default dict).cpu | toString) "1") -}}
+{{- $_ := set $resources.limits "cpu" $request -}}
+{{- end -}}
+{{ toJson $resources }}
 {{- end }}
 
 {{/* Helm reads every number as a float, and would print a million as 1e+06. */}}
@@ -82,7 +113,7 @@ imagePullSecrets:
   - name: {{ quote . }}
   {{- end }}
 {{- end }}
-{{- range $key, $value := pick .Values "nodeSelector" "tolerations" "affinity" }}
+{{- range $key, $value := pick .Values "nodeSelector" "tolerations" "affinity" "priorityClassName" }}
 {{- if $value }}
 {{ $key }}: {{ toJson $value }}
 {{- end }}

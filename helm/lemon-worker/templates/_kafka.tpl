@@ -80,6 +80,9 @@
   mountPath: /etc/lemon/{{ $volume }}
   readOnly: true
 {{- end }}
+{{- range .Values.extraVolumeMounts }}
+- {{ toJson . }}
+{{- end }}
 {{- end }}
 
 {{- define "lemon.volumes" -}}
@@ -95,5 +98,8 @@
       - key: {{ quote . }}
         path: {{ quote . }}
       {{- end }}
+{{- end }}
+{{- range .Values.extraVolumes }}
+- {{ toJson . }}
 {{- end }}
 {{- end }}

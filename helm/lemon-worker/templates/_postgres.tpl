@@ -1,6 +1,15 @@
-{{/* graph.postgres, as YAML. An upgrade that reuses an older release's values has none. */}}
+{{/*
+graph.postgres, as YAML. `helm upgrade --reuse-values` brings an older chart's defaults in place of this one's,
+so a template itself holds each default that the first release lacked. A user's null looks the same as that,
+and for usernameKey it has a meaning, so other defaults must be lacking too.
+*/}}
 {{- define "lemon.postgres" -}}
-{{ .Values.graph.postgres | default dict | toYaml }}
+{{- $postgres := deepCopy (.Values.graph.postgres | default dict) -}}
+{{- $isReused := not (and $postgres.passwordKey $postgres.caKey (.Values.schemaRegistry | default dict).passwordKey) -}}
+{{- if and $isReused (not (hasKey $postgres "usernameKey")) -}}
+{{- $_ := set $postgres "usernameKey" "username" -}}
+{{- end -}}
+{{ merge $postgres (dict "passwordKey" "password" "caKey" "ca.crt") | toYaml }}
 {{- end }}
 
 {{/* The same for `compact`, which may have an address and a role of its own. */}}

@@ -4,28 +4,27 @@
 apiVersion: batch/v1
 kind: CronJob
 metadata:
-  {{- /* A CronJob's name has at most 52 characters. */}}
-  name: {{ include "lemon.name" . | trunc 35 | trimSuffix "-" }}-compact-{{ sha256sum .Release.Name | trunc 8 }}
-  namespace: {{ .Release.Namespace | quote }}
-  labels:
-    {{- include "lemon.labels" . | nindent 4 }}
+  {{- include "lemon.metadata" (dict "root" $ "name" (include "lemon.compactName" .)) | nindent 2 }}
 spec:
-  schedule: {{ quote $compact.schedule }}
+  schedule: {{ $compact.schedule | default "17 * * * *" | quote }}
   concurrencyPolicy: Forbid
   jobTemplate:
     spec:
       backoffLimit: 2
+      {{- with $compact.activeDeadlineSeconds }}
+      activeDeadlineSeconds: {{ int . }}
+      {{- end }}
       template:
         metadata:
           labels:
-            {{- merge (include "lemon.releaseLabels" . | fromYaml) (dict "app.kubernetes.io/component" "compact") .Values.podLabels | toYaml | nindent 12 }}
+            {{- include "lemon.podLabels" (dict "root" $ "component" "compact") | nindent 12 }}
         spec:
           {{- include "lemon.pod" . | nindent 10 }}
           restartPolicy: Never
           containers:
             - name: compact
               {{- include "lemon.container" . | nindent 14 }}
-              resources: {{ toJson .Values.resources }}
+              resources: {{ include "lemon.resources" ($compact.resources | default .Values.resources) }}
               command: [lemon-worker]
               args:
                 - compact

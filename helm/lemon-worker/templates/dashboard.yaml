@@ -9,10 +9,8 @@
 apiVersion: v1
 kind: ConfigMap
 metadata:
-  name: {{ include "lemon.name" . }}-grafana
-  namespace: {{ .Release.Namespace | quote }}
-  labels:
-    {{- merge (include "lemon.labels" . | fromYaml) .Values.monitoring.dashboard.labels | toYaml | nindent 4 }}
+  {{- $name := print (include "lemon.name" .) "-grafana" }}
+  {{- include "lemon.metadata" (dict "root" $ "name" $name "labels" .Values.monitoring.dashboard.labels) | nindent 2 }}
 data:
   {{ $uid }}.json: {{ toJson $dashboard | quote }}
 {{- end }}

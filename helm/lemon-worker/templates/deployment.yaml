@@ -1,12 +1,14 @@
 {{- include "lemon.checks" . -}}
 {{- $graph := .Values.graph -}}
+{{- $probes := .Values.probes | default dict -}}
+{{- $replicas := include "lemon.replicas" . -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
-  {{- include "lemon.metadata" . | nindent 2 }}
+  {{- include "lemon.metadata" (dict "root" $ "annotations" (and $replicas (dict "lemon-worker/sets-replicas" "true"))) | nindent 2 }}
 spec:
-  {{- if not (or .Values.autoscaling.keda.enabled .Values.autoscaling.cpu.enabled) }}
-  replicas: {{ ternary 2 .Values.replicaCount (kindIs "invalid" .Values.replicaCount) }}
+  {{- with $replicas }}
+  replicas: {{ . }}
   {{- end }}
   strategy:
     {{- include "lemon.strategy" . | nindent 4 }}
@@ -16,7 +18,7 @@ spec:
   template:
     metadata:
       labels:
-        {{- merge (include "lemon.workerLabels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+        {{- include "lemon.podLabels" (dict "root" $ "component" "worker") | nindent 8 }}
       annotations:
         {{- /* The rest of the configuration is in this template, and so rolls the pods by itself. */}}
         checksum/profile: {{ include "lemon.profile" . | sha256sum | quote }}
@@ -37,13 +39,18 @@ spec:
               {{- include "lemon.workerLabels" $ | nindent 14 }}
         {{- end }}
       {{- end }}
+      {{- if or $graph.download.url .Values.extraInitContainers }}
+      initContainers:
+      {{- end }}
+        {{- range .Values.extraInitContainers }}
+        - {{ toJson . }}
+        {{- end }}
       {{- with $graph.download }}
       {{- if .url }}
       {{- $file := ternary "/graph/download" (include "lemon.store" $) .load }}
-      initContainers:
         - name: download
           {{- include "lemon.container" $ | nindent 10 }}
-          resources: {{ toJson $.Values.resources }}
+          resources: {{ include "lemon.resources" $.Values.resources }}
           command:
             - python
             - -c
@@ -59,7 +66,7 @@ spec:
         {{- if .load }}
         - name: load
           {{- include "lemon.container" $ | nindent 10 }}
-          resources: {{ toJson $.Values.resources }}
+          resources: {{ include "lemon.resources" $.Values.resources }}
           command: [lemon-worker]
           args: {{ list "load" $file (include "lemon.store" $) | toJson }}
           volumeMounts:
@@ -73,7 +80,7 @@ spec:
       containers:
         - name: worker
           {{- include "lemon.container" . | nindent 10 }}
-          resources: {{ toJson .Values.resources }}
+          resources: {{ include "lemon.resources" .Values.resources }}
           command: [lemon-worker]
           args:
             - serve
@@ -117,19 +124,12 @@ spec:
             - name: http
               containerPort: {{ .Values.httpPort }}
           {{- /* Start-up asks /healthz, not /readyz: a restart cures no broker that is down. */}}
-          startupProbe:
-            httpGet: {path: /healthz, port: http}
-            periodSeconds: 2
-            timeoutSeconds: 2
-            failureThreshold: 90
-          readinessProbe:
-            httpGet: {path: /readyz, port: http}
-            periodSeconds: 5
-            timeoutSeconds: 3
-          livenessProbe:
-            httpGet: {path: /healthz, port: http}
-            periodSeconds: 10
-            timeoutSeconds: 5
+          {{- $startup := dict "httpGet" (dict "path" "/healthz" "port" "http") "periodSeconds" 2 "timeoutSeconds" 2 "failureThreshold" 90 }}
+          {{- $readiness := dict "httpGet" (dict "path" "/readyz" "port" "http") "periodSeconds" 5 "timeoutSeconds" 3 }}
+          {{- $liveness := dict "httpGet" (dict "path" "/healthz" "port" "http") "periodSeconds" 10 "timeoutSeconds" 5 }}
+          {{- range $name, $probe := dict "startup" $startup "readiness" $readiness "liveness" $liveness }}
+          {{ $name }}Probe: {{ mergeOverwrite $probe (get $probes $name | default dict) | toJson }}
+          {{- end }}
           volumeMounts:
             {{- include "lemon.mounts" . | nindent 12 }}
             {{- if or $graph.existingClaim $graph.download.url }}
@@ -143,6 +143,9 @@ spec:
               mountPath: /etc/lemon/profile
               readOnly: true
             {{- end }}
+        {{- range .Values.extraContainers }}
+        - {{ toJson . }}
+        {{- end }}
       volumes:
         {{- include "lemon.volumes" . | nindent 8 }}
         {{- if $graph.existingClaim }}
@@ -158,5 +161,5 @@ spec:
         {{- if .Values.profile }}
         - name: profile
           configMap:
-            name: {{ include "lemon.name" . }}
+            name: {{ include "lemon.name" . | quote }}
         {{- end }}

@@ -12,7 +12,7 @@
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
-  {{- include "lemon.metadata" . | nindent 2 }}
+  {{- include "lemon.metadata" (dict "root" $) | nindent 2 }}
 spec:
   podSelector:
     matchLabels:

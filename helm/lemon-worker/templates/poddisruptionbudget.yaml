@@ -2,7 +2,7 @@
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:
-  {{- include "lemon.metadata" . | nindent 2 }}
+  {{- include "lemon.metadata" (dict "root" $) | nindent 2 }}
 spec:
   maxUnavailable: {{ .Values.podDisruptionBudget.maxUnavailable }}
   {{- /* With Kafka down no worker is ready, and that must not hold up a node's drain. */}}

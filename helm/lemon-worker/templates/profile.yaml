@@ -2,7 +2,7 @@
 apiVersion: v1
 kind: ConfigMap
 metadata:
-  {{- include "lemon.metadata" . | nindent 2 }}
+  {{- include "lemon.metadata" (dict "root" $) | nindent 2 }}
 data:
   profile.json: {{ include "lemon.profile" . | toJson }}
 {{- end }}

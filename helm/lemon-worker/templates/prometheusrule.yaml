@@ -7,6 +7,7 @@
 {{- if or (eq (int $.Values.autoscaling.minReplicas) 0) (eq (toString $.Values.replicaCount) "0") -}}
 {{- $text = replace `absent(up{job="lemon-worker"}) or ` "" $text -}}
 {{- end -}}
+{{- $text = replace `deployment="lemon-worker"` (printf `deployment="%s", namespace="%s"` (include "lemon.name" $) $.Release.Namespace) $text -}}
 {{- $group := ($text | replace `job="lemon-worker"` $release | fromYaml).groups | first -}}
 {{- $unknown := .disabled -}}
 {{- $rules := list -}}
@@ -23,10 +24,7 @@
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule
 metadata:
-  {{- include "lemon.metadata" $ | nindent 2 }}
-    {{- with .labels }}
-    {{- toYaml . | nindent 4 }}
-    {{- end }}
+  {{- include "lemon.metadata" (dict "root" $ "labels" .labels) | nindent 2 }}
 spec:
   groups:
     {{- set $group "rules" $rules | list | toYaml | nindent 4 }}

@@ -1,7 +1,7 @@
 apiVersion: v1
 kind: Service
 metadata:
-  {{- include "lemon.metadata" . | nindent 2 }}
+  {{- include "lemon.metadata" (dict "root" $) | nindent 2 }}
 spec:
   selector:
     {{- include "lemon.workerLabels" . | nindent 4 }}

@@ -2,9 +2,6 @@
 apiVersion: v1
 kind: ServiceAccount
 metadata:
-  {{- include "lemon.metadata" . | nindent 2 }}
-  {{- with .Values.serviceAccount.annotations }}
-  annotations: {{ toJson . }}
-  {{- end }}
+  {{- include "lemon.metadata" (dict "root" $ "annotations" .Values.serviceAccount.annotations) | nindent 2 }}
 automountServiceAccountToken: false
 {{- end }}

@@ -3,10 +3,7 @@
 apiVersion: monitoring.coreos.com/v1
 kind: ServiceMonitor
 metadata:
-  {{- include "lemon.metadata" $ | nindent 2 }}
-    {{- with .labels }}
-    {{- toYaml . | nindent 4 }}
-    {{- end }}
+  {{- include "lemon.metadata" (dict "root" $ "labels" .labels) | nindent 2 }}
 spec:
   selector:
     matchLabels:

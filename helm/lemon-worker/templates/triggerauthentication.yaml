@@ -3,7 +3,7 @@
 apiVersion: keda.sh/v1alpha1
 kind: TriggerAuthentication
 metadata:
-  {{- include "lemon.metadata" . | nindent 2 }}
+  {{- include "lemon.metadata" (dict "root" $) | nindent 2 }}
 spec:
   {{- $spec | nindent 2 }}
 {{- end }}

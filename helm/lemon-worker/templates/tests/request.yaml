@@ -1,14 +1,12 @@
+{{- /* An older Helm deletes the pod before `helm test --logs` has read it. */ -}}
+{{- $deletes := semverCompare ">=4.2.0-0" .Capabilities.HelmVersion.Version -}}
+{{- $policy := ternary "before-hook-creation,hook-succeeded,hook-failed" "before-hook-creation" $deletes -}}
+{{- $hook := dict "helm.sh/hook" "test" "helm.sh/hook-delete-policy" $policy -}}
+{{- $labels := include "lemon.podLabels" (dict "root" $ "component" "test") | fromYaml -}}
 apiVersion: v1
 kind: Pod
 metadata:
-  name: {{ include "lemon.name" . }}-test
-  namespace: {{ .Release.Namespace | quote }}
-  labels:
-    {{- /* podLabels too: Kafka's own network policy may go by them. */}}
-    {{- merge (include "lemon.labels" . | fromYaml) (dict "app.kubernetes.io/component" "test") .Values.podLabels | toYaml | nindent 4 }}
-  annotations:
-    helm.sh/hook: test
-    helm.sh/hook-delete-policy: before-hook-creation
+  {{- include "lemon.metadata" (dict "root" $ "name" (print (include "lemon.name" .) "-test") "labels" $labels "annotations" $hook) | nindent 2 }}
 spec:
   {{- include "lemon.pod" . | nindent 2 }}
   restartPolicy: Never
