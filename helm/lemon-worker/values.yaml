@@ -1,4 +1,5 @@
-fullnameOverride: ""  # the name of the Deployment, the Service and the rest; empty: made from the release's
+# The name of the Deployment, the Service and the rest; empty: made from the release's. A change replaces them all at once.
+fullnameOverride: ""
 commonLabels: {}  # for every resource and pod
 commonAnnotations: {}  # for every resource
 
@@ -78,7 +79,7 @@ live:
   compact:
     enabled: false
     schedule: "17 * * * *"
-    resources: {}  # empty: those of a worker
+    resources: {}  # where they differ from a worker's
     activeDeadlineSeconds: null  # a job that takes longer is ended, so that the next can start; null: never
     postgres:  # the primary, and the role that loads; empty: those of graph.postgres
       url: ""

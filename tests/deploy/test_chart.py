@@ -306,7 +306,8 @@ def test_the_defaults_of_a_released_chart_do_as_well_as_this_ones(tmp_path, comm
 
 @pytest.mark.parametrize("key", ["", None])
 def test_the_user_of_postgres_may_be_in_its_url(key):
-    pod = worker_pod(render(example("postgres", graph={"postgres": {"usernameKey": key}})))
+    postgres = {"url": "postgresql://me@db/graphs", "usernameKey": key}
+    pod = worker_pod(render(example("postgres", graph={"postgres": postgres})))
     assert "PGUSER" not in json.dumps(pod) and "PGPASSWORD" in json.dumps(pod)
 
 
@@ -363,7 +364,7 @@ def test_the_autoscalers_and_the_compact_job_can_be_tuned():
     assert hpa["metadata"]["annotations"]["validations.keda.sh/hpa-ownership"] == "false"
     job = render(example("live"))["cronjob"]["spec"]["jobTemplate"]["spec"]
     assert job["activeDeadlineSeconds"] == 3000
-    assert job["template"]["spec"]["containers"][0]["resources"]["limits"]["memory"] == "2Gi"
+    assert job["template"]["spec"]["containers"][0]["resources"]["limits"] == {"cpu": "1", "memory": "2Gi"}
 
 
 def test_the_notes_warn_of_what_would_not_work():

@@ -117,6 +117,8 @@ def test_no_switch_of_scaling_takes_the_pods_below_the_new_minimum(release, serv
         assert min(count for _, count in counts) >= floor
 
     release.upgrade(example("demo", replicaCount=6), mode, chart=RELEASED_CHARTS["f5249c9"])
+    if server_side == "false":  # then Helm takes the count back, whoever has set it since
+        release.kubectl("scale", "deployment/lemon-worker", "--replicas=5")
     switch("cpu", 4)
     switch("cpu", 4, maxCost=50)  # the autoscaler has not changed the count yet
     release.kubectl("scale", "deployment/lemon-worker", "--replicas=7")  # as it would

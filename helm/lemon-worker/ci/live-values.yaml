@@ -13,7 +13,7 @@ live:
     activeDeadlineSeconds: 3000
     resources:
       requests: {cpu: 500m}
-      limits: {cpu: "1", memory: 2Gi}
+      limits: {memory: 2Gi}
 podSecurityContext:
   fsGroup: 10001
 resources:

@@ -13,15 +13,13 @@ groups:
       # Only kube-state-metrics, if it is there, knows of a pod that was never made or never scheduled.
       - alert: LemonPodNotStarting
         expr: >-
-          count by (namespace) (
-            lemon_started{job="lemon-worker"} == 0
-            or (up{job="lemon-worker"} == 0 and on (namespace, job) up{job="lemon-worker"} == 1)
-            or kube_deployment_status_replicas_unavailable{deployment="lemon-worker"} > 0
-          )
+          lemon_started{job="lemon-worker"} == 0
+          or (up{job="lemon-worker"} == 0 and on (namespace, job) up{job="lemon-worker"} == 1)
+          or kube_deployment_status_replicas_unavailable{deployment="lemon-worker"} > 0
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: For 15 minutes a pod that should be serving has not been. A rollout or a scale-up may be stuck.
+          summary: A pod of {{ or $labels.deployment $labels.job }} has not started in 15 minutes.
           runbook: docs/monitoring.md#lemonpodnotstarting
 
       - alert: LemonWorkerRestarting

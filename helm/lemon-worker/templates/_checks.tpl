@@ -111,7 +111,7 @@
 {{- fail "autoscaling.keda and autoscaling.cpu would fight over the replicas: enable only one" -}}
 {{- end -}}
 {{- if and (or $scaling.keda.enabled $scaling.cpu.enabled) (not (kindIs "invalid" .Values.replicaCount)) -}}
-{{- fail "replicaCount has no effect under an autoscaler: use autoscaling.minReplicas" -}}
+{{- fail "replicaCount has no effect under an autoscaler: use autoscaling.minReplicas. --reuse-values cannot unset it: pass --reset-then-reuse-values --set replicaCount=null" -}}
 {{- end -}}
 {{- if gt (int $scaling.minReplicas) (int $scaling.maxReplicas) -}}
 {{- fail "autoscaling.minReplicas is greater than autoscaling.maxReplicas" -}}

@@ -1,12 +1,12 @@
 {{/*
 graph.postgres, as YAML. `helm upgrade --reuse-values` brings an older chart's defaults in place of this one's,
-so a template itself holds each default that the first release lacked. A user's null looks the same as that,
-and for usernameKey it has a meaning, so other defaults must be lacking too.
+so a template itself holds each default that the first release lacked. A usernameKey of null looks the same,
+but then the user is named elsewhere.
 */}}
 {{- define "lemon.postgres" -}}
 {{- $postgres := deepCopy (.Values.graph.postgres | default dict) -}}
-{{- $isReused := not (and $postgres.passwordKey $postgres.caKey (.Values.schemaRegistry | default dict).passwordKey) -}}
-{{- if and $isReused (not (hasKey $postgres "usernameKey")) -}}
+{{- $namesUser := or (regexMatch `^[a-z]+://[^/@]+@|[?&]user=` ($postgres.url | default "")) (toJson .Values.extraEnv | contains `"PGUSER"`) -}}
+{{- if not (or $namesUser (hasKey $postgres "usernameKey")) -}}
 {{- $_ := set $postgres "usernameKey" "username" -}}
 {{- end -}}
 {{ merge $postgres (dict "passwordKey" "password" "caKey" "ca.crt") | toYaml }}

@@ -26,6 +26,7 @@
 {{/*
 Takes a live Deployment's metadata. Kubernetes sets `replicas` to 1 when Helm takes back a count that it gave.
 With server-side apply that lasts until an autoscaler has changed the count, and without it for good.
+An older chart does not say whether it gave one.
 */}}
 {{- define "lemon.wouldDropToOne" -}}
 {{- $isApplied := false -}}
@@ -36,7 +37,7 @@ With server-side apply that lasts until an autoscaler has changed the count, and
 {{- $isOurs = or $isOurs (hasKey (dig "fieldsV1" "f:spec" dict .) "f:replicas") -}}
 {{- end -}}
 {{- end -}}
-{{- if or $isOurs (and (not $isApplied) (hasKey (.annotations | default dict) "lemon-worker/sets-replicas")) -}}
+{{- if or $isOurs (and (not $isApplied) (ne (get (.annotations | default dict) "lemon-worker/sets-replicas") "false")) -}}
 true
 {{- end -}}
 {{- end }}

@@ -5,7 +5,7 @@
 apiVersion: apps/v1
 kind: Deployment
 metadata:
-  {{- include "lemon.metadata" (dict "root" $ "annotations" (and $replicas (dict "lemon-worker/sets-replicas" "true"))) | nindent 2 }}
+  {{- include "lemon.metadata" (dict "root" $ "annotations" (dict "lemon-worker/sets-replicas" (ne $replicas "" | toString))) | nindent 2 }}
 spec:
   {{- with $replicas }}
   replicas: {{ . }}
