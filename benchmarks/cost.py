@@ -27,7 +27,7 @@ ROWS = (
 KINDS = [
     Options(mode=mode, preset=preset, **more)
     for mode, preset, more in itertools.product(
-        ("community", "memberships", "hierarchy"),
+        ("community", "memberships", "hierarchy", "groups"),
         ("default", "paper"),
         (
             {},

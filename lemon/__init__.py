@@ -3,16 +3,17 @@
 from typing import TYPE_CHECKING
 
 from graphstore import lazy
-from lemon.community import Community, Reason
+from lemon.community import Community, Reason, Subgraph
 from lemon.errors import InvalidRequest, LimitExceeded, ProfileError, RequestError, UnknownSeeds
 from lemon.profile import Profile
 from lemon.table import to_table
 
 if TYPE_CHECKING:
-    from lemon.api import expand, expand_many, hierarchy, memberships, plot
+    from lemon.api import expand, expand_many, groups, hierarchy, memberships, plot
 else:
     __getattr__ = lazy.attributes(
-        __name__, dict.fromkeys(("expand", "expand_many", "hierarchy", "memberships", "plot"), "api")
+        __name__,
+        dict.fromkeys(("expand", "expand_many", "groups", "hierarchy", "memberships", "plot"), "api"),
     )
 
 __all__ = [
@@ -23,9 +24,11 @@ __all__ = [
     "ProfileError",
     "Reason",
     "RequestError",
+    "Subgraph",
     "UnknownSeeds",
     "expand",
     "expand_many",
+    "groups",
     "hierarchy",
     "memberships",
     "plot",

@@ -33,7 +33,7 @@ def expand(
     - `min_size`, `max_size` and `size` bound the answer, and `typical_size` guides it.
     - `exclude` names vertices that are outside, and `only` the prefixes of the labels to return.
     - `weight_power`, from 0 to 1, is the power to which the search raises each weight.
-    - `explain=True` gives a reason beside each member.
+    - `explain=True` gives a reason beside each member, and `subgraph=True` the edges among them.
     - `preset="paper"` is LEMON as published (Li, He, Bindel and Hopcroft, arXiv 1509.07996). The default
       adds a PageRank ranking to it, and a fitted choice of where to cut.
     - `walk_steps`, `dimensions`, `expansion_step`, `sample_size`, `degree_weighted` and `connect_seeds`
@@ -73,6 +73,22 @@ def expand_many(
         except RequestError as error:
             answers.append(copy.copy(error))  # a copy has no traceback, which would keep the graph alive
     return answers
+
+
+def groups(
+    graph: GraphLike,
+    seeds: Iterable[Hashable],
+    *,
+    profile: Profile | None = None,
+    **options: Unpack[Keywords],
+) -> list[Community]:
+    """A community for each group among the seeds, that with most seeds first. Arguments are as for `expand`.
+
+    >>> import networkx as nx
+    >>> [found.seeds for found in groups(nx.ring_of_cliques(6, 8), [2, 20, 21])]
+    [[20, 21], [2]]
+    """
+    return _ask("groups", graph, seeds, profile, options)
 
 
 def memberships(
@@ -127,7 +143,7 @@ def _ask(
 
 def _checked(mode: Mode, profile: Profile | None, options: Mapping[str, Any]) -> Options:
     if options.get("mode") not in (None, mode):
-        raise InvalidRequest("each mode is a function of its own: expand, memberships and hierarchy")
+        raise InvalidRequest("each mode is a function of its own: expand, groups, memberships and hierarchy")
     if not (profile is None or isinstance(profile, Profile)):
         raise TypeError("profile must be a lemon.Profile; read one with lemon.Profile.load(path)")
     return Options.of(options if mode == "community" else {**options, "mode": mode})

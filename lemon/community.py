@@ -29,6 +29,18 @@ class Reason:
     via: Any
 
 
+@dataclass(frozen=True, slots=True)
+class Subgraph:
+    """What is needed to draw a community. `vertices` are its members, and then its carriers.
+
+    An edge is two places in that list and a weight. Unless it is `complete`, some of them are left out.
+    """
+
+    vertices: list[Any]
+    edges: list[tuple[int, int, float]]
+    complete: bool
+
+
 REASON_COLUMNS = tuple(each.name for each in fields(Reason))
 
 
@@ -43,6 +55,8 @@ class Community:
     `reasons` run beside the members with `explain=True`, and are None without it.
     `edge_offsets` are those of a worker's live graph, and otherwise None.
     `at_max_size` is whether the community probably goes on past `max_size`, or None with `preset="paper"`.
+    `seeds` are those from which it grew, if it is one of `groups`, and otherwise None.
+    `subgraph` is there with `subgraph=True`, and None without it.
     """
 
     members: list[Any]
@@ -56,6 +70,8 @@ class Community:
     reasons: list[Reason] | None = None
     edge_offsets: dict[str, int] | None = field(default=None, compare=False)
     at_max_size: bool | None = None
+    seeds: list[Any] | None = None
+    subgraph: Subgraph | None = None
 
     def _repr_html_(self) -> str:
         size = len(self.members)

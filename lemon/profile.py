@@ -14,7 +14,8 @@ from lemon.request.options import RULES, Options, unknown_name
 from lemon.request.profile import FORMAT_VERSION, Fitted, Named, Network
 
 _FIELDS = ("format_version", "graph_version", "options", "ranking", "boundary", "networks")
-_OPTIONS = [name for name in RULES if name not in ("size", "exclude", "only", "explain", "mode", "preset")]
+_OF_REQUESTS = ("size", "exclude", "only", "explain", "subgraph", "mode", "preset")
+_OPTIONS = [name for name in RULES if name not in _OF_REQUESTS]
 _MOST_CHARACTERS = 1 << 18
 _MOST_WEIGHT = 1e6
 _MOST_UNITS = 256

@@ -16,7 +16,18 @@ from lemon.request.options import Options
 from worker.errors import Outage, ServiceError
 from worker.messages.envelopes import PLAIN, Decoding
 from worker.messages.request import Echo, decode
-from worker.messages.result import INTERNAL, Failure, Found, Problem, Result, Success, Why, encode
+from worker.messages.result import (
+    INTERNAL,
+    NOT_CAUGHT_UP,
+    Edges,
+    Failure,
+    Found,
+    Problem,
+    Result,
+    Success,
+    Why,
+    encode,
+)
 from worker.method_version import method_version
 
 STAGES = ("decode", *modes.STAGES, "encode")
@@ -42,6 +53,12 @@ class NotYet(Exception):
     def __init__(self, partition: int, offset: int) -> None:
         super().__init__(partition, offset)
         self.partition, self.offset = partition, offset
+
+    @property
+    def problem(self) -> Problem:
+        """For when the wait is over."""
+        event = f"offset {self.offset} of partition {self.partition} of the edge topic"
+        return Problem(NOT_CAUGHT_UP, f"{event} was not applied in time")
 
 
 class Handler:
@@ -174,4 +191,8 @@ def _found(community: Community) -> Found:
         found.at_max_size = community.at_max_size
     if community.reasons is not None:
         found.reasons = [Why(each.hops, each.links, each.degree, each.via) for each in community.reasons]
+    if community.seeds is not None:
+        found.seeds = community.seeds
+    if subgraph := community.subgraph:
+        found.subgraph = Edges(subgraph.vertices, subgraph.edges, subgraph.complete)
     return found

@@ -13,7 +13,7 @@ from lemon.errors import InvalidRequest, shown
 _BATCH_ROWS = 1024  # whole rows are held only for one batch
 
 
-class Subgraph(NamedTuple):
+class Induced(NamedTuple):
     """Vertices are numbered as they were listed. `degrees` and `strengths` are those in the whole graph."""
 
     adjacency: Any  # a CSR array of weights
@@ -26,7 +26,7 @@ class Subgraph(NamedTuple):
         return np.asarray(np.diff(self.adjacency.indptr), np.int64)
 
 
-def induced(graph: Graph, labels: Sequence[Hashable]) -> Subgraph:
+def induced(graph: Graph, labels: Sequence[Hashable]) -> Induced:
     """The subgraph on one or more distinct vertices. Raises `InvalidRequest` if the graph lacks one."""
     blocks, degrees, strengths = [], [], []
     with graph.lock:
@@ -43,7 +43,7 @@ def induced(graph: Graph, labels: Sequence[Hashable]) -> Subgraph:
             blocks.append(sparse.csr_array(entries, shape=(count, len(ids))))
             degrees.append(np.diff(rows.offsets))
             strengths.append(np.bincount(owners, weights, count))
-    return Subgraph(sparse.vstack(blocks, "csr"), np.concatenate(degrees), np.concatenate(strengths))
+    return Induced(sparse.vstack(blocks, "csr"), np.concatenate(degrees), np.concatenate(strengths))
 
 
 def _id_of(graph: Graph, label: Hashable) -> int:

@@ -7,7 +7,7 @@ from graphstore.adapter import Floats
 from graphstore.graph import Graph
 from lemon.guided.boundary import prefix_bounds
 from lemon.modes.expansion import Evidence, Expansion
-from lemon.modes.finding import search
+from lemon.modes.searching import search
 from lemon.paper.sweep import Sweep, sweep
 from lemon.profile import Profile
 from lemon.request.options import Options

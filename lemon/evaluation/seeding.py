@@ -8,7 +8,7 @@ import numpy as np
 
 from graphstore.adapter import Floats
 from graphstore.graph import Graph
-from lemon.diagnostics.subgraph import Subgraph, induced
+from lemon.diagnostics.subgraph import Induced, induced
 
 
 def pick_seeds(
@@ -37,7 +37,7 @@ def _from_top_third(merits: Floats, count: int, rng: random.Random) -> list[int]
     return rng.sample(places[: max(count, math.ceil(len(places) / 3))], count)
 
 
-def _triangle(subgraph: Subgraph, rng: random.Random) -> list[int]:
+def _triangle(subgraph: Induced, rng: random.Random) -> list[int]:
     """A random edge among those in a triangle, and a random vertex that closes it."""
     offsets, targets = subgraph.adjacency.indptr, subgraph.adjacency.indices
     neighbours = [set(row.tolist()) for row in np.split(targets, offsets[1:-1])]

@@ -39,6 +39,8 @@ PIECE = Price(500, 40)
 DIPS = Price(4_000, 3)
 LABELLING = Price(3_000, 0)  # for `only`
 EXPLAINING = Price(2_000, 20)
+DRAWING = Price(3_000, 60)  # for `subgraph`
+_SEARCH = 250_000  # the least that one takes, which counts only where a request makes many
 _LABEL = 5_000  # looking one up
 
 
@@ -67,6 +69,12 @@ class Cap:
     def pay_for_labels(self, count: int) -> None:
         self._insist(_LABEL * count, f"looking up {count} seeds and excluded vertices")
         self.left -= _LABEL * count
+
+    def pay_for_searches(self, seeds: Vertices) -> None:
+        """For `groups`: twice for each seed, a search that goes no further than its neighbours."""
+        cost = 2 * (_SEARCH * len(seeds) + self.sampling.of(len(seeds), int(seeds[:, 1].sum())))
+        self._insist(cost, f"telling the groups of {len(seeds)} seeds apart")
+        self.left -= cost
 
     def admit(self, seeds: Vertices, settings: Settings, readings: int) -> None:
         """Raise `LimitExceeded` unless the cap allows one round, and so many readings of the seeds' rows."""

@@ -90,6 +90,7 @@ class Expansion:
         self.sampling_seconds = 0.0
         self.has_glanced = False  # the last sample stopped early
         self.is_counted = _counter(graph, query.seeds, only) if only and settings.has_lens else None
+        self._only = only
         self._lens = None
         if settings.has_lens:
             self._lens = Lens(settings.weight_power, True, self.constants.carrier_power, self.is_counted)
@@ -228,6 +229,17 @@ class Expansion:
             *(members, scores, conductance, outcome.rounds, stop, query.unknown_seeds, confidence),
             *(self.labels(query.doubtful), why, None, at_max_size),
         )
+
+    def carriers(self, found: SearchResult, returned: Flags | None) -> Vertices:
+        """Those of the community: the search's own by rank, and then the enclosed, the most shared first."""
+        returned = found.sample.counted if self.is_counted else returned
+        if returned is None or not self._only:
+            return NO_VERTICES
+        ranked = in_graph(found.sample, found.members[~returned[found.members]])
+        inside = np.concatenate((in_graph(found.sample, found.members), self.query.doubtful))
+        is_counted = self.is_counted or _counter(self.graph, self.query.seeds, self._only)
+        enclosed = enclosed_carriers(self.graph.cache, inside, self.query.excluded, is_counted)
+        return np.concatenate((ranked, enclosed[np.argsort(-enclosed[:, 1], kind="stable")]))
 
     def labels(self, vertices: Vertices) -> list[Hashable]:
         return self.graph.cache.labels(vertices[:, 0].tolist()) if len(vertices) else []

@@ -10,21 +10,17 @@ from graphstore.adapters.memory import MemoryAdapter
 from graphstore.adapters.sqlite import read_ahead
 from graphstore.graph import Graph
 from lemon.community import Community
-from lemon.errors import LimitExceeded
 from lemon.guided.constants import ALWAYS_WIDE
-from lemon.modes.cap import EXPLAINING, LABELLING, Cap, Price
-from lemon.modes.expansion import Expansion, SearchResult
-from lemon.modes.hierarchy import nested
-from lemon.modes.memberships import overlapping
-from lemon.modes.one_community import one_community
-from lemon.modes.only import Only
-from lemon.request.limits import MAX_ROW_ENTRIES, MAX_SEEDS
+from lemon.modes.cap import DRAWING, EXPLAINING, LABELLING, Cap, Price
+from lemon.modes.expansion import Expansion
+from lemon.modes.groups import Groups
+from lemon.modes.searching import search
+from lemon.modes.subgraph import with_subgraphs
+from lemon.request.limits import MAX_SEEDS
 from lemon.request.options import NO_OPTIONS, Options, checked_labels
 from lemon.request.profile import Fitted
 from lemon.request.query import resolve
-from lemon.request.settings import Settings, settle
-from lemon.sampling.lens import TooWide
-from lemon.sampling.sample import Sample
+from lemon.request.settings import settle
 
 STAGES = ("resolve", "sample", "expand", "label")
 
@@ -48,72 +44,38 @@ def find(
             seeds = checked_labels("seeds", seeds, MAX_SEEDS)
             cap.pay_for_labels(len(seeds) + len(options.exclude or ()))
         query = resolve(graph, seeds, options.exclude)
-        settings = settle(options, profile, len(query.seeds))
-        if cap:
-            cap.admit(query.seeds, settings, readings=2 if options.mode == "memberships" else 1)
         resolved = perf_counter()
-        expansion = Expansion(graph, query, settings, profile, options.only, cap)
-        found, settings, only = search(expansion, settings, options)
-        expanded = perf_counter()
-        communities = [
-            expansion.community(each, settings, only.returned(each.sample) if only else None, options.explain)
-            for each in found
-        ]
+        searcher: Groups | Expansion
+        if options.mode == "groups":
+            searcher = Groups(graph, query, options, profile, cap)
+            communities, carriers = searcher.find()
+            expanded = perf_counter()
+        else:
+            settings = settle(options, profile, len(query.seeds))
+            if cap:
+                cap.admit(query.seeds, settings, readings=2 if options.mode == "memberships" else 1)
+            searcher = Expansion(graph, query, settings, profile, options.only, cap)
+            found, settings, only = search(searcher, settings, options)
+            expanded = perf_counter()
+            communities, carriers = [], []
+            for each in found:
+                returned = only.returned(each.sample) if only else None
+                communities.append(searcher.community(each, settings, returned, options.explain))
+                if options.subgraph:
+                    carriers.append(searcher.carriers(each, returned))
+        if options.subgraph:
+            communities = with_subgraphs(graph, communities, carriers)
     if timings is not None:
         timings["resolve"] = resolved - started
-        timings["sample"] = expansion.sampling_seconds
-        timings["expand"] = expanded - resolved - expansion.sampling_seconds
+        timings["sample"] = searcher.sampling_seconds
+        timings["expand"] = expanded - resolved - searcher.sampling_seconds
         timings["label"] = perf_counter() - expanded
     return communities
 
 
-def search(
-    expansion: Expansion, settings: Settings, options: Options, all_rounds: bool = False
-) -> tuple[list[SearchResult], Settings, Only | None]:
-    """The answers of any mode, the settings under which they were found, and what to return of them."""
-    query = expansion.query
-    try:
-        return _search(expansion, settings, options, all_rounds)
-    except TooWide:
-        expansion.graph.cache.clear()
-    expansion.drop_lens()
-    expansion.query = query
-    return _search(expansion, settings._replace(has_lens=False), options, all_rounds)
-
-
-def _search(
-    expansion: Expansion, settings: Settings, options: Options, all_rounds: bool
-) -> tuple[list[SearchResult], Settings, Only | None]:
-    def ordinary(expansion: Expansion, settings: Settings) -> list[SearchResult]:
-        return [one_community(expansion, settings, all_rounds)]
-
-    first = overlapping if options.mode == "memberships" else ordinary
-    only = Only(expansion, settings, options.only) if options.only and not settings.has_lens else None
-    if only:
-        found, settings = only.answers(first), only.whole
-    else:
-        found = first(expansion, settings)
-    if options.mode == "hierarchy":
-        levels = nested(expansion, settings, found[0])
-        found = only.levels(levels, found[0]) if only else levels
-    if not expansion.is_cut_short:
-        _check_size(found[0].sample, len(expansion.query.set_aside), options.size or options.min_size)
-    return found, settings, only
-
-
 def _extras(options: Options) -> list[Price]:
-    return [price for price, asked in ((LABELLING, options.only), (EXPLAINING, options.explain)) if asked]
-
-
-def _check_size(sample: Sample, set_aside: int, least: int | None) -> None:
-    """Only a small component excuses an answer below the size that was asked for."""
-    if not least or sample.is_component or sample.counted.sum() + set_aside >= least:
-        return
-    count = len(sample.vertices)
-    cause = f"the rows of the first {count} vertices already fill the limit of {MAX_ROW_ENTRIES} neighbours"
-    if count + set_aside >= least:
-        cause = f"too few of the nearest {count} vertices have a prefix in `only`"
-    raise LimitExceeded(f"{least} members are out of reach: {cause}")
+    prices = (LABELLING, options.only), (EXPLAINING, options.explain), (DRAWING, options.subgraph)
+    return [price for price, asked in prices if asked]
 
 
 def warm_up() -> None:

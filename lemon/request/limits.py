@@ -14,3 +14,8 @@ MAX_ROW_ENTRIES = 4_000_000
 
 # Row entries that one request's walks may pass over. Reseeding stops early rather than exceed it.
 MAX_WORK = 1_000_000_000
+
+# What the subgraphs of one result hold between them, so that it fits a topic's default limit of 1 MiB.
+MAX_SUBGRAPH_EDGES = 10_000
+MAX_CARRIERS = 2_000
+MAX_CARRIER_BYTES = 100_000  # of their labels

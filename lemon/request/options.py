@@ -28,7 +28,7 @@ class Rule:
 
 
 Preset = Literal["default", "paper"]
-Mode = Literal["community", "memberships", "hierarchy"]
+Mode = Literal["community", "memberships", "hierarchy", "groups"]
 
 
 def _integer(help: str, most: int, least: int = 1) -> Rule:
@@ -63,6 +63,7 @@ class Keywords(TypedDict, total=False):
         ),
     ]
     explain: Annotated[bool | None, Rule("boolean", "Give a reason beside each member.")]
+    subgraph: Annotated[bool | None, Rule("boolean", "Add the edges inside each community, to draw it.")]
     preset: Annotated[
         Preset | None,
         Rule("choice", "Our best method (the default), or the published one.", choices=get_args(Preset)),
@@ -97,7 +98,8 @@ class Fields(Keywords, total=False):
         Mode | None,
         Rule(
             "choice",
-            "One community (the default), each community of one vertex, or nested communities.",
+            "One community (the default), each community of one vertex, nested communities, "
+            "or one for each group among the seeds.",
             choices=get_args(Mode),
         ),
     ]

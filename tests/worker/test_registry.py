@@ -23,6 +23,7 @@ from worker.registry import Registry
 REQUESTS = [
     b'{"id": "a", "seeds": ["Fantine", "Nobody"], "explain": true, "context": {"ticket": [1, 2.50]}}',
     b'{"id": 7, "seeds": ["Valjean"], "mode": "hierarchy", "preset": "paper"}',
+    b'{"id": 9, "seeds": ["Myriel", "Marius"], "mode": "groups", "subgraph": true}',
     b'{"id": 8, "seeds": ["Nobody"]}',
 ]
 
@@ -175,7 +176,8 @@ def check_connect_value(schema, value):
         for item in value:
             check_connect_value(schema["items"], item)
     else:
-        assert type(value) is {"string": str, "int64": int, "double": float, "boolean": bool}[schema["type"]]
+        kinds = {"string": [str], "int64": [int], "double": [float, int], "boolean": [bool]}
+        assert type(value) in kinds[schema["type"]]
 
 
 @pytest.mark.parametrize("request_", REQUESTS)

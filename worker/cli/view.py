@@ -49,7 +49,7 @@ def show(
             if number > 1:
                 click.echo()
             click.secho(f"Community {number} of {len(result.communities)}", bold=True)
-        for line in _member_table(community, None if has_carriers else graph, set(seeds)):
+        for line in _member_table(community, None if has_carriers else graph, set(community.seeds or seeds)):
             click.echo(line)
         click.secho(f"\n{summary(community)}", bold=True)
         if community.doubtful_seeds:

@@ -72,6 +72,17 @@ class Client:
         """
         return self._ask("community", seeds, timeout, after, options)[0]
 
+    def groups(
+        self,
+        seeds: Iterable[Hashable],
+        *,
+        timeout: float = _TIMEOUT_SECONDS,
+        after: After = None,
+        **options: Unpack[Keywords],
+    ) -> list[Community]:
+        """A community for each group among the seeds, as from `lemon.groups`. The rest is as for `expand`."""
+        return self._ask("groups", seeds, timeout, after, options)
+
     def memberships(
         self,
         vertex: Hashable,
@@ -114,7 +125,7 @@ class Client:
             allowed = f"a number of seconds above 0 and at most {_LONGEST_TIMEOUT_SECONDS}"
             raise InvalidRequest(f"timeout must be {allowed}, not {shown(timeout)}")
         if options.get("mode") not in (None, mode):
-            raise InvalidRequest("each mode is a method of its own: expand, memberships and hierarchy")
+            raise InvalidRequest("each mode is a method of its own: expand, groups, memberships, hierarchy")
         # The mode is always sent, since a worker may have been given another as its default.
         checked = Options.of({**options, "mode": mode})
         labels = {str(label): label for label in checked_labels("seeds", seeds, MAX_SEEDS)}

@@ -1,8 +1,9 @@
 """A result as the library would have given it: communities, or an error."""
 
 from msgspec import UNSET
+from msgspec.structs import astuple
 
-from lemon.community import Community, Reason
+from lemon.community import Community, Reason, Subgraph
 from lemon.errors import InvalidRequest, LimitExceeded, RequestError, UnknownSeeds
 from worker.messages.result import Found, Problem, Success
 
@@ -23,6 +24,8 @@ def communities_of(result: Success) -> list[Community]:
             reasons=_reasons(found),
             edge_offsets=None if result.edge_offsets is UNSET else result.edge_offsets,
             at_max_size=None if found.at_max_size is UNSET else found.at_max_size,
+            seeds=None if found.seeds is UNSET else found.seeds,
+            subgraph=None if found.subgraph is UNSET else Subgraph(*astuple(found.subgraph)),
         )
         for found in result.communities
     ]

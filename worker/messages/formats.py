@@ -102,6 +102,8 @@ def _connect(kind: inspect.Type) -> dict[str, Any]:
             return _connect_struct(f"lemon_worker.{kind.cls.__name__}", _fields(kind))
         case inspect.ListType():
             return {"type": "array", "items": _connect(kind.item_type) | {"optional": False}}
+        case inspect.TupleType():  # of numbers, and an array has one type
+            return {"type": "array", "items": {"type": "double", "optional": False}}
         case inspect.DictType():
             keys, values = (_connect(each) | {"optional": False} for each in (kind.key_type, kind.value_type))
             return {"type": "map", "keys": keys, "values": values}
@@ -126,6 +128,8 @@ def _avro(kind: inspect.Type) -> Any:
             return _avro_record(f"lemon_worker.{kind.cls.__name__}", _fields(kind))
         case inspect.ListType():
             return {"type": "array", "items": _avro(kind.item_type)}
+        case inspect.TupleType():
+            return {"type": "array", "items": "double"}
         case inspect.DictType():
             return {"type": "map", "values": _avro(kind.value_type)}
     return (_PLAIN_TYPES | {inspect.IntType: "long"}).get(type(kind), "string")

@@ -1,9 +1,11 @@
 """A result. It carries no timing, so that a repeat is the same bytes."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import UNSET, Meta, Struct, UnsetType
+from msgspec.structs import replace
 
 from lemon.errors import InvalidRequest, LimitExceeded, RequestError, UnknownSeeds
 from worker.messages.envelopes import ReadAvro, unframed
@@ -32,6 +34,14 @@ class Why(Struct, gc=False):
     via: str | None
 
 
+class Edges(Struct, gc=False):
+    """A community's subgraph. An edge is two places in `vertices`, and a weight."""
+
+    vertices: list[str]
+    edges: list[tuple[int, int, float]]
+    complete: bool
+
+
 class Found(Struct, gc=False):
     """A community: its members, best first, with their scores beside them."""
 
@@ -44,6 +54,8 @@ class Found(Struct, gc=False):
     doubtful_seeds: list[str] | UnsetType = UNSET
     reasons: list[Why] | UnsetType = UNSET  # with `explain`
     at_max_size: bool | UnsetType = UNSET
+    seeds: list[str] | UnsetType = UNSET  # with `mode: groups`
+    subgraph: Edges | UnsetType = UNSET
 
 
 class Problem(Struct, gc=False):
@@ -104,6 +116,12 @@ def as_json(data: bytes, avro: ReadAvro | None) -> bytes:
     record = _without_nulls(record)
     if isinstance(record.get("communities"), list):
         record["communities"] = list(map(_without_nulls, record["communities"]))
+        for community in record["communities"]:
+            with suppress(LookupError, TypeError, ValueError):  # in Avro, an edge is three doubles
+                subgraph = community["subgraph"]
+                subgraph["edges"] = [
+                    (int(one), int(other), weight) for one, other, weight in subgraph["edges"]
+                ]
     return encode(record)
 
 
@@ -120,6 +138,12 @@ def _without_nulls(record: Any) -> Any:
         if type(record) is dict
         else record
     )
+
+
+def without_subgraphs(result: Success) -> Success:
+    """The next best thing, if the topic will not take them."""
+    emptied = [replace(each, subgraph=Edges([], [], complete=False)) for each in result.communities]
+    return replace(result, communities=emptied)
 
 
 def too_large(result: Result, size_bytes: int) -> Failure:

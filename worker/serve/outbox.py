@@ -64,12 +64,12 @@ class Outbox:
 
     def _deliver_or_shorten(self, record: Record) -> KafkaError | None:
         # The broker refuses a whole batch for its size, so only a record sent alone is known to be too large.
-        error = self._deliver_alone(record)
-        if error and error.code() in _TOO_LARGE and record.shorter:
-            error = self._deliver_alone(record.shorter())
-            if not error:
-                metrics.OVERSIZED.inc()
-                log.warning("%d bytes are too many for %s: sent in short", len(record.value), record.topic)
+        sent = record
+        while (error := self._deliver_alone(sent)) and error.code() in _TOO_LARGE and sent.shorter:
+            sent = sent.shorter()
+        if sent is not record and not error:
+            metrics.OVERSIZED.inc()
+            log.warning("%d bytes are too many for %s: sent in short", len(record.value), record.topic)
         return error
 
     def _deliver_alone(self, record: Record) -> KafkaError | None:

@@ -10,7 +10,7 @@ from msgspec import Struct
 from worker.handler import Answer
 from worker.kafka.headers import DEAD_LETTER_PREFIX, DURATION, Headers, all_of, origin, passed_on
 from worker.messages.formats import Writer
-from worker.messages.result import Failure, Problem, too_large
+from worker.messages.result import Failure, Problem, Success, too_large, without_subgraphs
 
 _SHORT_HEADERS_BYTES = 512
 _HEADER_OVERHEAD_BYTES = 150
@@ -38,8 +38,14 @@ def result_record(topic: str, answer: Answer, headers: Headers, writer: Writer) 
     key = str(answer.result.id).encode()  # empty is not null, which a compacted topic would refuse
     data = writer.write(answer.result, answer.data)
     # Kept until the record is delivered, so it holds none of the answer's members.
+    shorter: Callable[[], Record]
     shorter = partial(_shortened, topic, key, too_large(answer.result, len(data)), headers, writer)
-    return Record(topic, key, data, [*headers, (DURATION, b"%.3f" % (1000 * answer.seconds))], shorter)
+    headers = [*headers, (DURATION, b"%.3f" % (1000 * answer.seconds))]
+    if isinstance(answer.result, Success) and answer.result.communities[0].subgraph:
+        shorter = partial(
+            Record, topic, key, writer.write(without_subgraphs(answer.result)), headers, shorter
+        )
+    return Record(topic, key, data, headers, shorter)
 
 
 def dead_letter(topic: str, message: Message, reason: Problem) -> Record:

@@ -12,7 +12,7 @@ from worker.handler import Answer, NotYet
 from worker.kafka.headers import all_of, framed, inherited, origin
 from worker.kafka.topics import Topics
 from worker.messages.formats import Writer
-from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, NOT_CAUGHT_UP, Failure, Problem
+from worker.messages.result import DEAD_LETTER_CODES, EXPIRED, Failure, Problem
 from worker.observability import metrics
 from worker.observability.health import Health
 from worker.observability.tracing import Tracer
@@ -110,11 +110,8 @@ class Responder:
         return handler.answer(request, origin(message), key)
 
     def _not_caught_up(self, message: Message, unmet: NotYet) -> Answer:
-        text = (
-            f"offset {unmet.offset} of partition {unmet.partition} of the edge topic was not applied in time"
-        )
         request, key = framed(message)
-        return self._store.handler.decline(request or b"", origin(message), key, Problem(NOT_CAUGHT_UP, text))
+        return self._store.handler.decline(request or b"", origin(message), key, unmet.problem)
 
     def _records(self, message: Message, answer: Answer | None) -> list[Record]:
         if answer is None:

@@ -81,6 +81,8 @@ def test_it_answers_as_the_library_does_from_many_threads(rig):
             assert client.expand(seeds, **options) == lemon.expand(graph, seeds, **{"max_size": 12} | options)
         assert client.memberships("Valjean") == lemon.memberships(graph, "Valjean", max_size=12)
         assert client.hierarchy(["Marius"]) == lemon.hierarchy(graph, ["Marius"], max_size=12)
+        seeds = ["Marius", "Myriel", "Fantine", "Dahlia"]
+        assert client.groups(seeds, subgraph=True) == lemon.groups(graph, seeds, subgraph=True, max_size=12)
         with pytest.raises(lemon.UnknownSeeds, match="'Nobody'"):
             client.expand(["Nobody"])
         with pytest.raises(lemon.InvalidRequest, match="also in exclude"):

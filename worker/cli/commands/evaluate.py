@@ -62,7 +62,7 @@ _MOST_CASES = 1_000_000
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object, with every case.")
 @plot_option("the scores")
 @flags.profile_option
-@flags.method_options(without=("mode", "exclude", "explain"))
+@flags.method_options(without=("mode", "exclude", "explain", "subgraph"))
 def command(
     store: str,
     read_known: ReadKnown,

@@ -121,6 +121,20 @@ def test_result_too_large(rig, nothing_lost):
     wait_until(lambda: worker.metric("lemon_oversized_messages_total") == len(replaced), "the count")
 
 
+def test_a_result_that_fits_only_without_its_subgraph_keeps_its_members(rig):
+    rig.create(rig.input, rig.dead_letters).create(rig.output, config={"max.message.bytes": 2_000})
+    rig.worker("-X", "compression.type=none")
+    request = {"seeds": ["Valjean"], "size": 50, "subgraph": True}
+    rig.publish(request | {"id": 1}, request | {"id": 2, "context": "x" * 2_000})
+    results = rig.results(2)
+    (found,) = results[1]["communities"]
+    assert (len(found["members"]), found["subgraph"]) == (
+        50,
+        {"vertices": [], "edges": [], "complete": False},
+    )
+    assert results[2]["error"]["code"] == "result_too_large"
+
+
 def test_an_empty_id_does_not_block_a_compacted_output_topic(rig):
     rig.create(rig.input, rig.dead_letters).create(rig.output, config={"cleanup.policy": "compact"})
     rig.worker()
