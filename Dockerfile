@@ -16,7 +16,7 @@ WORKDIR /source
 COPY . .
 # Bytecode that is checked by no file time stays valid whatever a builder does to those times.
 RUN python3 -m venv /opt/lemon/venv \
-    && pip install --no-compile --only-binary=:all: --constraint constraints.txt '.[avro,otel,postgres]' \
+    && pip install --no-compile --only-binary=:all: --constraint constraints.txt '.[avro,otel,postgres,web]' \
     && pip uninstall --yes pip setuptools \
     && rm -rf /opt/lemon/venv/lib/*/site-packages/*/tests /opt/lemon/venv/lib/*/site-packages/*/*/tests \
     && python -m compileall -q -j 0 --invalidation-mode unchecked-hash /opt/lemon/venv
@@ -39,7 +39,7 @@ COPY --from=build /opt/lemon /opt/lemon
 ENV LEMON_HTTP_HOST=0.0.0.0 \
     HOME=/tmp
 USER 10001:10001
-EXPOSE 9100
+EXPOSE 8080 9100
 # No shell in between: the worker is process 1, and gets SIGTERM itself.
 ENTRYPOINT ["lemon-worker"]
 CMD ["--help"]

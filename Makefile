@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: bench demo kafka lint test test-all
 
-demo: .venv/.has-plot  ## Seeds in on Kafka, communities out
+demo: .venv/.has-plot .venv/.has-web  ## Seeds in on Kafka, communities out
 	$(BIN)/lemon-worker demo
 
 test: .venv/.has-test  ## All but the slow tests; those that lack a tool or data skip and say why
@@ -19,7 +19,7 @@ lint: .venv/.has-lint .venv/.has-test  ## ruff, mypy and the direction of import
 	$(BIN)/lint-imports --no-cache
 
 bench: .venv/.has-bench .venv/.has-test  ## Speed and memory beside peers; about 45 minutes and 14 GB of disk
-	for name in speed release kafka live events overload cost hubs startup load formats scale postgres; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in speed release kafka web live events overload cost hubs startup load formats scale postgres; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 kafka: .venv/.has-test  ## The tests' Apache Kafka on 127.0.0.1:9092, until Ctrl-C; needs Java 17 and Maven
 	$(BIN)/python -m tests.support.kafka

@@ -1,4 +1,4 @@
-# Kafka, two workers, Prometheus and Grafana for a laptop: `docker compose up --build`.
+# Kafka, two workers, the page, Prometheus and Grafana for a laptop: `docker compose up --build`.
 # With `--profile postgres`, a third worker serves the same graph from PostgreSQL.
 # Nothing here asks for a password, so every port is published on loopback only.
 name: lemon
@@ -36,6 +36,16 @@ services:
     read_only: true
     tmpfs: [/tmp]
     cap_drop: [ALL]
+
+  web:
+    <<: *worker
+    command: [web, /opt/lemon/demo.db, --no-auth]
+    ports: ["127.0.0.1:8080:8080"]
+    environment:
+      LEMON_WEB_TOKEN: ${LEMON_WEB_TOKEN:-}  # for a graph of your own
+    depends_on: []
+    deploy:
+      replicas: 1
 
   postgres:
     profiles: [postgres]

@@ -30,6 +30,14 @@ class NewLabels:
         text, offsets = self._text, self._offsets
         return [text[offsets[number] : offsets[number + 1]].decode() for number in numbers]
 
+    def starting(self, prefix: str) -> list[str]:
+        text, offsets = np.frombuffer(bytes(self._text), np.uint8), np.array(self._offsets)
+        wanted = prefix.encode(errors="surrogatepass")
+        numbers = np.flatnonzero(np.diff(offsets) >= len(wanted))
+        for at, byte in enumerate(wanted):
+            numbers = numbers[text[offsets[numbers] + at] == byte]
+        return self.texts(numbers.tolist())
+
     def find(self, label: str) -> int:
         """Its number, or ABSENT."""
         return int(self._table.find(np.array([self._key_of(label)]))[0])

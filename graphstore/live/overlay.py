@@ -1,5 +1,6 @@
 """An adapter above another, with the edges that have changed since that one was written."""
 
+import heapq
 import itertools
 import math
 from collections.abc import Hashable, Iterator, Sequence
@@ -80,6 +81,10 @@ class Overlay:
         old = iter(self.base.labels([vertex for vertex in ids if vertex < stored]))
         new = iter(self._new.texts(vertex - stored for vertex in ids if vertex >= stored))
         return [next(old if vertex < stored else new) for vertex in ids]
+
+    def new_labels(self, prefix: str, most: int) -> list[str]:
+        """The first with this prefix, of those that the store lacks. Some may have no edge left."""
+        return heapq.nsmallest(most, self._new.starting(prefix))
 
     def neighbourhoods(self, ids: Int32s, most_summed: int | None = None) -> Neighbourhoods:
         """`most_summed` is as for `strengths`."""

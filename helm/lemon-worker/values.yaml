@@ -194,5 +194,16 @@ monitoring:
     labels:
       grafana_dashboard: "1"
 
+# The page and the HTTP routes, as a second Deployment and a Service on port 8080.
+# Its pods have the workers' graph, profile, maxCost, environment, volumes, extra containers and placement.
+web:
+  enabled: false
+  replicaCount: 1
+  existingSecret: ""  # with the token; empty only with extraArgs: [--no-auth]
+  tokenKey: token
+  extraArgs: []  # for `web`, which is not given the workers'
+  resources: {}  # where they differ from a worker's
+  allowFrom: []  # with networkPolicy: peers, besides networkPolicy.scrapeFrom; empty: anyone
+
 test:
   seeds: [Enjolras, Combeferre]  # what `helm test` asks for: vertices of your graph

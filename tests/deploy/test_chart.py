@@ -67,6 +67,36 @@ def test_selectors_find_the_workers_and_not_the_test_or_another_release():
     assert selects(resources["servicemonitor"]["spec"]["selector"]["matchLabels"], resources["service"])
 
 
+def test_the_page_has_pods_of_its_own_that_no_autoscaler_or_workers_flag_reaches():
+    assert not any(name.startswith("web") for name in render(example("keda")))
+    web = {
+        "enabled": True,
+        "existingSecret": "s",
+        "replicaCount": 3,
+        "resources": {"limits": {"memory": "2Gi"}},
+    }
+    resources = render(example("keda", web=web, extraArgs=["--partitions=3"], maxAge=5, maxCost=9))
+    workers, pages = (resources[name]["spec"] for name in ("deployment", "web-deployment"))
+    for name, spec, other in (("service", workers, pages), ("web-service", pages, workers)):
+        for selector in (resources[name]["spec"]["selector"], spec["selector"]["matchLabels"]):
+            assert selects(selector, spec["template"]) and not selects(selector, other["template"])
+    (container,) = pages["template"]["spec"]["containers"]
+    assert (pages["replicas"], container["resources"]["limits"]) == (3, {"cpu": "1", "memory": "2Gi"})
+    assert container["args"][2:] == ["--http-port=8080", "--grace-seconds=20", "--max-cost=9"]
+    assert "LEMON_WEB_TOKEN" not in json.dumps(workers)
+
+
+def test_only_the_named_peers_reach_the_page():
+    values = example("web")
+    resources = render(values)
+    (port,) = resources["web-deployment"]["spec"]["template"]["spec"]["containers"][0]["ports"]
+    (general,), (own,) = (
+        resources[name]["spec"]["ingress"] for name in ("networkpolicy", "web-networkpolicy")
+    )
+    assert own["ports"] == [{"port": port["name"]}] != general["ports"]
+    assert own["from"] == values["web"]["allowFrom"] + values["networkPolicy"]["scrapeFrom"]
+
+
 @pytest.mark.parametrize(("count", "replicas"), [({}, 2), ({"replicaCount": 0}, 0), ({"replicaCount": 5}, 5)])
 def test_replicas_are_fixed_without_an_autoscaler(count, replicas):
     assert render(example("demo", **count))["deployment"]["spec"]["replicas"] == replicas
@@ -179,8 +209,8 @@ def test_a_schema_registry_and_the_formats_of_messages():
     resources = render(example("demo", schemaRegistry=registry, networkPolicy={"enabled": True}, **values))
     (worker,) = worker_pod(resources)["containers"]
     assert worker["args"][-3:] == [
-        "--result-format=avro",
         "--ignore-unknown-fields",
+        "--result-format=avro",
         "--reply-prefix=replies.",
     ]
     variables = {
@@ -379,6 +409,7 @@ def test_the_notes_warn_of_what_would_not_work():
     ("name", "values", "message"),
     [
         ("demo", {"kafka": {"brokers": ""}}, "set kafka.brokers"),
+        ("web", {"web": {"existingSecret": ""}}, "set web.existingSecret"),
         ("demo", {"kafka": {"brokers": "PLAINTEXT://kafka"}}, "/kafka/brokers"),
         ("demo", {"kafka": {"broker": "kafka:9092"}}, "'broker' not allowed"),
         ("demo", {"kafka": {"outputTopic": "lemon.requests"}}, "three different topics"),

@@ -13,7 +13,7 @@ from tests.support.chart import CHART, example, render, worker_pod
 from tests.support.data import ROOT
 from tests.support.prometheus import require_prometheus
 from tests.support.tools import unavailable
-from tests.support.workers import Worker
+from tests.support.workers import Worker, run
 
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 COMPOSE = yaml.safe_load((ROOT / "compose.yaml").read_text())
@@ -76,3 +76,13 @@ def test_the_worker_in_compose_starts(rig, novel_store):
     with Worker(serve, novel_store, *flags, env=service["environment"] | rig.env) as worker:
         worker.wait_until_ready()
     assert len(rig.partitions(rig.input)) >= service["deploy"]["replicas"]
+
+
+def test_the_page_in_compose_starts_on_the_port_that_is_published(novel_store):
+    service = COMPOSE["services"]["web"]
+    web, _, *flags = service["command"]
+    assert f"default: {service['ports'][0].rpartition(':')[2]};" in " ".join(
+        run(web, "--help").stdout.split()
+    )
+    with Worker(web, novel_store, *flags, "--http-port=0") as worker:
+        assert worker.wait_until_ready().get("/labels")[0] == 200

@@ -86,6 +86,20 @@ def download(url, content):
     return {"download": {"url": url, "sha256": hashlib.sha256(content).hexdigest()}}
 
 
+def test_the_page_takes_its_token_from_the_secret(rig, tmp_path, novel_store):
+    spec = install("web", rig, "PLAINTEXT")["web-deployment"]["spec"]["template"]["spec"]
+    spec["containers"][0]["args"].append("--http-port=0")
+    with Pod(
+        spec, tmp_path, {"lemon-web": {"token": "t\n"}}, {"/opt/lemon/demo.db": novel_store}
+    ).start() as web:
+        web.wait_until_ready()
+        assert (web.get("/")[0], web.get("/labels")[0], web.get("/labels", Authorization="Bearer t")[0]) == (
+            200,
+            401,
+            200,
+        )
+
+
 def test_the_defaults_make_their_topics_and_serve_the_demo_graph(rig, tmp_path, novel_store):
     result = helm_test(
         install("demo", rig, "PLAINTEXT", maxCost=50, maxAge=600.5),

@@ -73,10 +73,11 @@ class Worker:
     def port(self):
         return self.wait_for_log("listening")["port"]
 
-    def get(self, path):
+    def get(self, path, **headers):
         """The status and the body."""
+        request = urllib.request.Request(f"http://127.0.0.1:{self.port}{path}", headers=headers)
         try:
-            with DIRECT.open(f"http://127.0.0.1:{self.port}{path}", timeout=30) as response:
+            with DIRECT.open(request, timeout=30) as response:
                 return response.status, response.read().decode()
         except urllib.error.HTTPError as error:
             return error.code, error.read().decode()

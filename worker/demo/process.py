@@ -1,4 +1,4 @@
-"""The demo's worker: `serve`, in a process of its own."""
+"""The demo's `serve` or `web`, in a process of its own."""
 
 import json
 import os
@@ -14,26 +14,15 @@ from typing import IO
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from worker.demo.broker import CLIENT_SETTINGS
 from worker.errors import ServiceError
 from worker.observability.logs import READY
 
 
 @contextmanager
-def running_worker(store: Path, brokers: str, edge_topic: str, tell: Callable[[str], None]) -> Iterator[int]:
+def running(name: str, store: Path, flags: list[str], tell: Callable[[str], None]) -> Iterator[int]:
     """Yields its HTTP port. Its warnings and errors go to `tell`."""
-    command = [sys.executable, "-P", "-m", "worker", "serve", str(store.absolute()), "--brokers", brokers]
-    command += [
-        "--edge-topic",
-        edge_topic,
-        "--http-port",
-        "0",
-        "--grace-seconds",
-        "3",
-        "--log-format",
-        "json",
-    ]
-    command += [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
+    command = [sys.executable, "-P", "-m", "worker", name, str(store.absolute()), *flags]
+    command += ["--http-port=0", "--grace-seconds=3", "--log-format=json"]
     # The user's LEMON_* variables are for their real cluster.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("LEMON_")}
     process = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE)

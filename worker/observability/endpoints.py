@@ -12,6 +12,10 @@ from worker.errors import ServiceError
 from worker.observability.health import Health
 
 
+def cannot_listen(host: str, port: int, error: OSError) -> ServiceError:
+    return ServiceError(f"cannot listen on {host}:{port}: {error.strerror}; see --http-host and --http-port")
+
+
 def serve_endpoints(host: str, port: int, health: Health) -> int:
     """Listen until the process ends. Returns the port, which the system picks if `port` is 0."""
     probes = {"/healthz": health.why_unhealthy, "/readyz": health.why_not_ready}
@@ -49,8 +53,6 @@ def serve_endpoints(host: str, port: int, health: Health) -> int:
     try:
         server = Server((host, port), Routes)
     except OSError as error:
-        raise ServiceError(
-            f"cannot listen on {host}:{port}: {error.strerror}; see --http-host and --http-port"
-        ) from None
+        raise cannot_listen(host, port, error) from None
     threading.Thread(target=server.serve_forever, name="http", daemon=True).start()
     return server.server_address[1]

@@ -60,8 +60,9 @@ class Health:
 
     def why_not_ready(self) -> str | None:
         """Holding no partition is no reason: a spare replica is ready to take one."""
-        if self._shutdown.requested:
-            return "stopping"
+        return "stopping" if self._shutdown.requested else self.why_not_answering()
+
+    def why_not_answering(self) -> str | None:
         if outage := self._outage:
             return outage
         if self._last_beat == math.inf:

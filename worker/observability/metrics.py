@@ -28,6 +28,7 @@ STARTED = Gauge("lemon_started", "0 until the worker has had all that it needs t
 REQUESTS = _by(("ok", "error"), Counter("lemon_requests_total", "Requests answered.", ["status"]).labels)
 ERRORS = _by(HANDLER_CODES, Counter("lemon_errors_total", "Error results, by their code.", ["code"]).labels)
 DEAD_LETTERS = Counter("lemon_dead_letters_total", "Requests sent to the dead-letter topic.")
+BUSY_REFUSALS = Counter("lemon_busy_refusals_total", "HTTP requests that were turned away under overload.")
 TOMBSTONES = Counter("lemon_tombstones_total", "Messages without a value, which are skipped.")
 LOST = Counter("lemon_lost_requests_total", "Requests deleted from the input topic before they were read.")
 
@@ -138,9 +139,10 @@ def record(answer: Answer) -> None:
         STAGE_DURATION[stage].observe(seconds)
     if result.unknown_seeds:
         UNKNOWN_SEEDS.inc(len(result.unknown_seeds))
-    if doubtful := result.communities[0].doubtful_seeds:
-        DOUBTFUL_SEEDS.inc(len(doubtful))
     for community in result.communities:
+        # Only groups have seeds of their own.
+        if community.doubtful_seeds and (community.seeds or community is result.communities[0]):
+            DOUBTFUL_SEEDS.inc(len(community.doubtful_seeds))
         COMMUNITY_SIZE.observe(len(community.members))
         CONDUCTANCE.observe(community.conductance)
         if community.confidence is not UNSET:

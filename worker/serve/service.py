@@ -1,23 +1,15 @@
 """The worker process, from its start to its end."""
 
-import gc
 import logging
 from dataclasses import dataclass
 
 from confluent_kafka import KafkaException
 
-from graphstore import Graph, StoreError
-from graphstore.errors import StoreUnavailable
-from graphstore.stores import store_at
-from lemon import Profile, modes
-from lemon.request.options import Options
-from worker.errors import ServiceError, SettingError
-from worker.handler import Handler
+from worker import process
+from worker.errors import ServiceError
 from worker.kafka.acls import Denied
 from worker.kafka.connection import Connection
-from worker.kafka.settings import KafkaSettings
 from worker.kafka.topics import Topics
-from worker.messages.envelopes import Decoding
 from worker.messages.formats import Writer
 from worker.observability import metrics, tracing
 from worker.observability.endpoints import serve_endpoints
@@ -32,48 +24,28 @@ from worker.serve.outbox import Outbox
 from worker.serve.replies import Replies
 from worker.serve.responder import Responder
 from worker.shutdown import Shutdown
-from worker.store import ServedStore
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, repr=False)
-class Config:
+class Config(process.Config):
     """The flags of `serve`."""
 
-    store: str
-    kafka: KafkaSettings
     input_topic: str
     output_topic: str
     dead_letter_topic: str
-    edge_topic: str | None
-    overlay_mb: int
-    after_timeout: float
     group: str
     create_topics: bool
     partitions: int
-    http_host: str
-    http_port: int
-    cache_mb: int
-    stuck_seconds: float
-    max_cost: int | None
     max_age: float | None
-    decoding: Decoding
     writer: Writer
     reply_prefix: tuple[str, ...]
-    options: Options
-    profile: Profile | None
 
 
 def serve(config: Config, shutdown: Shutdown) -> int:
     """Run until stopped, and return the exit status. Raises `SettingError`; other failures are logged."""
-    try:
-        return _start(config, shutdown)
-    except SettingError:
-        raise
-    except Exception as error:
-        _begin_to_fail(error, shutdown)
-        return 1
+    return process.exit_status_of(lambda: _start(config, shutdown), shutdown)
 
 
 def _start(config: Config, shutdown: Shutdown) -> int:
@@ -84,12 +56,10 @@ def _start(config: Config, shutdown: Shutdown) -> int:
     port = serve_endpoints(config.http_host, config.http_port, health)
     log.info("listening for /metrics, /healthz and /readyz", extra={"host": config.http_host, "port": port})
 
-    store = _wait_for_store(config, connection, health, shutdown)
+    store = process.wait_for_store(config, connection, health, shutdown)
     if store is None:
         return 0
     tracer = tracing.from_environment(config.group)
-    modes.warm_up()
-    gc.freeze()  # or each full collection would walk all of numba's objects, in the middle of a request
 
     topics = Topics(config.input_topic, config.output_topic, config.dead_letter_topic, config.edge_topic)
     monitor = Monitor(connection, topics.input, store, health)
@@ -120,19 +90,13 @@ def _start(config: Config, shutdown: Shutdown) -> int:
             except Stale as reason:
                 log.warning("%s", reason)
             except Exception as error:
-                _begin_to_fail(error, shutdown)
+                process.begin_to_fail(error, shutdown)
                 _drain(loop)
                 return 1
             else:
                 return _drain(loop)
             loop.close()
     return 0
-
-
-def _begin_to_fail(error: Exception, shutdown: Shutdown) -> None:
-    is_expected = isinstance(error, StoreError | ServiceError | KafkaException)
-    log.critical("stopping: %s", error, exc_info=not is_expected)
-    shutdown.begin(exit_status=1)
 
 
 def _drain(loop: Loop) -> int:
@@ -144,32 +108,3 @@ def _drain(loop: Loop) -> int:
         return 1
     log.info("drained and stopped")
     return 0
-
-
-def _wait_for_store(
-    config: Config, connection: Connection, health: Health, shutdown: Shutdown
-) -> ServedStore | None:
-    """It waits for a database that is away. None if asked to stop first."""
-
-    def handler_for(graph: Graph) -> Handler:
-        return Handler(graph, config.options, config.profile, config.max_cost, config.decoding)
-
-    opening = store_at(config.store, metrics.ROUND_TRIP.observe), config.cache_mb * 2**20, handler_for
-    while not shutdown.requested:
-        try:
-            if config.edge_topic:
-                from graphstore.live.graph import warm_up  # a worker on a snapshot is spared these kernels
-                from worker.live.store import LiveStore
-
-                store: ServedStore = LiveStore(
-                    *opening, connection, config.edge_topic, config.overlay_mb * 2**20
-                )
-                warm_up()
-            else:
-                store = ServedStore(*opening)
-        except StoreUnavailable as outage:
-            health.wait_out(outage)
-        else:
-            health.report_outage(None)
-            return store
-    return None

@@ -90,6 +90,10 @@
 {{- end -}}
 {{- $_ := set $variables .name true -}}
 {{- end -}}
+{{- $web := include "lemon.web" . | fromYaml -}}
+{{- if and $web (not $web.existingSecret) (not (has "--no-auth" ($web.extraArgs | default list))) -}}
+{{- fail "the page shows the graph: set web.existingSecret to a Secret with a token, or web.extraArgs to [--no-auth] behind your own login" -}}
+{{- end -}}
 
 {{- if and .Values.profile (not (include "lemon.profile" . | contains "{")) -}}
 {{- fail "profile holds a profile's JSON, not the name of its file: use --set-file profile=FILE" -}}

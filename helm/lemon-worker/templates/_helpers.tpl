@@ -64,6 +64,11 @@ annotations:
 {{ toJson $resources }}
 {{- end }}
 
+{{/* Takes a worker's resources, and those of another kind of pod where they differ. */}}
+{{- define "lemon.ownResources" -}}
+{{ include "lemon.resources" (mergeOverwrite (first . | default dict | deepCopy) (last . | default dict)) }}
+{{- end }}
+
 {{/* Helm reads every number as a float, and would print a million as 1e+06. */}}
 {{- define "lemon.text" -}}
 {{ ternary . (toJson .) (kindIs "string" .) }}

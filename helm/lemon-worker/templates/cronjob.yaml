@@ -24,7 +24,7 @@ spec:
           containers:
             - name: compact
               {{- include "lemon.container" . | nindent 14 }}
-              resources: {{ include "lemon.resources" (mergeOverwrite (deepCopy (.Values.resources | default dict)) ($compact.resources | default dict)) }}
+              resources: {{ include "lemon.ownResources" (list .Values.resources $compact.resources) }}
               command: [lemon-worker]
               args:
                 - compact

@@ -1,5 +1,6 @@
 """A release of the chart, in a namespace of its own under Pod Security `restricted`."""
 
+import functools
 import json
 import secrets
 
@@ -29,8 +30,8 @@ class Release:
         return self.plane.call(f"/{api}/namespaces/{self.namespace}/{kinds}")["items"]
 
     def deployment(self):
-        (found,) = self.listed("apis/apps/v1", "deployments")
-        return found
+        """The workers'."""
+        return self.listed("apis/apps/v1", "deployments")[0]
 
     def replicas(self):
         return self.deployment()["spec"]["replicas"]
@@ -38,15 +39,15 @@ class Release:
     def wait_until_rolled_out(self, replicas=None):
         """Until just the pods that it asks for are there, and ready."""
 
-        def is_done():
-            deployment = self.deployment()
+        def is_done(deployment):
             status, wanted = deployment["status"], replicas or deployment["spec"]["replicas"]
             counts = {status.get(name, 0) for name in ("replicas", "updatedReplicas", "readyReplicas")}
             return status.get("observedGeneration") == deployment["metadata"]["generation"] and counts == {
                 wanted
             }
 
-        wait_until(is_done, "the rollout", 120, every=0.1)
+        deployments = functools.partial(self.listed, "apis/apps/v1", "deployments")
+        wait_until(lambda: all(map(is_done, deployments())), "the rollout", 120, every=0.1)
         return self
 
     def uninstall(self):

@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import subprocess
 
@@ -6,7 +7,7 @@ import networkx as nx
 
 import graphstore
 from tests.support.stores import make_store
-from tests.support.workers import COMMAND, environment, run
+from tests.support.workers import COMMAND, DIRECT, environment, run
 
 
 def test_the_demo_finds_communities_whatever_the_users_variables_say():
@@ -29,6 +30,17 @@ def test_keep_stays_up_on_a_users_graph_and_what_it_says_to_type_works(tmp_path)
             demo.terminate()
         assert demo.wait(60) == 0
     assert json.loads(submitted.stdout)["status"] == "ok"
+
+
+def test_web_serves_the_page_on_accounts_and_devices():
+    with subprocess.Popen([*COMMAND, "demo", "--web"], stdout=subprocess.PIPE, env=environment()) as demo:
+        try:
+            address = re.search(r"http://\S+", demo.stdout.readline().decode())[0]
+            graph = json.load(DIRECT.open(f"{address}graph"))
+        finally:
+            demo.terminate()
+        assert demo.wait(60) == 0
+    assert graph["kinds"] == ["acct:", "card:", "device:"] and len(graph["example"]) == 3
 
 
 def test_write_store(tmp_path):

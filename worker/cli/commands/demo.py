@@ -6,6 +6,7 @@ import signal
 import sys
 import tempfile
 import textwrap
+import webbrowser
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from lemon.printable import printable
 from worker.cli import requests
 from worker.kafka.settings import DEFAULT_TOPICS, KafkaSettings
 from worker.messages.result import Failure, Result
+from worker.web import require_server
 
 _METRICS = ("lemon_requests_total", "lemon_request_duration_seconds_sum", "lemon_community_size_sum")
 _MEMBERS_SHOWN = 40
@@ -29,13 +31,14 @@ _NEWCOMER = "Newcomer"
     "--graph", "source", metavar="FILE", help="Your own graph file or store, rather than the novel."
 )
 @click.option("--keep", is_flag=True, help="Stay up, and print what to type next.")
+@click.option("--web", is_flag=True, help="Open the page instead, on a small graph of accounts and devices.")
 @click.option(
     "--write-store",
     type=click.Path(path_type=Path),
     metavar="STORE",
     help="Only write the novel's graph as a store, for `serve` or `expand`.",
 )
-def command(source: str | None, keep: bool, write_store: Path | None) -> None:
+def command(source: str | None, keep: bool, web: bool, write_store: Path | None) -> None:
     """Run a broker and a worker, ask for some communities, and add to one.
 
     The broker is embedded, and the graph is the characters of Les Misérables.
@@ -44,32 +47,51 @@ def command(source: str | None, keep: bool, write_store: Path | None) -> None:
     Examples:
       lemon-worker demo
       lemon-worker demo --graph edges.csv --keep
+      lemon-worker demo --web
     """
-    if write_store and (source or keep):
+    if write_store and (source or keep or web):
         raise click.UsageError("--write-store goes with no other flag; `load` builds a store from your file")
-    from worker.demo import graph
+    if web:
+        require_server()
+    from worker.demo import accounts, graph
 
     if write_store:
         graph.write_novel(write_store)
         return
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the worker is stopped too
     with tempfile.TemporaryDirectory(prefix="lemon-demo-") as folder:
-        _tell(f"Loading {without_passwords(source or graph.NOVEL)}")
+        _tell(f"Loading {without_passwords(source or (accounts.TITLE if web else graph.NOVEL))}")
+        store = Path(folder, "accounts.db" if web else "novel.db")
         if source is None:
-            graph.write_novel(store := Path(folder, "novel.db"))
+            (accounts.write if web else graph.write_novel)(store)
         else:
             store = graph.store_of(source, Path(folder), _tell)
-        _demonstrate(store, graph.NOVEL_SEEDS if source is None else graph.some_seeds(store, 3), keep)
+        if web:
+            _show_page(store)
+        else:
+            _demonstrate(store, graph.NOVEL_SEEDS if source is None else graph.some_seeds(store, 3), keep)
+
+
+def _show_page(store: Path) -> None:
+    from worker.demo.process import running
+
+    with suppress(KeyboardInterrupt), running("web", store, [], _tell) as port:
+        click.echo(f"The page is at http://127.0.0.1:{port}/ until Ctrl-C.")
+        if sys.stdout.isatty():
+            webbrowser.open(f"http://127.0.0.1:{port}/")
+        signal.pause()
 
 
 def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> None:
     from worker.client.transport import Transport
     from worker.demo.broker import CLIENT_SETTINGS, EmbeddedBroker
-    from worker.demo.process import metric_lines, running_worker
+    from worker.demo.process import metric_lines, running
 
     broker = EmbeddedBroker([*DEFAULT_TOPICS.values(), _EDGE_TOPIC])
     _tell(f"Starting a worker, with an embedded Kafka broker on {broker.address}")
-    with running_worker(store, broker.address, _EDGE_TOPIC, _tell) as port:
+    flags = [f"--brokers={broker.address}", f"--edge-topic={_EDGE_TOPIC}"]
+    flags += [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
+    with running("serve", store, flags, _tell) as port:
         settings = KafkaSettings(broker.address, CLIENT_SETTINGS)
         batch = [requests.request_of(seeds) for seeds in all_seeds]
         with closing(Transport(settings, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as transport:

@@ -1,0 +1,3 @@
+{{- with include "lemon.web" . | fromYaml -}}
+{{ include "lemon.deployment" (merge (dict "Web" .) $) }}
+{{- end }}
