@@ -24,7 +24,9 @@ import worker
 from lemon.guided.boundary_terms import BOUNDARY_TERMS
 from lemon.guided.constants import RANKING, ROWS
 from tests.support.data import ROOT
+from tests.support.site import Site
 from tests.support.stores import make_store
+from tests.support.tools import require_tool
 from tests.support.workers import environment
 from worker.cli import cli
 
@@ -103,6 +105,15 @@ def test_the_readmes_request_gets_its_result():
     make_store("novel.db", nx.les_miserables_graph())
     result = json.loads(CliRunner().invoke(cli, ["expand", "novel.db", "--requests", "-"], request).stdout)
     assert result | {"graph_version": "", "method_version": ""} == json.loads(re.sub(r"\w+…", "", shown))
+
+
+def test_the_readmes_curl_gets_that_result_too(novel_store):
+    (command,) = [block for block in blocks("README", "sh") if "curl" in block]
+    require_tool("curl", "apt-get install curl")
+    with Site(novel_store) as site:
+        command = command.replace("8080", str(site.wait_until_ready().port))
+        result = json.loads(shell(f"export no_proxy=127.0.0.1\n{command}").stdout)
+    assert result["communities"] == json.loads(blocks("README", "json")[1])["communities"]
 
 
 def test_the_first_steps_on_a_graph_of_ones_own(rig):

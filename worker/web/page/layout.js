@@ -9,17 +9,23 @@ export function layOut(groups, earlier, aspect) {
   const pushes = groups.reduce((sum, { vertices }) => sum + vertices.length * Math.min(vertices.length, ALL_PAIRS), 0);
   const steps = Math.max(40, Math.min(300, Math.round(WORK / pushes)));
   for (const group of groups) settle(group, earlier, steps);
-  const area = groups.reduce((sum, { radius }) => sum + (2 * radius + SPACING) ** 2, 0);
-  let [x, y, height] = [0, 0, 0];
-  for (const group of groups) {
-    const width = 2 * group.radius + SPACING;
-    if (x && x + width / 2 > Math.sqrt(area * aspect)) [x, y, height] = [0, y + height + SPACING, 0];
-    Object.assign(group, { x: x + width / 2, y: y + width / 2 });
-    for (const vertex of group.vertices) {
-      vertex.x += group.x;
-      vertex.y += group.y;
+  pack(groups, aspect);
+  for (const { vertices, x, y } of groups) for (const each of vertices) Object.assign(each, { x: each.x + x, y: each.y + y });
+}
+
+/** Circles: the largest first, each at the first free place on a spiral that has the shape of the view. */
+function pack(groups, aspect) {
+  const placed = [];
+  let turn = 0;
+  for (const group of groups.toSorted((a, b) => b.radius - a.radius)) {
+    const isFree = (x, y) => placed.every((each) => (each.x - x) ** 2 + (each.y - y) ** 2 > (each.radius + group.radius + SPACING) ** 2);
+    for (turn = placed.length > 200 ? turn : 0; ; turn += 0.07) {
+      const [across, down] = [Math.cos(turn), Math.sin(turn)];
+      const reach = (turn * SPACING) / 6 / Math.max(Math.abs(across), Math.abs(down)) ** 0.5;
+      Object.assign(group, { x: reach * across * Math.sqrt(aspect), y: (reach * down) / Math.sqrt(aspect) });
+      if (isFree(group.x, group.y)) break;
     }
-    [x, height] = [x + width, Math.max(height, width)];
+    placed.push(group);
   }
 }
 
@@ -57,6 +63,7 @@ function settle(group, earlier, steps) {
       xs[i] += vx[i] *= 0.6; ys[i] += vy[i] *= 0.6;
     }
   }
+  placeStrays(vertices, xs, ys);
   for (let pass = 0; pass < 12; pass++) separate(xs, ys);
   const middle = (values) => (values.reduce((a, b) => Math.min(a, b)) + values.reduce((a, b) => Math.max(a, b))) / 2;
   const [x, y] = [middle(xs), middle(ys)];
@@ -64,13 +71,35 @@ function settle(group, earlier, steps) {
   group.radius = vertices.reduce((most, each) => Math.max(most, Math.hypot(each.x, each.y)), SPACING) + SPACING / 2;
 }
 
+function hopsFrom(first) {
+  const hops = new Map([[first, 0]]);
+  for (const [vertex, far] of hops) for (const next of vertex.neighbours) if (!hops.has(next)) hops.set(next, far + 1);
+  return hops;
+}
+
+/** What has no path to the largest component goes round its rim, so that it is plainly apart but not far off. */
+function placeStrays(vertices, xs, ys) {
+  const [components, seen] = [[], new Set()];
+  for (const vertex of vertices) {
+    if (seen.has(vertex)) continue;
+    const reached = [...hopsFrom(vertex).keys()];
+    for (const each of reached) seen.add(each);
+    const [x, y] = [xs, ys].map((values) => reached.reduce((sum, { at }) => sum + values[at], 0) / reached.length);
+    const radius = reached.reduce((most, { at }) => Math.max(most, Math.hypot(xs[at] - x, ys[at] - y)), SPACING / 4);
+    components.push({ reached, radius, from: [x, y] });
+  }
+  pack(components, 1.3);
+  for (const { reached, from, x, y } of components) {
+    for (const { at } of reached) [xs[at], ys[at]] = [xs[at] + x - from[0], ys[at] + y - from[1]];
+  }
+}
+
 /** Where a vertex was before. Otherwise by its hops from four far-flung ones, so that few edges start tangled. */
 function start(vertices, earlier) {
   const distances = [];
   let pivot = vertices[0];
   for (let round = 0; round < 5; round++) {
-    const hops = new Map([[pivot, 0]]);
-    for (const [vertex, far] of hops) for (const next of vertex.neighbours) if (!hops.has(next)) hops.set(next, far + 1);
+    const hops = hopsFrom(pivot);
     distances.push(vertices.map((each) => hops.get(each) ?? 0));
     const remoteness = ({ at }) => Math.min(...distances.slice(round ? 1 : 0).map((each) => each[at]));
     pivot = vertices.reduce((best, each) => (remoteness(each) > remoteness(best) ? each : best));

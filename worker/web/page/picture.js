@@ -109,8 +109,8 @@ export class Picture {
   }
 
   #radius({ isSeed, isMember }) {
-    const base = Math.min(Math.max(6 * this.#view.scale ** 0.7, 2), 9);
-    return isSeed ? Math.max(base * 1.1, 4) : isMember ? base : base * 0.75;
+    const base = Math.min(Math.max(6 * this.#view.scale ** 0.7, 1.3), 9);
+    return isSeed ? Math.max(base * 1.1, this.#groups.length > 12 ? 2.6 : 4) : isMember ? base : base * 0.75;
   }
 
   #redraw(isStale = true) {

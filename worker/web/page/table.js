@@ -94,7 +94,7 @@ export class Table {
       make("button", { value, className: "quiet", tabIndex: -1, ariaLabel: `${text}: ${vertex.label}` }, text);
     const row = make("tr", { tabIndex: -1 },
       make("td", {}, make("span", { className: `mark kind-${vertex.shape}` }), label(vertex.label),
-        vertex.isSeed && badge("seed", "seed"), vertex.isDoubtful && badge("doubtful", "warn"), vertex.isNew && badge("new", "good")),
+        vertex.isDoubtful ? badge("doubtful", "warn") : vertex.isSeed && badge("seed", "seed"), vertex.isNew && badge("new", "good")),
       make("td", {}, vertex.score.toFixed(2)),
       make("td", {}, ...why(vertex.reason)),
       make("td", {}, `${vertex.reason.links} of ${vertex.reason.degree}`),
