@@ -18,7 +18,7 @@ import numpy as np
 import graphstore
 import lemon
 from benchmarks.support import data
-from benchmarks.support.peers import PeerGraph, nodes
+from benchmarks.support.peers import PEERS, JobGraph, PeerGraph, nodes
 from benchmarks.support.tables import print_table
 from lemon.diagnostics.trace import trace
 from lemon.request.options import NO_OPTIONS, Options
@@ -39,11 +39,12 @@ class Times(NamedTuple):
 
 
 @click.command(help=__doc__)
-@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice([*data.SUITE, *data.WIDE]))
+@click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
 @click.option("--rounds", default=3, help="Passes of each kind; each hundred cases' quickest counts.")
 @click.option("--cdlib-cases", default=5, help="Cases for cdlib, which takes seconds for each.")
-def main(names: tuple[str, ...], rounds: int, cdlib_cases: int) -> None:
-    times = {name: _times(data.ROWS[name], rounds) for name in names or data.SUITE | data.WIDE}
+@click.option("--fresh", type=int, metavar="SEED", help="Draw new cases, with this random seed.")
+def main(names: tuple[str, ...], rounds: int, cdlib_cases: int, fresh: int | None) -> None:
+    times = {name: _times(data.ROWS[name], rounds, fresh) for name in names or data.ROWS}
     large = [name for name in LARGE_GRAPHS if name in times]
     groups = data.GROUPS | {" and ".join(large): large}
     means = {f"**{title}**": [name for name in among if name in times] for title, among in groups.items()}
@@ -90,10 +91,16 @@ def _milliseconds(
     return 1e3 * seconds / len(requests)
 
 
-def _times(row: data.Row, rounds: int) -> Times:
-    seeds = [case.seeds for case in data.fixed_cases(row)]
-    peer, numbered = PeerGraph(row.folder), [nodes(each) for each in seeds]
-    peers = [peer.expander("PageRankNibble 1e-4")]
+def _times(row: data.Row, rounds: int, fresh: int | None) -> Times:
+    cases = data.fixed_cases(row)
+    seeds = [case.seeds for case in (cases if fresh is None else data.fresh_cases(row, len(cases), fresh))]
+    if row.name in data.JOBS:
+        peer = JobGraph(row, is_scaled=True)
+        numbered = list(map(peer.nodes, seeds))
+        peers = [PEERS["PageRankNibble 1e-4"](peer.graph).expandOneCommunity]
+    else:
+        peer, numbered = PeerGraph(row.folder), list(map(nodes, seeds))
+        peers = [peer.expander("PageRankNibble 1e-4")]
     if row.name in data.SUITE:  # on some of the other graphs it takes many minutes
         peers.append(peer.expander("LocalTightnessExpansion"))
 
@@ -101,7 +108,7 @@ def _times(row: data.Row, rounds: int) -> Times:
 
     def one_round() -> list[list[float]]:
         with graphstore.open(data.store_path(row.folder)) as graph:
-            ask = functools.partial(lemon.expand, graph)
+            ask = functools.partial(lemon.expand, graph, **({"only": row.only} if row.only else {}))
             first_pass = [_milliseconds(ask, seeds[part]) for part in parts]
             warm, theirs = [], [[] for _ in peers]
             for part in parts:

@@ -74,7 +74,7 @@ class Handler:
     ) -> None:
         self.graph = graph
         self.position: Position | None = None
-        self._options = options
+        self.options = options
         self._profile = profile
         self._max_cost = max_cost
         self.decoding = decoding
@@ -84,7 +84,7 @@ class Handler:
     def follow_rows(self, rules: object) -> None:
         """On a live graph, the way that rows become edges is part of the method."""
         reading = self.decoding.ignores_unknown_fields, bool(self.decoding.avro), rules
-        self.method_version = method_version(self._options, self._profile, self._max_cost, *reading)
+        self.method_version = method_version(self.options, self._profile, self._max_cost, *reading)
 
     def answer(self, data: bytes, default_id: str | int, key: bytes | None = None) -> Answer:
         """The result, `ok` or `error`. A request without an id takes the key, or else `default_id`.
@@ -161,7 +161,7 @@ class Handler:
                 raise InvalidRequest("after needs a live graph, which is `serve --edge-topic`")
             if unmet := self.position.first_unmet(request.after):
                 raise NotYet(*unmet)
-        seeds, options = request.seeds, request.options.over(self._options)
+        seeds, options = request.seeds, request.options.over(self.options)
         stage_seconds = {"decode": perf_counter() - started}
         communities = modes.find(graph, seeds, options, self._profile, stage_seconds, self._max_cost)
         found = perf_counter()

@@ -65,13 +65,16 @@ class JobGraph:
         unit = rows.weights.mean() if is_weighted and is_scaled else 1
         self.graph.addEdges((rows.weights[once] / unit, ends) if is_weighted else ends)
 
+    def nodes(self, labels: Iterable[str]) -> list[int]:
+        return [self._nodes[label] for label in labels]
+
     def expander(self, peer: str) -> Callable[[Sequence[str]], list[str]]:
         """From the labels of the seeds to those of their community that a request would return."""
         networkit.setSeed(0, False)
         method = PEERS[peer](self.graph)
 
         def expand(seeds: Sequence[str]) -> list[str]:
-            found = method.expandOneCommunity([self._nodes[seed] for seed in seeds])
+            found = method.expandOneCommunity(self.nodes(seeds))
             return [self._labels[at] for at in found if self._labels[at].startswith(self._only)]
 
         return expand

@@ -49,7 +49,9 @@ def show(
             if number > 1:
                 click.echo()
             click.secho(f"Community {number} of {len(result.communities)}", bold=True)
-        for line in _member_table(community, None if has_carriers else graph, set(community.seeds or seeds)):
+        for line in _member_table(
+            community, None if has_carriers else graph, {*seeds, *(community.seeds or ())}
+        ):
             click.echo(line)
         click.secho(f"\n{summary(community)}", bold=True)
         if community.doubtful_seeds:

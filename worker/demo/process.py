@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
 from queue import SimpleQueue
-from typing import IO
+from typing import IO, NamedTuple
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -18,9 +18,14 @@ from worker.errors import ServiceError
 from worker.observability.logs import READY
 
 
+class Running(NamedTuple):
+    port: int
+    wait: Callable[[], int]  # until it ends
+
+
 @contextmanager
-def running(name: str, store: Path, flags: list[str], tell: Callable[[str], None]) -> Iterator[int]:
-    """Yields its HTTP port. Its warnings and errors go to `tell`."""
+def running(name: str, store: Path, flags: list[str], tell: Callable[[str], None]) -> Iterator[Running]:
+    """Yields it once it is ready. Its warnings and errors go to `tell`."""
     command = [sys.executable, "-P", "-m", "worker", name, str(store.absolute()), *flags]
     command += ["--http-port=0", "--grace-seconds=3", "--log-format=json"]
     # The user's LEMON_* variables are for their real cluster.
@@ -31,7 +36,7 @@ def running(name: str, store: Path, flags: list[str], tell: Callable[[str], None
     try:
         if (port := ready.get()) is None:
             raise ServiceError("the worker did not start")
-        yield port
+        yield Running(port, process.wait)
     finally:
         process.terminate()
         process.wait()

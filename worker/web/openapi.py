@@ -48,6 +48,7 @@ def description() -> dict[str, Any]:
         kinds=_TEXTS,
         all_have_kinds={"type": "boolean"},
         example=_TEXTS,
+        defaults=_object(only=_TEXTS, exclude=_TEXTS),
     )
     return {
         "openapi": "3.1.0",

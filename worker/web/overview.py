@@ -31,17 +31,27 @@ def first_labels(graph: Graph, prefix: str) -> list[str]:
     return labels[:_MOST_LABELS]
 
 
-def describe(handler: Handler) -> dict[str, Any]:
-    graph = handler.graph
-    kinds = _kinds(graph)
-    return {
-        "graph_version": graph.graph_version,
-        "vertices": graph.totals.vertices,
-        "edges": graph.totals.edges,
-        "kinds": list(kinds),
-        "all_have_kinds": bool(kinds) and sum(map(len, kinds.values())) == _stored(graph),
-        "example": _example(handler, next(iter(kinds), "")),
-    }
+class Overview:
+    """An example takes many searches to find, so it is kept while the graph has its seeds."""
+
+    def __init__(self) -> None:
+        self._example: list[str] = []
+
+    def describe(self, handler: Handler) -> dict[str, Any]:
+        graph = handler.graph
+        kinds = _kinds(graph)
+        with_kind = sum(map(len, kinds.values()))
+        if not (self._example and all(locate_all(graph.adapter, self._example))):
+            self._example = _example(handler, next(iter(kinds)) if 2 * with_kind > _stored(graph) else "")
+        return {
+            "graph_version": graph.graph_version,
+            "vertices": graph.totals.vertices,
+            "edges": graph.totals.edges,
+            "kinds": list(kinds),
+            "all_have_kinds": bool(kinds) and with_kind == _stored(graph),
+            "example": self._example,
+            "defaults": {"only": handler.options.only or (), "exclude": handler.options.exclude or ()},
+        }
 
 
 def _stored(graph: Graph) -> int:

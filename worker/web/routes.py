@@ -49,6 +49,7 @@ class Routes:
     ) -> None:
         self.under_way = 0
         self._jobs = jobs
+        self._overview = overview.Overview()
         self._access = access
         self._health = health
         self._shutdown = shutdown
@@ -77,8 +78,10 @@ class Routes:
             self._access.check_host(request.headers)
             response = await handler(request)
         except Refusal as refusal:
-            error = {"code": refusal.code, "message": str(refusal)}
-            response = _json(encode({"status": "error", "error": error}), refusal.status)
+            response = _refused(refusal)
+        except web.HTTPClientError as error:  # no such route or method
+            response = _refused(Refusal(HTTPStatus(error.status), InvalidRequest.code, error.reason))
+            response.headers.update({"Allow": error.headers["Allow"]} if "Allow" in error.headers else {})
         finally:
             self.under_way -= 1
         response.headers.update(HEADERS)
@@ -122,7 +125,7 @@ class Routes:
 
     async def _graph(self, request: web.Request) -> web.Response:
         self._access.check_caller(request.headers)
-        return _json(encode(await self._jobs.run(overview.describe)))
+        return _json(encode(await self._jobs.run(self._overview.describe)))
 
 
 async def _leave_to_the_route(_: web.Request) -> None:
@@ -130,6 +133,8 @@ async def _leave_to_the_route(_: web.Request) -> None:
 
 
 async def _body(request: web.Request) -> bytes:
+    if request.headers.get("Content-Encoding", "identity") != "identity":
+        raise Refusal(HTTPStatus.BAD_REQUEST, InvalidRequest.code, "send the body with no Content-Encoding")
     try:
         if (request.content_length or 0) <= MAX_REQUEST_BYTES:
             if request.transport and request.headers.get("Expect", "").lower() == "100-continue":
@@ -145,6 +150,11 @@ async def _body(request: web.Request) -> bytes:
         raise Refusal(HTTPStatus.BAD_REQUEST, InvalidRequest.code, "the body is malformed") from None
     message = f"a request may have {MAX_REQUEST_BYTES} bytes"
     raise Refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, LimitExceeded.code, message)
+
+
+def _refused(refusal: Refusal) -> web.Response:
+    error = {"code": refusal.code, "message": str(refusal)}
+    return _json(encode({"status": "error", "error": error}), refusal.status)
 
 
 def _json(body: bytes, status: HTTPStatus = HTTPStatus.OK) -> web.Response:

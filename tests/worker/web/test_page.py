@@ -219,3 +219,34 @@ def test_a_token_is_asked_for_once_and_stays_out_of_the_address(browser, novel_s
             page.reload()
             shows(page, "#answer", "Combeferre")
             assert page.url == address
+
+
+def test_a_click_keeps_the_servers_defaults_and_a_draft_and_a_double_click_counts_once(browser, site):
+    own = Site(site.store, "--exclude", "acct:23.0")
+    with own, opened(browser, f"{own.wait_until_ready().url}#seed=acct:23.4") as page:
+        shows(page, "#headline", "9 members")
+        assert page.get_by_label("Exclude: acct:23.4").is_hidden()
+        paste(page, "".join(f"x{number}\n" for number in range(9)))
+        page.get_by_label("Exclude: acct:23.5").dblclick(delay=200)
+        shows(page, "#notes", "Changed: 1 left (acct:23.5)")
+        page.get_by_text("and 4 others").click()
+        shows(page, "#notes", "acct:x8")
+        assert page.url.count("exclude=") == 1
+
+
+def test_a_seed_with_a_prefix_among_others_without_does_not_hide_those(browser, tmp_path):
+    store = make_store(tmp_path / "graph.db", nx.complete_graph(["File:1", *"abcdef"]))
+    with Site(store) as site, opened(browser, f"{site.wait_until_ready().url}#seed=a&seed=File:1") as page:
+        shows(page, "#headline", "7 members")
+
+
+def test_a_member_has_its_path_even_if_the_subgraph_is_cut_short(page, site):
+    def without_edges(route):
+        result = route.fetch().json()
+        result["communities"][0]["subgraph"] |= {"edges": [], "complete": False}
+        route.fulfill(json=result)
+
+    page.route("**/expand", without_edges)
+    page.goto(f"{site.url}#seed=acct:7.0&seed=acct:7.1&kind=*")
+    row(page, "acct:7.5").hover()
+    shows(page, "#path", "(a seed)")

@@ -97,7 +97,8 @@ def test_the_page_needs_no_token_and_may_load_only_its_own_files(site):
     assert "unsafe" not in page.headers["Content-Security-Policy"]
     for name in re.findall(r'(?:src|href)="([^"#]+)"', page.body.decode()):
         assert site.ask(f"/{name}").status == 200
-    assert site.ask("/../routes.py").status == 404
+    assert site.ask("/../routes.py").refusal == (404, "invalid_request")
+    assert site.ask("/expand").headers.items() >= {("Allow", "POST"), ("Server", "lemon-worker")}
 
 
 @pytest.mark.parametrize(("path", "body"), GRAPH_DATA)

@@ -75,11 +75,12 @@ def command(source: str | None, keep: bool, web: bool, write_store: Path | None)
 def _show_page(store: Path) -> None:
     from worker.demo.process import running
 
-    with suppress(KeyboardInterrupt), running("web", store, [], _tell) as port:
+    with suppress(KeyboardInterrupt), running("web", store, [], _tell) as (port, wait):
         click.echo(f"The page is at http://127.0.0.1:{port}/ until Ctrl-C.")
         if sys.stdout.isatty():
             webbrowser.open(f"http://127.0.0.1:{port}/")
-        signal.pause()
+        if status := wait():
+            raise click.ClickException(f"the page's server has ended, with the status {status}")
 
 
 def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> None:
@@ -91,7 +92,7 @@ def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> Non
     _tell(f"Starting a worker, with an embedded Kafka broker on {broker.address}")
     flags = [f"--brokers={broker.address}", f"--edge-topic={_EDGE_TOPIC}"]
     flags += [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
-    with running("serve", store, flags, _tell) as port:
+    with running("serve", store, flags, _tell) as (port, _):
         settings = KafkaSettings(broker.address, CLIENT_SETTINGS)
         batch = [requests.request_of(seeds) for seeds in all_seeds]
         with closing(Transport(settings, DEFAULT_TOPICS["input"], DEFAULT_TOPICS["output"])) as transport:

@@ -19,12 +19,15 @@ export function groupsOf(result, question, kinds, before) {
         score: community.scores[at],
         reason: community.reasons[at],
         isSeed: seeds.has(label),
+        isAsked: asked.has(label), // perhaps as a seed of another group
+        isOnlySeed: asked.has(label) && asked.size === 1,
         isDoubtful: doubtful.has(label),
         isNew: isMember && Boolean(before) && !before.has(label),
         neighbours: [],
       };
     });
     group.edges = community.subgraph.edges.map(([one, other, weight]) => [group.vertices[one], group.vertices[other], weight]);
+    if (!community.subgraph.complete) group.edges = group.edges.concat(missingReasons(group));
     for (const [one, other] of group.edges.toSorted((a, b) => b[2] - a[2])) {
       one.neighbours.push(other);
       other.neighbours.push(one);
@@ -32,6 +35,14 @@ export function groupsOf(result, question, kinds, before) {
     findParents(group.vertices);
     return group;
   });
+}
+
+/** The links that the reasons name and a subgraph has left out. */
+function missingReasons({ vertices, edges }) {
+  const byLabel = new Map(vertices.map((each) => [each.label, each]));
+  const via = (vertex) => byLabel.get(vertex.reason?.via);
+  const drawn = new Set(edges.flatMap(([one, other]) => [via(one) === other && one, via(other) === one && other]));
+  return vertices.filter((each) => via(each) && !drawn.has(each)).map((each) => [each, via(each), 0]);
 }
 
 /** Each vertex's next step towards a seed: the `via` of its reason, where that is in the picture. */

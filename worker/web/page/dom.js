@@ -16,5 +16,8 @@ export const count = (number, noun, plural = `${noun}s`) =>
 
 export function listed(labels, most = 5) {
   const parts = labels.slice(0, most).flatMap((each, at) => [at ? ", " : "", label(each)]);
-  return make("span", {}, ...parts, labels.length > most && ` and ${count(labels.length - most, "other")}`);
+  const onclick = () => list.replaceWith(Object.assign(listed(labels, Infinity), { className: "long", tabIndex: 0 }));
+  const more = labels.length > most && make("button", { type: "button", onclick }, `and ${count(labels.length - most, "other")}`);
+  const list = make("span", {}, ...parts, more);
+  return list;
 }

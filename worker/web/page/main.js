@@ -28,6 +28,7 @@ const picture = new Picture({
   },
   onPick(vertex) {
     picked = vertex;
+    table.include(vertex);
     table.reveal(vertex);
     light();
   },
@@ -47,7 +48,7 @@ function light() {
 }
 
 function act(action, label) {
-  const question = fromAddress();
+  const question = form.draft;
   const [seeds, exclude] = [question.seeds, question.exclude].map((labels) => labels.filter((each) => each !== label));
   if (action !== "unseed") (action === "seed" ? seeds : exclude).push(label);
   go({ ...question, seeds, exclude });
@@ -74,7 +75,7 @@ async function answer() {
   wait("Searching…");
   try {
     if (!graph) meet(await ask("graph", options), question);
-    if (question.seeds.length) show(await ask("expand", { body: toRequest(question, graph.kinds), ...options }), question);
+    if (question.seeds.length) show(await ask("expand", { body: toRequest(question, graph), ...options }), question);
     else {
       shown = null;
       only("welcome");
@@ -88,7 +89,7 @@ async function answer() {
 function meet(facts, question) {
   graph = facts;
   form.setGraph(graph);
-  $("kind").value = question.kind;
+  form.show(question);
   $("graph").textContent = `${count(graph.vertices, "vertex", "vertices")}, ${count(graph.edges, "link")}`;
   Object.assign($("example"), { href: toAddress({ seeds: graph.example }), hidden: !graph.example.length });
   $("example").replaceChildren("Try an example: ", listed(graph.example));
@@ -102,7 +103,7 @@ function show(result, question) {
   pointed = picked = undefined;
   only("answer");
   form.markUnknown(result.unknown_seeds);
-  summarise(result, groups, members, before, !question.max && (() => go({ ...question, max: "10000" })));
+  summarise(result, groups, members, before, !question.max && (() => go({ ...form.draft, max: "10000" })));
   table.show(groups, Boolean(before));
   picture.show(groups, Boolean(before));
   light();
@@ -119,7 +120,7 @@ function fail(error, question) {
   const isUnknown = error.code === "unknown_seeds";
   if (isUnknown) form.markUnknown(question.seeds);
   $("error-title").textContent = TITLES[error.code] ?? "Something went wrong";
-  const advice = isUnknown && graph.example.length ? ["Check their spelling. Its labels look like ", listed(graph.example), "."] : null;
+  const advice = isUnknown && graph.example.length ? ["Check their spelling, and give one at a time or one on each line. Its labels look like ", listed(graph.example), "."] : null;
   $("error-text").replaceChildren(...(advice ?? [error.message]));
   $("retry").hidden = ["unknown_seeds", "invalid_request", "limit_exceeded"].includes(error.code);
 }

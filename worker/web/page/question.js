@@ -28,12 +28,14 @@ export function toAddress({ seeds, exclude = [], mode, ...others }) {
   return `#${String(fields).replaceAll("%3A", ":")}`;
 }
 
-export function toRequest({ seeds, exclude, mode, kind, size, max }, kinds) {
+/** A request's list would replace the server's own, so its excluded vertices are sent along. */
+export function toRequest({ seeds, exclude, mode, kind, size, max }, { kinds, defaults }) {
   const ofSeeds = seeds.map((seed) => kinds.find((each) => seed.startsWith(each)));
-  const alike = ofSeeds.some(Boolean) ? [...new Set(ofSeeds.filter(Boolean))] : null;
-  const only = kind === "*" ? [] : kind ? [kind] : alike;
+  const alike = ofSeeds.every(Boolean) && !defaults.only.length ? [...new Set(ofSeeds)] : null;
+  const only = kind === "*" ? [] : kinds.includes(kind) ? [kind] : alike;
+  const outside = [...exclude, ...defaults.exclude.filter((each) => !seeds.includes(each))];
   const sizes = { typical_size: Number(size) || null, max_size: Number(max) || null };
-  return { seeds, exclude: exclude.length ? exclude : null, mode, only, ...sizes, explain: true, subgraph: true };
+  return { seeds, exclude: outside, mode, only, ...sizes, explain: true, subgraph: true };
 }
 
 /** The cells that a spreadsheet copied: its first column, or its only row. */
@@ -80,11 +82,13 @@ export class Form {
     this.#graph = graph;
     $("kind-field").hidden = graph.kinds.length < (graph.all_have_kinds ? 2 : 1);
     $("kind").append(...graph.kinds.map((kind) => new Option(kind.slice(0, -1), kind)));
+    if (graph.defaults.only.length) $("kind").options[0].text = "the server's choice";
   }
 
   show(question) {
     this.#draft = structuredClone(question);
     for (const id of ["mode", "kind", "size"]) $(id).value = question[id];
+    if (!$("kind").value) $("kind").value = "";
     this.#showChips();
   }
 
@@ -93,8 +97,12 @@ export class Form {
     this.#showChips();
   }
 
+  get draft() {
+    return { ...this.#draft, mode: $("mode").value, kind: $("kind").value, size: $("size").value };
+  }
+
   #submit() {
-    this.#go({ ...this.#draft, mode: $("mode").value, kind: $("kind").value, size: $("size").value });
+    this.#go(this.draft);
   }
 
   /** A spreadsheet has bare ids. Where no label is bare, they are of the kind that is looked for. */
@@ -124,7 +132,8 @@ export class Form {
   #showChips() {
     for (const [id, field] of [["seeds", "seeds"], ["excluded", "exclude"]]) {
       const labels = this.#draft[field];
-      const chips = labels.slice(-MOST_CHIPS).map((text) => {
+      const isUnknown = (text) => this.#unknown.has(text);
+      const chips = [...labels.slice(0, -MOST_CHIPS).filter(isUnknown), ...labels.slice(-MOST_CHIPS)].map((text) => {
         const onclick = () => {
           this.#draft[field] = labels.filter((each) => each !== text);
           $("seed").focus();
@@ -133,7 +142,7 @@ export class Form {
         // Past a few, Tab passes over them, and Backspace or the table removes one.
         const tabIndex = field === "seeds" && labels.length > 8 ? -1 : 0;
         const remove = { type: "button", className: "quiet", ariaLabel: `Remove ${text}`, tabIndex, onclick };
-        return make("li", { className: this.#unknown.has(text) ? "unknown" : "" }, label(text), make("button", remove, "×"));
+        return make("li", { className: isUnknown(text) ? "unknown" : "" }, label(text), make("button", remove, "×"));
       });
       const earlier = labels.length - chips.length;
       $(id).replaceChildren(...(earlier ? [make("li", {}, `${count(earlier, "other")}\u00a0\u00a0`)] : []), ...chips);

@@ -6,11 +6,11 @@ import { $, count, label, listed, make } from "./dom.js";
 /** `before` is as for `groupsOf`, and `lookFurther` raises the greatest size, if that can be done. */
 export function summarise(result, groups, members, before, lookFurther) {
   const { communities, unknown_seeds: unknown } = result;
-  const [{ confidence, seeds }] = communities;
+  const [{ confidence, seeds, at_max_size: isCutOff }] = communities;
   $("headline").textContent = `${count(members.size, "member")}${seeds ? ` in ${count(groups.length, "group")}` : ""}`;
   const [words, meaning, tone] = inWords(confidence);
   const isRated = groups.length === 1 && confidence !== undefined;
-  $("confidence").replaceChildren(...(isRated ? [make("b", { className: tone }, `${words}, ${confidence.toFixed(2)}. `), meaning] : []));
+  $("confidence").replaceChildren(...(isRated ? [make("b", { className: tone }, `${words}, ${confidence.toFixed(2)}. `), isCutOff ? "" : meaning] : []));
 
   const note = (tone, title, ...parts) => make("li", {}, make("b", { className: tone }, `${title} `), ...parts);
   const doubtful = communities.flatMap((each) => each.doubtful_seeds ?? []);

@@ -26,7 +26,8 @@ export class Table {
       on.onPoint(vertexOf(event));
     });
     table.addEventListener("focusout", () => on.onPoint());
-    table.onclick = (event) => event.target.value && on.onAct(event.target.value, vertexOf(event).label);
+    // The second half of a double click would hit the row that has moved up.
+    table.onclick = (event) => event.target.value && event.detail < 2 && on.onAct(event.target.value, vertexOf(event).label);
     table.onkeydown = (event) => {
       const rows = [...this.#rows.values()];
       const at = rows.indexOf(this.#current);
@@ -56,6 +57,12 @@ export class Table {
     this.#makeCurrent((refines && (rows[place] ?? rows.at(-1))) || rows[0]);
     $("members").scrollTop = refines ? scrolled : 0;
     if (hadFocus) this.#current.focus({ preventScroll: true });
+  }
+
+  /** If a member has no row yet, its group moves to the top. */
+  include(vertex) {
+    if (!vertex?.isMember || this.#rows.has(vertex)) return;
+    this.show([vertex.group, ...this.#groups.filter((each) => each !== vertex.group)], true, Math.max(PAGE, vertex.at + 1));
   }
 
   light(path) {
@@ -91,14 +98,14 @@ export class Table {
   #row(vertex) {
     const badge = (text, tone) => make("span", { className: `badge ${tone}` }, text);
     const action = (value, text) =>
-      make("button", { value, className: "quiet", tabIndex: -1, ariaLabel: `${text}: ${vertex.label}` }, text);
+      make("button", { value, className: "quiet", tabIndex: -1, hidden: vertex.isOnlySeed, ariaLabel: `${text}: ${vertex.label}` }, text);
     const row = make("tr", { tabIndex: -1 },
       make("td", {}, make("span", { className: `mark kind-${vertex.shape}` }), label(vertex.label),
-        vertex.isDoubtful ? badge("doubtful", "warn") : vertex.isSeed && badge("seed", "seed"), vertex.isNew && badge("new", "good")),
+        vertex.isDoubtful ? badge("doubtful", "warn") : vertex.isAsked && badge("seed", "seed"), vertex.isNew && badge("new", "good")),
       make("td", {}, vertex.score.toFixed(2)),
       make("td", {}, ...why(vertex.reason)),
       make("td", {}, `${vertex.reason.links} of ${vertex.reason.degree}`),
-      make("td", {}, vertex.isSeed ? action("unseed", "Drop seed") : action("seed", "Make seed"), action("exclude", "Exclude")));
+      make("td", {}, vertex.isAsked ? action("unseed", "Drop seed") : action("seed", "Make seed"), action("exclude", "Exclude")));
     this.#rows.set(vertex, row);
     this.#vertices.set(row, vertex);
     return row;
