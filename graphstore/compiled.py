@@ -88,7 +88,7 @@ def same_types(function: Function) -> Function:
             expected = list(_arrays_among(arguments))
         for place, field, dtype, dimensions in expected:
             array = arguments[place] if field is None else arguments[place][field]
-            if not (array.flags.carray and array.dtype is dtype and array.ndim == dimensions):
+            if not (array.flags.carray and array.dtype == dtype and array.ndim == dimensions):
                 return dispatcher(*arguments)
         if compiled is None:
             compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))

@@ -9,7 +9,7 @@ import numpy as np
 from graphstore.adapter import Adapter, Flags, Int32s
 from graphstore.cache import NeighbourhoodCache
 from graphstore.defaults import CACHE_BYTES
-from graphstore.prefixes import id_ranges
+from graphstore.prefixes import id_ranges, in_ranges
 
 
 class Graph:
@@ -30,7 +30,7 @@ class Graph:
 
     def have_prefix(self, ids: Int32s, prefixes: tuple[str, ...]) -> Flags:
         """Whether each vertex's label starts with one of these. The caller holds the lock."""
-        flags: Flags = self._id_ranges(prefixes).searchsorted(ids, "right") % 2 == 1
+        flags = in_ranges(self._id_ranges(prefixes), np.ascontiguousarray(ids))
         if self.sort_keys and len(late := np.flatnonzero(ids >= self.ids_in_order)):
             flags[late] = [str(label).startswith(prefixes) for label in self.cache.labels(ids[late].tolist())]
         return flags

@@ -5,7 +5,8 @@ import sys
 
 import numpy as np
 
-from graphstore.adapter import Adapter, Int64s, ranks
+from graphstore.adapter import Adapter, Flags, Int32s, Int64s, ranks
+from graphstore.compiled import kernel
 
 _NOT_STORED = re.compile("[\0\ud800-\udfff]").search  # no store has a label with one
 _LAST = chr(sys.maxunicode)
@@ -19,6 +20,16 @@ def id_ranges(adapter: Adapter, prefixes: tuple[str, ...]) -> Int64s:
             outermost.append(prefix)
     ends = [end for prefix in outermost for end in (prefix, _successor(prefix)) if end is not None]
     return np.array(ranks(adapter, ends) if ends else [], np.int64)
+
+
+@kernel
+def in_ranges(ends: Int64s, ids: Int32s) -> Flags:
+    """Of `id_ranges`. There are seldom more than a few, so this is quicker than a search for each id."""
+    flags = np.zeros(len(ids), np.bool_)
+    for end in ends:
+        for i in range(len(ids)):
+            flags[i] ^= ids[i] >= end
+    return flags
 
 
 def _successor(prefix: str) -> str | None:

@@ -117,7 +117,7 @@ def boundary_terms(
     """Fill the first columns of a row for each size or, if `out` has fewer rows, for the last sizes."""
     places = places_in(ranking, len(sample.vertices))
     seed_links = _seed_links(sample, places)
-    joined_at = _size_that_joins_seeds(sample, ranking, places)
+    joined_at = _size_that_joins_seeds(sample, ranking[: sizes[-1]], places)
     mass = outsiders = seeds_inside = inner = inner_squares = earlier_dip = 0.0
     lowest, done, least = np.inf, 0, max(min(least, curve.counts[-1]), 1)
     for row, size in enumerate(sizes, len(out) - len(sizes)):

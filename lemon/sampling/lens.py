@@ -16,8 +16,7 @@ from lemon.errors import LimitExceeded
 from lemon.sampling.radix_sort import descending
 
 _CEILING = 4.0  # no edge weighs more than this many times the heaviest edge of the sample's median vertex
-_UNKNOWN = -1.0  # a strength
-_FIRST_ROOM = 4096
+_FIRST_ROOM = 8192
 MOST_VERTICES = 500_000  # in a view, which has to fit in a worker's memory beside the cache
 
 
@@ -40,21 +39,26 @@ class View:
     """
 
     def __init__(self, cache: NeighbourhoodCache, lens: Lens, mean_weight: float) -> None:
-        self._cache, self._lens, self._mean_weight = cache, lens, mean_weight
+        self._cache, self._lens = cache, lens
+        self._scale = mean_weight, lens.weight_power, lens.carrier_power, lens.is_robust
         slots, marks = np.empty(_FIRST_ROOM, SLOT), np.empty(_FIRST_ROOM, np.int32)
         self._arrays = CacheArrays(slots, marks, np.empty(_FIRST_ROOM, np.int32), np.empty(_FIRST_ROOM))
         self._origins = np.empty(_FIRST_ROOM, np.int32)  # each slot's own in the cache
         self._factors = np.empty(_FIRST_ROOM)
         self.counted = np.ones(_FIRST_ROOM, np.bool_)
-        self._slot_count = self._target_count = 0
+        self._slot_count = self._target_count = self._given_count = 0
 
     def slots_of(self, vertices: Vertices) -> Int32s:
-        """Of distinct vertices that have none yet."""
-        origins, first = self._cache.slots_of(vertices), self._slot_count
+        """Of distinct vertices that have none yet, before any row is fetched."""
+        if not len(origins := self._cache.slots_of(vertices)):
+            return origins
+        first = self._slot_count
         self._reserve(len(origins), 0)
-        slots, marks, _, _ = self._cache.lend()
-        self._slot_count = _claim(slots, marks, origins, *self._arrays[:2], self._origins, first)
-        self._classify(first)
+        source = self._cache.lend()
+        self._slot_count = self._given_count = _claim(
+            *source[:2], origins, *self._arrays[:2], self._origins, first
+        )
+        self._describe(source, first, self._slot_count)
         return np.arange(first, self._slot_count, dtype=np.int32)
 
     def lend(self) -> CacheArrays:
@@ -79,24 +83,32 @@ class View:
             *source[:3], *self._arrays[:3], self._origins, wanted, first, self._target_count
         )
         self._target_count += entries
-        self._classify(first)
-        scale = self._mean_weight, self._lens.weight_power, self._lens.is_robust
-        _weigh(source.slots, source.weights, *self._arrays, self._origins, self._factors, wanted, *scale)
+        self._describe(source, first, self._slot_count)
+        _weigh(
+            source.slots,
+            source.weights,
+            *self._arrays,
+            self._origins,
+            self._factors,
+            wanted,
+            *self._scale[:2],
+        )
         return None
 
     def close(self, members: Int32s) -> float:
         """Give the cache its marks back, and cap the weights in these slots' rows. Returns their mean."""
         source = self._cache.lend()
+        if len(source.weights):  # an excluded vertex's strength has come with its neighbours' rows
+            self._describe(source, 0, self._given_count)
         source.marks[self._origins[: self._slot_count]] = ABSENT
         ceiling = _CEILING if self._lens.is_robust and len(source.weights) else np.inf
         return _cap(self._arrays.slots, self._arrays.weights, members, ceiling)
 
-    def _classify(self, first: int) -> None:
-        """The slots from this one on."""
-        lens, new = self._lens, slice(first, self._slot_count)
-        slots = self._arrays.slots[new]
-        self.counted[new] = lens.is_counted(slots["vertex"]) if lens.is_counted else True
-        _find_factors(slots, self.counted[new], lens.carrier_power, lens.is_robust, self._factors[new])
+    def _describe(self, source: CacheArrays, first: int, end: int) -> None:
+        slots, is_counted = self._arrays.slots, self._lens.is_counted
+        self.counted[first:end] = is_counted(slots["vertex"][first:end]) if is_counted else True
+        own = slots, self._origins, self.counted, self._factors
+        _estimate(source.slots, len(source.weights) > 0, *own, first, end, *self._scale)
 
     def _reserve(self, more_slots: int, more_targets: int) -> None:
         slots, marks, targets, weights = self._arrays
@@ -115,16 +127,12 @@ def _claim(
     sources: Slots, ours: Int32s, wanted: Int32s, slots: Slots, marks: Int32s, origins: Int32s, count: int
 ) -> int:
     """Give a slot to each of the cache's that has none, and return the new number of slots."""
-    for origin in wanted:
+    for each in wanted:
+        origin = np.uint32(each)
         if ours[origin] == ABSENT:
             ours[origin], origins[count], marks[count] = count, origin, ABSENT
             slot, source = slots[count], sources[origin]
-            slot.start, slot.strength, slot.vertex, slot.degree = (
-                ABSENT,
-                _UNKNOWN,
-                source.vertex,
-                source.degree,
-            )
+            slot.start, slot.vertex, slot.degree = ABSENT, source.vertex, source.degree
             count += 1
     return count
 
@@ -160,19 +168,38 @@ def _copy_rows(
         row = source_targets[source.start : source.start + source.degree]
         count = _claim(sources, ours, row, slots, marks, origins, count)
         slots[slot].start = end
-        for origin in row:
-            targets[end] = ours[origin]
-            end += 1
+        for i in range(len(row)):
+            targets[np.uint64(end + i)] = ours[np.uint32(row[i])]
+        end += len(row)
     return count
 
 
 @kernel
-def _find_factors(slots: Slots, counted: Flags, carrier_power: float, is_robust: bool, out: Floats) -> None:
-    for i in range(len(slots)):
-        degree = slots[i].degree
-        out[i] = HUB_DEGREE / degree if is_robust and degree > HUB_DEGREE else 1.0
+def _estimate(
+    sources: Slots,
+    is_weighted: bool,
+    slots: Slots,
+    origins: Int32s,
+    counted: Flags,
+    factors: Floats,
+    first: int,
+    end: int,
+    mean_weight: float,
+    power: float,
+    carrier_power: float,
+    is_robust: bool,
+) -> None:
+    """Fill in these slots' factors, and the strengths of those that have no row."""
+    for i in range(np.uint64(first), np.uint64(end)):
+        degree, each = slots[i].degree, 1.0
+        is_hub = is_robust and degree > HUB_DEGREE
+        factors[i] = HUB_DEGREE / degree if is_hub else 1.0
         if not counted[i]:  # a carrier with one edge joins nobody
-            out[i] *= _raised(1 / degree, carrier_power) if degree > 1 else 0.0
+            factors[i] *= _raised(1 / degree, carrier_power) if degree > 1 else 0.0
+        if is_weighted and not is_hub:  # a hub's strength may be STALE
+            each = _raised(sources[origins[i]].strength / degree / mean_weight, power)
+        if slots[i].start == ABSENT:
+            slots[i].strength = factors[i] * degree * each
 
 
 @kernel
@@ -188,22 +215,15 @@ def _weigh(
     wanted: Int32s,
     mean_weight: float,
     power: float,
-    is_robust: bool,
 ) -> None:
-    """Fill in these rows' weights and strengths, and estimate the strengths of their new neighbours."""
-    is_weighted = len(true_weights) > 0
+    """Fill in these rows' weights and strengths."""
     for slot in wanted:
-        row, first, total = slots[slot], sources[origins[slot]].start, 0.0
-        for i in range(row.degree):
-            other = targets[row.start + i]
-            weight = _raised(true_weights[first + i] / mean_weight, power) if is_weighted else 1.0
-            weights[row.start + i] = weight * (factors[slot] * factors[other])
-            total += weights[row.start + i]
-            if slots[other].strength == _UNKNOWN:
-                source, each = sources[origins[other]], 1.0
-                if is_weighted and not (is_robust and source.degree > HUB_DEGREE):  # it may be STALE
-                    each = _raised(source.strength / source.degree / mean_weight, power)
-                slots[other].strength = factors[other] * source.degree * each
+        row, total = slots[slot], 0.0
+        start, first = np.uint64(row.start), np.uint64(sources[origins[slot]].start)
+        for i in range(np.uint64(row.degree)):
+            weight = _raised(true_weights[first + i] / mean_weight, power) if len(true_weights) else 1.0
+            weights[start + i] = weight = weight * (factors[slot] * factors[np.uint32(targets[start + i])])
+            total += weight
         row.strength = total
 
 
@@ -223,8 +243,10 @@ def _cap(slots: Slots, weights: Floats, members: Int32s, ceiling: float) -> floa
     if ceiling < np.inf:
         heaviest = np.zeros(len(members))
         for i, slot in enumerate(members):
-            for at in range(slots[slot].start, slots[slot].start + slots[slot].degree):
-                heaviest[i] = max(heaviest[i], weights[at])
+            greatest = 0.0
+            for weight in weights[slots[slot].start : slots[slot].start + slots[slot].degree]:
+                greatest = max(greatest, weight)
+            heaviest[i] = greatest
         most = ceiling * heaviest[descending(heaviest)[len(members) // 2]]
         for i, slot in enumerate(members):
             if heaviest[i] > most > 0:

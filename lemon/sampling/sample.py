@@ -77,12 +77,11 @@ def draw(
     else:
         total_volume = totals.volume / unit
     arrays, members = (view or cache).lend(), walked.members
-    *fields, strengths, suspicion = _induce(*arrays, members, walked.excluded, walked.entries, unit)
-    squares = _squares(arrays.slots, arrays.weights, members, unit) if len(arrays.weights) else strengths
+    fields = _induce(*arrays, members, walked.excluded, walked.entries, unit)
     counted = view.counted[members] if view else _ALL_COUNTED[: len(members)]
     cache.take_back(rows_used=len(members))
     facts = len(seeds), total_volume, walked.is_component, view is not None
-    return Sample._make((*fields, strengths, suspicion, squares, counted, *facts)), walked
+    return Sample._make((*fields, counted, *facts)), walked
 
 
 def in_graph(sample: Sample, numbers: Indices | list[int]) -> Vertices:
@@ -100,44 +99,32 @@ def _induce(
     excluded: Int32s,
     entries: int,
     unit: float,
-) -> tuple[Int32s, Int32s, Indices, Indices, Floats, Floats, Floats]:
+) -> tuple[Int32s, Int32s, Indices, Indices, Floats, Floats, Floats, Floats]:
     count = len(members)
     vertices, degrees = np.empty(count, np.int32), np.empty(count, np.int32)
     offsets = np.zeros(count + 1, np.uint32)
     inner_targets, inner_weights = np.empty(entries + 1, np.uint32), np.empty(entries + 1)
-    strengths, suspicion = np.empty(count), np.zeros(count)
+    strengths, suspicion, squares = np.empty(count), np.zeros(count), np.empty(count)
     for i, slot in enumerate(members):
         marks[slot] = i
     for slot in excluded:
         marks[slot] = EXCLUDED
     end = np.uint64(0)
     for i, slot in enumerate(members):
-        row = slots[slot]
+        row, squared = slots[slot], 0.0
         for at in range(np.uint64(row.start), np.uint64(row.start + row.degree)):
             mark = marks[np.uint32(targets[at])]
             weight = weights[at] / unit if len(weights) else 1.0
             # Written always and kept if inside: a branch here would be mispredicted half the time.
             inner_targets[end], inner_weights[end] = mark, weight
             end += np.uint64(mark >= 0)
+            squared += weight * weight
             if mark == EXCLUDED and weight > 0:
                 suspicion[i] += weight * unit / slots[targets[at]].strength
-        vertices[i], degrees[i], offsets[i + 1], strengths[i] = (
-            row.vertex,
-            row.degree,
-            end,
-            row.strength / unit,
-        )
+        vertices[i], degrees[i], offsets[i + 1] = row.vertex, row.degree, end
+        strengths[i], squares[i] = row.strength / unit, squared
     for slot in members:
         marks[slot] = ABSENT
     for slot in excluded:
         marks[slot] = ABSENT
-    return vertices, degrees, offsets, inner_targets[:end], inner_weights[:end], strengths, suspicion
-
-
-@kernel
-def _squares(slots: Slots, weights: Floats, members: Int32s, unit: float) -> Floats:
-    squares = np.zeros(len(members))
-    for i, slot in enumerate(members):
-        for at in range(slots[slot].start, slots[slot].start + slots[slot].degree):
-            squares[i] += (weights[at] / unit) ** 2
-    return squares
+    return vertices, degrees, offsets, inner_targets[:end], inner_weights[:end], strengths, suspicion, squares

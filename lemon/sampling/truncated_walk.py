@@ -137,7 +137,7 @@ def _resume(
         for i, slot in enumerate(seeds):
             met[i], mass[i], marks[slot], admitted[i] = slot, 1.0, i, i
             state[_ENTRIES] += slots[slot].degree
-            state[_COUNTED] += _counts(counted, slot)
+            state[_COUNTED] += not len(counted) or counted[slot]
         state[_MET] = state[_ADMITTED] = len(seeds)
     while state[_NEWEST] < state[_ADMITTED]:
         count, step, wanted, state[_ASKED] = state[_ADMITTED], state[_STEP], 0, 0
@@ -205,10 +205,10 @@ def _plain_size(
     cut, volume = 0.0, 1e-300
     for place, number in enumerate(admitted):
         row = slots[met[number]]
-        for at in range(row.start, row.start + row.degree):
+        for at in range(np.uint64(row.start), np.uint64(row.start + row.degree)):
             cut -= 2 * (weights[at] if len(weights) else 1.0) * inside[marks[targets[at]]]
         inside[number], cut, volume = True, cut + row.strength, volume + row.strength
-        needed -= _counts(counted, met[number])
+        needed -= not len(counted) or counted[met[number]]
         if needed <= 0 and cut / volume + volume / total_volume < _PLAIN:
             return place + 1
     return 0
@@ -255,11 +255,6 @@ def _step(
 
 
 @kernel
-def _counts(counted: Flags, slot: int) -> int:
-    return 1 if len(counted) == 0 or counted[slot] else 0
-
-
-@kernel
 def _admit(
     slots: Slots,
     counted: Flags,
@@ -288,7 +283,7 @@ def _admit(
         if entries + degree <= most_entries:
             admitted[count], merit[i] = waiting[i], -1.0
             count, entries = count + 1, entries + degree
-            state[_COUNTED] += _counts(counted, met[waiting[i]])
+            state[_COUNTED] += not len(counted) or counted[met[waiting[i]]]
         else:
             state[_IS_CURBED] = True
     left = 0
