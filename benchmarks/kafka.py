@@ -1,4 +1,4 @@
-"""Requests a second and latency through Apache Kafka, beside the library and a worker that only echoes."""
+"""Requests a second and latency through Apache Kafka, beside the library, an echo and the last release."""
 
 import json
 import sys
@@ -9,6 +9,7 @@ from statistics import median, quantiles
 from typing import NamedTuple
 
 import click
+import numpy as np
 from confluent_kafka import TopicPartition
 from confluent_kafka.admin import OffsetSpec
 
@@ -17,10 +18,13 @@ import lemon
 from benchmarks.support import data
 from benchmarks.support.tables import print_table
 from tests.support.kafka import Broker
+from tests.support.releases import check_out
 from tests.support.rig import Rig
 from tests.support.waiting import wait_until
 
 PARTITIONS = 4
+LIGHT = 50  # requests a second
+RELEASE = "f5249c9"
 ECHO = (sys.executable, "-m", "benchmarks.support.echo")
 
 Seeds = list[tuple[str, ...]]
@@ -41,19 +45,23 @@ def main(row: str, seconds: float, rounds: int) -> None:
     with ExitStack() as stack:
         graph = stack.enter_context(graphstore.open(store))
         broker = stack.enter_context(Broker(stack.enter_context(tempfile.TemporaryDirectory())))
-        one, two, echo = (
-            stack.enter_context(Rig(broker, store)).create(partitions=PARTITIONS) for _ in range(3)
+        one, two, echo, released = (
+            stack.enter_context(Rig(broker, store)).create(partitions=PARTITIONS) for _ in range(4)
         )
         for rig in (one, two, two):
             rig.worker(env={"LEMON_KAFKA_SESSION_TIMEOUT_MS": 45_000}).wait_until_ready()
         two.wait_until_shared(two.workers)
         echo.worker(command=ECHO)
+        check_out(RELEASE, tree := stack.enter_context(tempfile.TemporaryDirectory()))
+        released.worker(
+            command=(sys.executable, "-P", "-m", "worker"), env={"PYTHONPATH": tree}
+        ).wait_until_ready()
 
         _library(graph, seeds, 1)  # fills the cache
         passes = PARTITIONS * max(
             round(seconds * _library(graph, seeds, 1).per_second / len(seeds) / PARTITIONS), 1
         )
-        for rig in (one, two):  # fills theirs, and lets Java compile
+        for rig in (one, two, released):  # fills theirs, and lets Java compile
             _through_kafka(rig, seeds, passes)
         speeds = [
             (
@@ -81,14 +89,22 @@ def main(row: str, seconds: float, rounds: int) -> None:
             ],
         )
 
-        rate = single.per_second / 2
-        _latency(echo, seeds, rate, seconds)  # it joins its group, and Java compiles this path
-        runs = [[_latency(rig, seeds, rate, seconds) for rig in (echo, one)] for _ in range(rounds)]
-        floor, ours = ([median(each) for each in zip(*kind, strict=True)] for kind in zip(*runs, strict=True))
+        runs = {}
+        for rate in (LIGHT, round(single.per_second / 2)):
+            times = [
+                [_latency(rig, seeds, rate, seconds) for rig in (echo, released, one)] for _ in range(rounds)
+            ]
+            runs[rate] = np.median(times, axis=0).tolist()
         print_table(
-            f"From publishing to result, at half load ({rate:.0f} requests a second)",
-            ["what", "median, ms", "p99, ms", "ratio of p99", "target"],
-            [("echo", *floor, None, None), ("one worker", *ours, ours[1] / floor[1], "≤ 2")],
+            f"From publishing to result; at {LIGHT} a second, the target is 0.65 of {RELEASE}'s median",
+            ["requests a second", "what", "median, ms", "p99, ms", f"median over {RELEASE}'s"],
+            (
+                (rate, name, *its, its[0] / all_three[1][0])
+                for rate, all_three in runs.items()
+                for name, its in zip(
+                    ("a worker that only echoes", RELEASE, "one worker"), all_three, strict=True
+                )
+            ),
         )
 
 

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
@@ -15,6 +16,7 @@ from benchmarks.support import data
 from benchmarks.support.tables import print_table
 from tests.support.data import ROOT
 from tests.support.releases import check_out
+from tests.support.workers import COMMAND
 
 # It runs in either tree, so it uses only public names. A line of seeds in, a line of mean milliseconds out.
 _MEASURE = """
@@ -66,7 +68,7 @@ def main(commit: str, row: str) -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         check_out(commit, folder)
-        trees = []
+        demos, trees = [_first_demo(tree) for tree in (folder, ROOT)], []
         for number, tree in enumerate((folder, ROOT)):
             variables = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(folder / f"kernels-{number}")}
             command, pipes = (
@@ -85,12 +87,22 @@ def main(commit: str, row: str) -> None:
         (f"compiling {what}, CPU seconds", old, new, new / old)
         for what, old, new in zip(("for the first answer", "every kernel"), *compiling, strict=True)
     ]
+    rows.append(("`demo` with no kernel compiled, seconds", *demos, demos[1] / demos[0]))
     for at, name in enumerate(("cached", "opened anew", "also dropped from the page cache")):
         old, new = (median(each[tree][at] for each in times) for tree in range(2))
         rows.append(
             (f"a request with the store {name}, ms", old, new, median(b[at] / a[at] for a, b in times))
         )
     print_table(f"Beside {commit}, on {row}", ["what", commit, "now", "ratio"], rows)
+
+
+def _first_demo(tree: Path) -> float:
+    with tempfile.TemporaryDirectory() as kernels:
+        variables, started = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": kernels}, time.perf_counter()
+        subprocess.run(
+            [*COMMAND, "demo"], cwd=tree, env=os.environ | variables, check=True, capture_output=True
+        )
+        return time.perf_counter() - started
 
 
 def _ask(tree: subprocess.Popen, cases: list[tuple[str, ...]]) -> list[float]:

@@ -37,6 +37,7 @@ class Config:
     http_host: str
     http_port: int
     cache_mb: int
+    warm_up: bool
     stuck_seconds: float
     max_cost: int | None
     decoding: Decoding
@@ -64,7 +65,7 @@ def begin_to_fail(error: Exception, shutdown: Shutdown) -> None:
 def wait_for_store(
     config: Config, connection: Connection, health: Health, shutdown: Shutdown
 ) -> ServedStore | None:
-    """With its kernels loaded. It waits for a database that is away. None if asked to stop first."""
+    """It waits for a database that is away. None if asked to stop first."""
 
     def handler_for(graph: Graph) -> Handler:
         return Handler(graph, config.options, config.profile, config.max_cost, config.decoding)
@@ -73,20 +74,27 @@ def wait_for_store(
     while not shutdown.requested:
         try:
             if config.edge_topic:
-                from graphstore.live.graph import warm_up  # a worker on a snapshot is spared these kernels
                 from worker.live.store import LiveStore
 
                 store: ServedStore = LiveStore(
                     *opening, connection, config.edge_topic, config.overlay_mb * 2**20
                 )
-                warm_up()
             else:
                 store = ServedStore(*opening)
         except StoreUnavailable as outage:
             health.wait_out(outage)
         else:
             health.report_outage(None)
-            modes.warm_up()
+            if config.warm_up:
+                _warm_up(is_live=config.edge_topic is not None)
             gc.freeze()  # or each full collection would walk all of numba's objects, in mid-request
             return store
     return None
+
+
+def _warm_up(is_live: bool) -> None:
+    modes.warm_up()
+    if is_live:
+        from graphstore.live.graph import warm_up  # a worker on a snapshot is spared these kernels
+
+        warm_up()

@@ -3,21 +3,15 @@
 from collections.abc import Hashable, Iterable
 from time import perf_counter
 
-import numpy as np
-
-from graphstore import rows
-from graphstore.adapters.memory import MemoryAdapter
-from graphstore.adapters.sqlite import read_ahead
 from graphstore.graph import Graph
 from lemon.community import Community
-from lemon.guided.constants import ALWAYS_WIDE
 from lemon.modes.cap import DRAWING, EXPLAINING, LABELLING, Cap, Price
 from lemon.modes.expansion import Expansion
 from lemon.modes.groups import Groups
 from lemon.modes.searching import search
 from lemon.modes.subgraph import with_subgraphs
 from lemon.request.limits import MAX_SEEDS
-from lemon.request.options import NO_OPTIONS, Options, checked_labels
+from lemon.request.options import Options, checked_labels
 from lemon.request.profile import Fitted
 from lemon.request.query import resolve
 from lemon.request.settings import settle
@@ -76,18 +70,3 @@ def find(
 def _extras(options: Options) -> list[Price]:
     prices = (LABELLING, options.only), (EXPLAINING, options.explain), (DRAWING, options.subgraph)
     return [price for price, asked in prices if asked]
-
-
-def warm_up() -> None:
-    """Compile, or load from disk, every kernel that a request can need."""
-    adapter = MemoryAdapter("abcd", np.array([0, 0, 1, 2]), np.array([1, 2, 2, 3]), None)
-    ids = np.arange(4, dtype=np.int32)
-    rows.unpack(ids, rows.pack(0, adapter.neighbourhoods(ids))[0], 4, False)
-    read_ahead.warm_up()
-    # A profile that takes every branch: it always looks wide, and has a member rule.
-    thorough = Fitted(networks=(ALWAYS_WIDE, ("member", ())))
-    find(Graph(adapter), ["a", "b", "c"], Options(mode="hierarchy", exclude=["d"], explain=True), thorough)
-    find(Graph(adapter), ["a"], Options(only=["b"]))
-    find(Graph(adapter), ["a"], Options(preset="paper"))
-    leaves = np.arange(1, 8000)  # so many that the cache's table has to grow
-    find(Graph(MemoryAdapter(range(8000), np.zeros_like(leaves), leaves, None)), [0], NO_OPTIONS)

@@ -14,6 +14,8 @@ from typing import IO, NamedTuple
 
 from prometheus_client.parser import text_string_to_metric_families
 
+from graphstore.live import graph as live
+from lemon.modes.warming import warm_up_judging
 from worker.errors import ServiceError
 from worker.observability.logs import READY
 
@@ -34,12 +36,21 @@ def running(name: str, store: Path, flags: list[str], tell: Callable[[str], None
     ready: SimpleQueue[int | None] = SimpleQueue()
     threading.Thread(target=_follow_log, args=(process.stderr, ready, tell), daemon=True).start()
     try:
+        if (os.cpu_count() or 1) > 1:
+            _compile_the_rest(is_live=name == "serve")
         if (port := ready.get()) is None:
             raise ServiceError("the worker did not start")
         yield Running(port, process.wait)
     finally:
         process.terminate()
         process.wait()
+
+
+def _compile_the_rest(is_live: bool) -> None:
+    """On a first run, the worker finds these kernels on the disk by the time that it has done its first."""
+    warm_up_judging()
+    if is_live:
+        live.warm_up()
 
 
 def _follow_log(log: IO[bytes], ready: SimpleQueue[int | None], tell: Callable[[str], None]) -> None:

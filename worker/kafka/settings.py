@@ -46,6 +46,7 @@ _DEFAULTS: dict[Client, dict[str, str]] = {
         "message.timeout.ms": "30000",  # a failure is reported, and then we try again
         "topic.metadata.propagation.max.ms": "3000",  # how soon a missing topic is reported
         "message.max.bytes": str(32 * 2**20),  # the topic's own limit decides
+        "linger.ms": "0",  # results come in bursts, or else singly, and neither gains by waiting
         "batch.size": str(2**18),
         "queue.buffering.max.kbytes": str(64 * 2**10),
     },
@@ -129,6 +130,8 @@ class KafkaSettings:
             defaults |= _CLASSIC_DEFAULTS
         if client == "consumer" and not given.keys() & _FETCH_SIZES:
             given |= _SMALL_FETCHES
+        elif client == "consumer" and "fetch.max.bytes" in given:
+            defaults["message.max.bytes"] = "1000"  # the least, so that it allows any size of fetch
         return defaults | given
 
 

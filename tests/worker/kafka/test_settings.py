@@ -1,4 +1,5 @@
 import pytest
+from confluent_kafka import Consumer
 
 from worker.errors import SettingError
 from worker.kafka.connection import Connection
@@ -89,9 +90,11 @@ def test_a_pair_without_a_key_is_not_quoted_since_it_may_be_a_secret():
     [
         ("message.max.bytes=2000000", "4096"),
         ("fetch.max.bytes=5000000", "5000000"),
+        ("fetch.max.bytes=65536", "65536"),
         ("fetch.min.bytes=9000", None),
     ],
 )
 def test_fetches_are_small_unless_the_user_gives_them_a_size(pair, fetch_bytes):
     assert read(pair).of("consumer").get("fetch.max.bytes") == fetch_bytes
+    Consumer(read(pair).of("consumer") | {"group.id": "g", "bootstrap.servers": "", "log_level": 0}).close()
     Connection(read(pair)).consumer("group").close()

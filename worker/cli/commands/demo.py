@@ -90,7 +90,7 @@ def _demonstrate(store: Path, all_seeds: Sequence[list[str]], keep: bool) -> Non
 
     broker = EmbeddedBroker([*DEFAULT_TOPICS.values(), _EDGE_TOPIC])
     _tell(f"Starting a worker, with an embedded Kafka broker on {broker.address}")
-    flags = [f"--brokers={broker.address}", f"--edge-topic={_EDGE_TOPIC}"]
+    flags = [f"--brokers={broker.address}", f"--edge-topic={_EDGE_TOPIC}", "--no-warm-up"]
     flags += [f"-X{name}={value}" for name, value in CLIENT_SETTINGS.items()]
     with running("serve", store, flags, _tell) as (port, _):
         settings = KafkaSettings(broker.address, CLIENT_SETTINGS)
