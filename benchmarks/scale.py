@@ -5,6 +5,7 @@ The worker is a real `serve` on the embedded broker; its memory is read from /pr
 """
 
 import argparse
+import hashlib
 import re
 import statistics
 import sys
@@ -83,19 +84,27 @@ def _load(graph: PlantedGraph, store: Path) -> Figures:
 
 def _time_requests(stores: list[Path], all_cases: list[Cases]) -> list[Figures]:
     """The graphs take turns, a group of requests at a time, so that a noisy machine slows both alike."""
-    results: list[list[tuple[float, float, float]]] = [[] for _ in stores]
+    results: list[list[tuple[float, float, float]]] = [[] for _ in stores * 2]
     with ExitStack() as stack:
-        graphs = [stack.enter_context(graphstore.open(store)) for store in stores]
+        graphs = [
+            stack.enter_context(graphstore.open(store, mmap=mmap))
+            for mmap in (False, True)
+            for store in stores
+        ]
+        for store in stores:
+            with store.open("rb") as file:
+                hashlib.file_digest(file, "md5")  # so that it is in the page cache
         for start in range(0, len(all_cases[0]), _GROUP):
-            for graph, cases, found in zip(graphs, all_cases, results, strict=True):
+            for graph, cases, found in zip(graphs, all_cases * 2, results, strict=True):
                 found += _time_group(graph, cases[start : start + _GROUP])
     return [
         {
             "request, first touch, median ms": statistics.median(first for first, _, _ in found),
+            "the same with mmap": statistics.median(first for first, _, _ in mapped),
             "request, warm, median ms": statistics.median(warm for _, warm, _ in found),
             "mean F1": statistics.mean(f1 for _, _, f1 in found),
         }
-        for found in results
+        for found, mapped in zip(results[: len(stores)], results[len(stores) :], strict=True)
     ]
 
 

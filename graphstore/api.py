@@ -38,12 +38,13 @@ Rows = Iterable[tuple[Any, ...] | list[Any] | Mapping[Any, Any]]
 GraphLike = Graph | NetworkxGraph | SparseMatrix | IgraphGraph | ArrowStream | DenseArray | Rows
 
 
-def open(path: str | os.PathLike[str], *, cache_bytes: int = CACHE_BYTES) -> Graph:
+def open(path: str | os.PathLike[str], *, cache_bytes: int = CACHE_BYTES, mmap: bool = False) -> Graph:
     """Open a store, read-only: a file, or `postgresql://HOST/DATABASE#NAME`.
 
+    With `mmap`, a large file is read sooner, but the process is killed if that file is cut short.
     Raises `StoreError` if it is missing, foreign, truncated, too new or out of reach.
     """
-    return Graph(store_at(path).open(), cache_bytes=cache_bytes)
+    return Graph(store_at(path, mmap=mmap).open(), cache_bytes=cache_bytes)
 
 
 def wrap(

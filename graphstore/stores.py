@@ -57,10 +57,12 @@ class Store(Protocol):
         """Replace the graph, all at once or not at all, as `sqlite.writer.write_store` describes."""
 
 
-def store_at(location: str | os.PathLike[str], on_round_trip: Callable[[float], None] | None = None) -> Store:
+def store_at(
+    location: str | os.PathLike[str], on_round_trip: Callable[[float], None] | None = None, mmap: bool = False
+) -> Store:
     """Nothing is read yet. A store across a network calls `on_round_trip` with the seconds that each took."""
     if not is_database_url(text := os.fspath(location)):
-        return SqliteStore(Path(text))
+        return SqliteStore(Path(text), mmap)
     try:
         from graphstore.adapters.postgres.store import PostgresStore
     except ImportError:

@@ -37,6 +37,7 @@ class Config:
     http_host: str
     http_port: int
     cache_mb: int
+    mmap: bool
     warm_up: bool
     stuck_seconds: float
     max_cost: int | None
@@ -70,7 +71,8 @@ def wait_for_store(
     def handler_for(graph: Graph) -> Handler:
         return Handler(graph, config.options, config.profile, config.max_cost, config.decoding)
 
-    opening = store_at(config.store, metrics.ROUND_TRIP.observe), config.cache_mb * 2**20, handler_for
+    place = store_at(config.store, metrics.ROUND_TRIP.observe, config.mmap)
+    opening = place, config.cache_mb * 2**20, handler_for
     while not shutdown.requested:
         try:
             if config.edge_topic:

@@ -1,7 +1,9 @@
 """One request, one answer: whatever the cache, the order of things, or other threads."""
 
+import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -52,6 +54,18 @@ def test_a_store_answers_as_the_graph_in_memory_does(tmp_path, lines, requests):
     in_memory = graphstore.wrap(nx.parse_edgelist(lines, data=[("weight", float)]))
     with graphstore.open(load(tmp_path, lines)) as graph:
         assert answers(graph, requests) == answers(in_memory, requests)
+
+
+def test_a_mapped_store_answers_alike_and_so_does_its_copy(tmp_path, lines, requests):
+    store = load(tmp_path, lines)
+    with graphstore.open(store) as graph:
+        expected = answers(graph, requests)
+        assert str(store) not in Path("/proc/self/maps").read_text()
+    with graphstore.open(store, mmap=True) as graph:
+        copy = pickle.dumps(graph)
+    with pickle.loads(copy) as graph:
+        assert answers(graph, requests) == expected
+        assert str(store) in Path("/proc/self/maps").read_text()
 
 
 def test_threads_may_share_a_graph(tmp_path, lines, requests):

@@ -54,6 +54,7 @@ def _decorate(port: int, listening_for: str, command: Command) -> Command:
         metavar="MIB",
         help="Size of the neighbourhood cache.",
     )
+    @click.option("--mmap", is_flag=True, help="Map the store's file, which nothing may then cut short.")
     @click.option("--warm-up/--no-warm-up", default=True, help="Load every kernel before being ready.")
     @click.option(
         "--max-cost",

@@ -14,19 +14,22 @@ from graphstore.adapters.postgres.link import NO_SUCH_TABLE, Link, QueryFailed, 
 from graphstore.errors import StoreError, StoreUnavailable
 
 _BYTEA, _INTEGER = 17, 23  # the types' numbers
+# A request wants its seeds' rows next, and at its end the labels of some vertices whose rows it has read.
+# So those come along, within these limits, which saves two round trips of nine.
+_FEW_LABELS, _SHORT_ROW, _MOST_LABELS_HELD = 32, 1000, 2000
 _ARRAY_HEADER = struct.Struct(">5i")  # one dimension, no null, the type, the length, and the first index
 
 # A subquery for each item keeps their order, and is quickly planned. So is an array that the planner cannot
 # see into, which also keeps it from compiling the statement for a long one.
 _EACH_ID = "FROM unnest((SELECT $1::integer[])) AS wanted"
 _EACH_LABEL = "FROM unnest((SELECT $1::bytea[])) AS wanted"
-_ROWS = f"SELECT string_agg((SELECT packed FROM {{}} WHERE id = wanted), '') {_EACH_ID}"
+_ROWS = f"SELECT string_agg((SELECT packed FROM {{}} WHERE id = wanted), ''), NULL::bytea {_EACH_ID}"
 # A third quicker, for ids that ascend.
-_ROWS_IN_ORDER = (
-    "SELECT string_agg(packed, '' ORDER BY id) FROM {} WHERE id = ANY((SELECT $1::integer[])::integer[])"
-)
+_ROWS_IN_ORDER = """SELECT string_agg(packed, ''), string_agg(label, decode('ff', 'hex'))
+FROM (SELECT packed, label FROM {} WHERE id = ANY((SELECT $1::integer[])::integer[]) ORDER BY id) AS found"""
 _LABELS = f"SELECT string_agg((SELECT label FROM {{}} WHERE id = wanted), decode('ff', 'hex')) {_EACH_ID}"
-_LOCATE = f"""SELECT (SELECT int4send(id) || int4send(degree) FROM {{}}
+_LOCATE = f"""SELECT (SELECT int4send(id) || int4send(degree) || CASE
+WHEN degree <= {_SHORT_ROW} AND cardinality($1::bytea[]) <= {_FEW_LABELS} THEN packed ELSE '' END FROM {{}}
 WHERE {key_of("label")} = {key_of("wanted")} AND label = wanted LIMIT 1) {_EACH_LABEL}"""
 _NEXT_IDS = f"""SELECT (SELECT id FROM {{}} WHERE {key_of("label")} >= {key_of("wanted")} AND label >= wanted
 ORDER BY {key_of("label")}, id LIMIT 1) {_EACH_LABEL}"""
@@ -42,6 +45,8 @@ class PostgresAdapter:
         self._link, self._version, self._name = link, version, link.address.shown
         self._table = layout.table_of(version.id)
         self._is_closed = False
+        self._rows_ahead: dict[int, bytes] = {}
+        self._labels_ahead: dict[int, bytes] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return _reopened, (self._link.address, self._version)
@@ -55,23 +60,28 @@ class PostgresAdapter:
 
     def locate_all(self, labels: Sequence[Hashable]) -> list[tuple[int, int] | None]:
         found = self._ask(_LOCATE, _labels_array(list(map(str, labels)))) if labels else []
-        return [
-            None
-            if cell is None
-            else rows.checked_entry(self._name, self.totals, label, *struct.unpack(">2i", cell))
-            for label, (cell,) in zip(labels, found, strict=True)
-        ]
+        located: list[tuple[int, int] | None] = [None] * len(labels)
+        self._rows_ahead, self._labels_ahead = {}, {}
+        for at, (cell,) in enumerate(found):
+            if cell is not None:
+                entry = struct.unpack_from(">2i", cell)
+                located[at] = rows.checked_entry(self._name, self.totals, labels[at], *entry)
+                self._rows_ahead[entry[0]] = cell[8:]
+                self._labels_ahead[entry[0]] = str(labels[at]).encode()
+        return located
 
     def ranks(self, labels: Sequence[str]) -> list[int]:
         found = self._ask(_NEXT_IDS, _labels_array(labels))
         return [self.totals.vertices if cell is None else int.from_bytes(cell) for (cell,) in found]
 
     def labels(self, ids: Sequence[int]) -> list[str]:
-        if not len(ids):
-            return []
-        ((joined,),) = self._ask(_LABELS, _ids_array(ids))
         try:
-            found = [] if joined is None else [label.decode() for label in joined.split(b"\xff")]
+            texts = [self._labels_ahead[vertex] for vertex in ids]
+        except KeyError:
+            ((joined,),) = self._ask(_LABELS, _ids_array(ids))
+            texts = [] if joined is None else joined.split(b"\xff")
+        try:
+            found = [label.decode() for label in texts]
         except UnicodeDecodeError:
             found = []
         if len(found) != len(ids):
@@ -79,8 +89,17 @@ class PostgresAdapter:
         return found
 
     def neighbourhoods(self, ids: Int32s) -> Neighbourhoods:
-        statement = _ROWS_IN_ORDER if (ids[1:] > ids[:-1]).all() else _ROWS
-        data = (self._ask(statement, _ids_array(ids))[0][0] or b"") if len(ids) else b""
+        wanted = ids.tolist()
+        if all(map(self._rows_ahead.get, wanted)):
+            data = b"".join(map(self._rows_ahead.__getitem__, wanted))
+        else:
+            statement = _ROWS_IN_ORDER if (ids[1:] > ids[:-1]).all() else _ROWS
+            ((packed, labels),) = self._ask(statement, _ids_array(ids))
+            data = packed or b""
+            if len(self._labels_ahead) > _MOST_LABELS_HELD:
+                self._labels_ahead.clear()
+            if labels and len(texts := labels.split(b"\xff")) == len(wanted) <= _MOST_LABELS_HELD:
+                self._labels_ahead.update(zip(wanted, texts, strict=True))
         try:
             return rows.unpack(ids, data, self.totals.vertices, self.totals.weighted)
         except StoreError as error:

@@ -39,14 +39,13 @@ class SqliteAdapter:
     It is pickled as its absolute path. If that no longer holds the same graph, the copy's reads fail.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, mmap: bool = False) -> None:
+        self.path, self._mmap = path, mmap
         self._failure: str | None = None
         self.format_version = layout.check_store(path)
         self._absolute_path = path.resolve()
         try:
             # Immutable, which spares each statement a lock: a store is never changed, and never has a WAL.
-            # Not memory-mapped: a file cut short under a mapping kills the process with SIGBUS.
             self._db = sqlite3.connect(
                 f"{self._absolute_path.as_uri()}?mode=ro&immutable=1", uri=True, check_same_thread=False
             )
@@ -54,26 +53,28 @@ class SqliteAdapter:
             raise StoreError(f"cannot open {path}: {error}") from None
         try:
             self._query(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
+            if mmap:  # not by default: a file cut short under a mapping kills the process with SIGBUS
+                self._query(f"PRAGMA mmap_size = {2**40}")
             self.totals, self.graph_version, self.position, self.mapping = self._read_meta()
             self._read_ahead = self._prepare()
         except StoreError:
             self._db.close()
             raise
 
-    def __getstate__(self) -> tuple[Path, Totals, str]:
-        return self._absolute_path, self.totals, self.graph_version
+    def __getstate__(self) -> tuple[Path, Totals, str, bool]:
+        return self._absolute_path, self.totals, self.graph_version, self._mmap
 
-    def __setstate__(self, state: tuple[Path, Totals, str]) -> None:
+    def __setstate__(self, state: tuple[Path, Totals, str, bool]) -> None:
         """A failure waits for the first read: raised here, it would hang a `multiprocessing.Pool`."""
-        path, _, graph_version = state
+        path, _, graph_version, mmap = state
         try:
-            SqliteAdapter.__init__(self, path)
+            SqliteAdapter.__init__(self, path, mmap)
             if self.graph_version != graph_version:
                 self.close()
                 self._failure = f"{path} was replaced by another graph after it was opened; open it again"
         except StoreError as error:
             self._failure = str(error)
-        self._absolute_path, self.totals, self.graph_version = state
+        self._absolute_path, self.totals, self.graph_version, self._mmap = state
 
     def _read_meta(self) -> tuple[Totals, str, Position | None, Mapping | None]:
         meta = dict(self._query("SELECT key, value FROM meta"))

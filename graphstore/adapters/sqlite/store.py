@@ -15,12 +15,12 @@ from graphstore.position import Position
 class SqliteStore:
     stamp_seconds = 0.0
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, mmap: bool = False) -> None:
+        self._path, self._mmap = path, mmap
         self.name, self.scratch_folder = os.fspath(path), path.parent
 
     def open(self) -> SqliteAdapter:
-        return SqliteAdapter(self._path)
+        return SqliteAdapter(self._path, self._mmap)
 
     def stamp(self) -> tuple[object, ...]:
         return layout.stamp(self.name)

@@ -86,7 +86,7 @@ def test_a_warm_request_makes_no_round_trip_and_a_cold_one_finds_its_seeds_in_on
     with graphstore.Graph(store_at(database, trips.append).open()) as graph:
         for _ in range(2):
             lemon.expand(graph, [0, 1, "2", "nobody"], exclude=[7, 8], explain=True)
-            assert len(trips) == 4  # the seeds, their rows, their neighbours' rows, and the labels
+            assert len(trips) == 2  # the seeds with their rows, and their neighbours' rows with labels
 
 
 def test_the_version_before_stays_for_its_readers_and_older_ones_go(postgres, database, tmp_path):
