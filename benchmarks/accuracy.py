@@ -38,7 +38,7 @@ def main(names: tuple[str, ...], peers: bool, fresh: int | None, count: int) -> 
     bounded = [
         (name, f"{least}–{most}", mean_f1(row, cases[row], min_size=least, max_size=most), published)
         for name, least, most, published in BOUNDED
-        if (row := data.SUITE[name]) in cases
+        if (row := data.CLASSIC[name]) in cases
     ]
     if bounded:
         print_table("Default preset, with size bounds", ["row", "bounds", "LEMON", "the paper"], bounded)
@@ -53,7 +53,7 @@ def mean_f1(row: data.Row, cases: list[Case], **options: Any) -> Estimate:
 
 
 def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
-    from benchmarks.support.peers import PEERS, JobGraph, PeerGraph, nodes
+    from benchmarks.support.peers import PEERS, PeerGraph, TableGraph, nodes
 
     def figures(row: data.Row) -> list[float]:
         def f1_of(expand: Callable[[list[int]], Iterable[int]]) -> float:
@@ -61,24 +61,24 @@ def _beside_peers(cases: dict[data.Row, list[Case]]) -> None:
 
         graph = PeerGraph(row.folder)
         local = [f1_of(graph.expander(name)) for name in PEERS]
-        leiden = [f1_of(graph.leiden())] if row.name in data.WIDE else []  # it takes minutes on DBLP
+        leiden = [f1_of(graph.leiden())] if row.name in data.CROSS_FIELD else []  # it takes minutes on DBLP
         return [mean_f1(row, cases[row]).mean, max(local), *local, *leiden]
 
-    for suite, more in ((data.SUITE, []), (data.WIDE, ["Leiden"])):
+    for suite, more in ((data.CLASSIC, []), (data.CROSS_FIELD, ["Leiden"])):
         if table := with_means({row.name: figures(row) for row in cases if row.name in suite}):
             header = ["row", "LEMON", "best local peer", *PEERS, *more]
             print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
 
-    def of_job(row: data.Row) -> list[float]:
+    def of_tables(row: data.Row) -> list[float]:
         def f1_of(expand: Callable[[Sequence[str]], list[str]]) -> float:
             return fmean(score(expand(case.seeds), case.truth).f1 for case in cases[row])
 
-        graphs = [JobGraph(row, is_scaled) for is_scaled in (False, True)]
-        local = [max(f1_of(graph.expander(name)) for graph in graphs) for name in JobGraph.PEERS]
+        graphs = [TableGraph(row, is_scaled) for is_scaled in (False, True)]
+        local = [max(f1_of(graph.expander(name)) for graph in graphs) for name in TableGraph.PEERS]
         return [mean_f1(row, cases[row]).mean, max(local), *local]
 
-    if table := with_means({row.name: of_job(row) for row in cases if row.name in data.JOBS}):
-        header = ["row", "LEMON", "best peer", *JobGraph.PEERS]
+    if table := with_means({row.name: of_tables(row) for row in cases if row.name in data.TABLES}):
+        header = ["row", "LEMON", "best peer", *TableGraph.PEERS]
         print_table("Beside the peers", header, ([name, *its] for name, its in table.items()))
 
 

@@ -15,7 +15,7 @@ from lemon.calibration.procedure import LEAST_COMMUNITIES, calibrate
 from lemon.calibration.splitting import families, folds
 from lemon.evaluation.scores import score
 
-MANY = 30  # of the wide suite and the jobs suite, the graphs with so many communities take part
+MANY = 30  # of the cross-field suite and the tables suite, the graphs with so many communities take part
 
 
 def figures(row: data.Row) -> list[float]:
@@ -47,7 +47,7 @@ def figures(row: data.Row) -> list[float]:
 @click.argument("names", metavar="[ROW]...", nargs=-1, type=click.Choice(list(data.ROWS)))
 def main(names: tuple[str, ...]) -> None:
     names = names or tuple(
-        name for name, row in data.ROWS.items() if name in data.SUITE or len(data.known(row)) >= MANY
+        name for name, row in data.ROWS.items() if name in data.CLASSIC or len(data.known(row)) >= MANY
     )
     with multiprocessing.Pool() as pool:
         rows = dict(zip(names, pool.map(figures, [data.ROWS[name] for name in names], 1), strict=True))

@@ -75,7 +75,7 @@ _FORMS: dict[str, Callable[[Fields], tuple[object, Fields]]] = {
 def main(commit: str, events: int) -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        store = _as_a_table(data.store_path(data.SUITE["amazon"].folder), folder)
+        store = _as_a_table(data.store_path(data.CLASSIC["amazon"].folder), folder)
         maker = Events(stack.enter_context(graphstore.open(store)), [])
         plain = [json.loads(maker.anywhere()[1]) for _ in range(events)]
         (tree := folder / "released").mkdir()

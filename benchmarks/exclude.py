@@ -16,7 +16,7 @@ from lemon.evaluation.scores import estimate, score
 def main() -> None:
     for kind, pick in outsiders.KINDS.items():
         rng, rows = random.Random(0), []
-        for row in data.SUITE.values():
+        for row in data.CLASSIC.values():
             pairs = []
             with graphstore.open(data.store_path(row.folder)) as graph:
                 for case in data.fixed_cases(row):

@@ -25,7 +25,7 @@ from lemon.request.options import Options
 from lemon.request.query import resolve
 
 LISTS = {"three each": (3,) * 8, "uneven": (1, 1, 1, 1, 2, 3, 5, 10)}  # seeds from each group
-SCORED = ("amazon", "dblp-all", *data.JOBS)
+SCORED = ("amazon", "dblp-all", *data.TABLES)
 
 
 class WatchList(NamedTuple):

@@ -30,7 +30,7 @@ Prepare = Callable[[graphstore.Graph, Sequence[Case]], Callable[[], None]]
 
 @click.command(help=__doc__)
 def main() -> None:
-    cases = data.fixed_cases(data.SUITE["amazon"])
+    cases = data.fixed_cases(data.CLASSIC["amazon"])
     with ExitStack() as stack:
         folder, server = stack.enter_context(scratch_folder(None, 10**7)), stack.enter_context(Postgres())
         plain, weighted = (_stores(folder, is_weighted) for is_weighted in (False, True))

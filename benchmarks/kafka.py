@@ -36,12 +36,14 @@ class Speed(NamedTuple):
 
 
 @click.command(help=__doc__)
-@click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
+@click.option(
+    "--row", type=click.Choice(list(data.CLASSIC)), default="amazon", help="The graph and its cases."
+)
 @click.option("--seconds", default=4.0, help="About how long each measurement lasts.")
 @click.option("--rounds", default=7, help="Measurements of each kind, taken in turns; the median is shown.")
 def main(row: str, seconds: float, rounds: int) -> None:
-    store = data.store_path(data.SUITE[row].folder)
-    seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])]
+    store = data.store_path(data.CLASSIC[row].folder)
+    seeds = [case.seeds for case in data.fixed_cases(data.CLASSIC[row])]
     with ExitStack() as stack:
         graph = stack.enter_context(graphstore.open(store))
         broker = stack.enter_context(Broker(stack.enter_context(tempfile.TemporaryDirectory())))

@@ -1,4 +1,4 @@
-"""The powers of the lens on the jobs suite: the F1 of an answer of the true size, which no cut rule sways."""
+"""The powers of the lens on the tables suite: the F1 at the true size, which no cut rule sways."""
 
 from statistics import fmean
 
@@ -31,7 +31,7 @@ def _is_weighted(row: data.Row) -> bool:
 
 @click.command(help=__doc__)
 def main() -> None:
-    rows, profiles = data.JOBS.values(), [lemon.Profile(ranking=(("carrier_power", at),)) for at in POWERS]
+    rows, profiles = data.TABLES.values(), [lemon.Profile(ranking=(("carrier_power", at),)) for at in POWERS]
     tables = {
         "weight_power": {
             row.name: [told_the_size(row, weight_power=at) for at in POWERS]

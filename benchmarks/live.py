@@ -31,7 +31,9 @@ Message = tuple[bytes, bytes]
 
 
 @click.command(help=__doc__)
-@click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
+@click.option(
+    "--row", type=click.Choice(list(data.CLASSIC)), default="amazon", help="The graph and its cases."
+)
 @click.option(
     "--weighted", is_flag=True, help="Give its edges, and the events, weights that do not add exactly."
 )
@@ -39,8 +41,8 @@ Message = tuple[bytes, bytes]
 @click.option("--rate", default=500, help="Requests a second, when they are paced.")
 @click.option("--rounds", default=7, help="Measurements of a request's cost; the median is shown.")
 def main(row: str, weighted: bool, events: int, rate: int, rounds: int) -> None:
-    store = data.store_path(data.SUITE[row].folder)
-    seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])]
+    store = data.store_path(data.CLASSIC[row].folder)
+    seeds = [case.seeds for case in data.fixed_cases(data.CLASSIC[row])]
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         store = _with_weights(store, folder / "weighted.db") if weighted else store

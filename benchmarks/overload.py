@@ -50,7 +50,7 @@ def main(part: tuple[str, ...]) -> None:
 
 
 def _waits(broker: Broker) -> Iterator[tuple[object, ...]]:
-    row = data.SUITE["dblp-large"]
+    row = data.CLASSIC["dblp-large"]
     seeds = [case.seeds for case in data.fixed_cases(row)]
     kinds = {"none": {}, "at the limits": COSTLY, "just admitted": COSTLY | {"sample_size": 10_000}}
     for name, cap in (("none", None), ("at the limits", None), ("at the limits", 50), ("just admitted", 50)):

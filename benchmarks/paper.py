@@ -22,7 +22,7 @@ from lemon.evaluation.trials import LEMON, Trial, attempt, best_prefix, run_tria
 from lemon.request.limits import MAX_SIZE
 from lemon.request.options import Options
 
-AMAZON, DBLP = data.SUITE["amazon"], data.SUITE["dblp-large"]
+AMAZON, DBLP = data.CLASSIC["amazon"], data.CLASSIC["dblp-large"]
 MAX_SIZES = {DBLP.folder: 500}  # elsewhere the preset's own 100
 LFR_CASES = 48  # the paper has 24
 STEPS_AND_DIMENSIONS = [(steps, dimensions) for steps in (2, 3) for dimensions in (3, 4, 5)]

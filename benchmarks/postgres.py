@@ -31,7 +31,7 @@ _GROUP = 25  # requests timed together; their rows must fit the default cache
 @click.option("--edges", default=100_000_000, help="Of the large graph.")
 @click.option("--folder", type=click.Path(path_type=Path), help="Where the files go for the while.")
 def main(edges: int, folder: Path | None) -> None:
-    amazon, large = data.SUITE["amazon"], PlantedGraph(edges)
+    amazon, large = data.CLASSIC["amazon"], PlantedGraph(edges)
     with ExitStack() as stack:
         scratch = stack.enter_context(scratch_folder(folder, 2 * edges))
         server = stack.enter_context(

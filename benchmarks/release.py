@@ -60,10 +60,12 @@ _GROUP = 25
 
 @click.command(help=__doc__)
 @click.option("--commit", default="f5249c9", help="The release to compare with.")
-@click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
+@click.option(
+    "--row", type=click.Choice(list(data.CLASSIC)), default="amazon", help="The graph and its cases."
+)
 def main(commit: str, row: str) -> None:
-    store = data.store_path(data.SUITE[row].folder)
-    seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])]
+    store = data.store_path(data.CLASSIC[row].folder)
+    seeds = [case.seeds for case in data.fixed_cases(data.CLASSIC[row])]
     os.sync()  # only clean pages can be dropped
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))

@@ -18,7 +18,7 @@ import numpy as np
 import graphstore
 import lemon
 from benchmarks.support import data
-from benchmarks.support.peers import PEERS, JobGraph, PeerGraph, nodes
+from benchmarks.support.peers import PEERS, PeerGraph, TableGraph, nodes
 from benchmarks.support.tables import print_table
 from lemon.diagnostics.trace import trace
 from lemon.request.options import NO_OPTIONS, Options
@@ -69,13 +69,13 @@ def main(names: tuple[str, ...], rounds: int, cdlib_cases: int, fresh: int | Non
     print_table(
         "Shares of a request's time in the worker",
         ["row", "cache", "ms", *STAGES],
-        (line for name in large for line in _shares(data.SUITE[name])),
+        (line for name in large for line in _shares(data.CLASSIC[name])),
     )
     if cdlib_cases:
         print_table(
             "`preset: paper` against cdlib's `lemon` on a ready-cut sample of 3,000",
             ["row", "ours with sampling, ms", "cdlib, ms", "times faster"],
-            (_beside_cdlib(data.SUITE[name], cdlib_cases) for name in large),
+            (_beside_cdlib(data.CLASSIC[name], cdlib_cases) for name in large),
         )
 
 
@@ -94,14 +94,14 @@ def _milliseconds(
 def _times(row: data.Row, rounds: int, fresh: int | None) -> Times:
     cases = data.fixed_cases(row)
     seeds = [case.seeds for case in (cases if fresh is None else data.fresh_cases(row, len(cases), fresh))]
-    if row.name in data.JOBS:
-        peer = JobGraph(row, is_scaled=True)
+    if row.name in data.TABLES:
+        peer = TableGraph(row, is_scaled=True)
         numbered = list(map(peer.nodes, seeds))
         peers = [PEERS["PageRankNibble 1e-4"](peer.graph).expandOneCommunity]
     else:
         peer, numbered = PeerGraph(row.folder), list(map(nodes, seeds))
         peers = [peer.expander("PageRankNibble 1e-4")]
-    if row.name in data.SUITE:  # on some of the other graphs it takes many minutes
+    if row.name in data.CLASSIC:  # on some of the other graphs it takes many minutes
         peers.append(peer.expander("LocalTightnessExpansion"))
 
     parts = [slice(start, start + _PART) for start in range(0, len(seeds), _PART)]

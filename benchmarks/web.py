@@ -16,12 +16,14 @@ from tests.support.site import Site, reply_on
 
 
 @click.command(help=__doc__)
-@click.option("--row", type=click.Choice(list(data.SUITE)), default="amazon", help="The graph and its cases.")
+@click.option(
+    "--row", type=click.Choice(list(data.CLASSIC)), default="amazon", help="The graph and its cases."
+)
 @click.option("--passes", default=10, help="Over the cases, in each measurement.")
 @click.option("--rounds", default=5, help="Measurements of each kind, taken in turns; the median is shown.")
 def main(row: str, passes: int, rounds: int) -> None:
-    store = data.store_path(data.SUITE[row].folder)
-    seeds = [case.seeds for case in data.fixed_cases(data.SUITE[row])] * passes
+    store = data.store_path(data.CLASSIC[row].folder)
+    seeds = [case.seeds for case in data.fixed_cases(data.CLASSIC[row])] * passes
     first, *others = sorted(os.sched_getaffinity(0))
     os.sched_setaffinity(0, {first})  # which the server inherits
     with graphstore.open(store) as graph, Site(store) as site:

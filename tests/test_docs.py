@@ -10,6 +10,9 @@ import re
 import shlex
 import subprocess
 import sys
+import tomllib
+from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 
 import click
@@ -21,8 +24,8 @@ import graphstore
 import lemon
 import lemon.diagnostics
 import worker
-from lemon.guided.boundary_terms import BOUNDARY_TERMS
 from lemon.guided.constants import RANKING, ROWS
+from lemon.request.options import RULES
 from tests.support.data import ROOT
 from tests.support.site import Site
 from tests.support.stores import make_store
@@ -33,11 +36,12 @@ from worker.cli import cli
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 COMMANDS = {name: cli.get_command(None, name) for name in cli.list_commands(None)}
 HOME_PAGES = {
-    "load": "loading",
-    "update": "loading",
-    "info": "loading",
-    "evaluate": "evaluating",
-    "calibrate": "calibration",
+    "load": ["loading"],
+    "update": ["loading", "live"],
+    "compact": ["live"],
+    "replay": ["guarantees"],
+    "evaluate": ["evaluating"],
+    "calibrate": ["calibration"],
 }
 
 
@@ -65,19 +69,51 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_flag_is_documented(name):
-    text = page("configuration") + page(HOME_PAGES.get(name, "configuration"))
+    """Those of the method follow one rule, and the page on messages has their options."""
+    text = page("configuration") + "".join(map(page, HOME_PAGES.get(name, ())))
     options = [each for each in COMMANDS[name].params if isinstance(each, click.Option)]
+    for each in options:
+        assert each.name not in RULES or each.opts == [f"--{each.name.replace('_', '-')}"]
+    options = [each for each in options if each.name not in RULES]
     flags = [flag for each in options for flag in each.opts + each.secondary_opts]
     assert [flag for flag in flags if not re.search(rf"{flag}(?![\w-])", text)] == []
 
 
-def test_every_public_name_and_every_term_is_documented():
+def test_every_public_name_and_every_network_is_documented():
     public = [*lemon.__all__, *graphstore.__all__, *lemon.diagnostics.__all__]
     assert [name for name in public if not re.search(rf"[`.]{name}\b", page("library"))] == []
     public = [*worker.__all__, *(name for name in vars(worker.Client) if not name.startswith("_"))]
     assert [name for name in public if not re.search(rf"[`.]{name}\b", page("client"))] == []
-    terms = {factor for name in [*BOUNDARY_TERMS, *RANKING, *ROWS] for factor in name.split("*")}
-    assert [name for name in terms if f"`{name}`" not in page("method")] == []
+    assert [name for name in (*RANKING, *ROWS) if f"`{name}`" not in page("method")] == []
+
+
+def listed(name, before):
+    """The quoted names from these words to the end of their sentence."""
+    (sentence,) = re.findall(rf"{re.escape(before)}(.*?)\. ", page(name).replace("\n", " "))
+    return set(re.findall(r"`(.+?)`", sentence))
+
+
+def test_the_options_that_a_profile_takes_are_listed():
+    def is_taken(name, rule):
+        value = {"boolean": True, "labels": ["a"], "prefixes": ["a"]}.get(rule.kind, (*rule.choices, 1)[0])
+        Path("profile.json").write_text(json.dumps({"format_version": 3, "options": {name: value}}))
+        with suppress(lemon.ProfileError):
+            return lemon.Profile.load("profile.json")
+
+    assert listed("calibration", "#request), other than") == {
+        name for name, rule in RULES.items() if not is_taken(name, rule)
+    }
+
+
+def test_the_options_that_evaluate_takes_are_listed():
+    lacking = RULES.keys() - {each.name for each in COMMANDS["evaluate"].params}
+    assert listed("evaluating", "other than") == {f"--{name}" for name in lacking}
+
+
+def test_the_extras_and_the_fields_of_an_answer_are_listed():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+    assert listed("start", "`all` stands for") == extras.keys() - {"all", "test", "lint", "bench"}
+    assert [each.name for each in fields(lemon.Community) if f"`{each.name}`" not in page("messages")] == []
 
 
 def test_every_command_line_in_the_manual_has_only_known_flags():
@@ -179,8 +215,8 @@ def test_the_example_profile_loads():
 @pytest.mark.parametrize("package", ["worker", "lemon", "graphstore"])
 def test_the_architecture_lists_each_part_of_a_package(package):
     table = re.search(rf"\| in `{package}/` .*?\n\n", page("architecture"), re.DOTALL)[0]
-    listed = re.findall(r"`(.+?)/?`", " ".join(row.split("|")[1] for row in table.splitlines()[2:-1]))
+    named = re.findall(r"`(.+?)/?`", " ".join(row.split("|")[1] for row in table.splitlines()[2:-1]))
     parts = [
         part.name for part in (ROOT / package).iterdir() if part.suffix == ".py" or any(part.glob("*.py"))
     ]
-    assert sorted(listed) == sorted(name for name in parts if not name.startswith("_"))
+    assert sorted(named) == sorted(name for name in parts if not name.startswith("_"))

@@ -33,7 +33,7 @@ class Row(NamedTuple):
     only: tuple[str, ...] | None = None  # as its requests have it
 
 
-SUITE = {
+CLASSIC = {
     row.name: row
     for row in (
         Row("amazon", "amazon", 20, "products"),
@@ -48,7 +48,7 @@ SUITE = {
         Row("lfr-mu0.3-om5", "lfr/mu0.3-om5", 20, "lfr", LFR_SEED_RATIO),
     )
 }
-WIDE = {
+CROSS_FIELD = {
     name: Row(name, name, least_size, family)
     for family, least_sizes in {
         "protein": {"yeast-collins": 5, "yeast-gavin": 5, "human-string": 5},
@@ -60,7 +60,7 @@ WIDE = {
     }.items()
     for name, least_size in least_sizes.items()
 }
-JOBS = {
+TABLES = {
     name: Row(name, name, 5, family, only=only)
     for name, family, only in (
         ("hop-sybils", "payments", (MEMBER,)),
@@ -75,12 +75,12 @@ JOBS = {
         ("workplace-contacts", "social", None),
     )
 }
-ROWS = SUITE | WIDE | JOBS
+ROWS = CLASSIC | CROSS_FIELD | TABLES
 GROUPS = {
-    "the suite": list(SUITE),
-    "its real graphs": [name for name, row in SUITE.items() if row.family != "lfr"],
-    "the wide suite": list(WIDE),
-    "the jobs suite": list(JOBS),
+    "the classic suite": list(CLASSIC),
+    "its real graphs": [name for name, row in CLASSIC.items() if row.family != "lfr"],
+    "the cross-field suite": list(CROSS_FIELD),
+    "the tables suite": list(TABLES),
 }
 
 
@@ -127,7 +127,7 @@ def known(row: Row) -> list[frozenset[str]]:
 
 
 def fixed_cases(row: Row) -> list[Case]:
-    folder = "jobs" if row.name in JOBS else "wide" if row.name in WIDE else "cases"
+    folder = "jobs" if row.name in TABLES else "wide" if row.name in CROSS_FIELD else "cases"
     return read_cases(data_path(folder, f"{row.name}.tsv"), communities(row.folder))
 
 

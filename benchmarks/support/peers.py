@@ -45,8 +45,8 @@ class PeerGraph:
         return lambda seeds: np.flatnonzero(np.isin(parts, parts[seeds])).tolist()
 
 
-class JobGraph:
-    """A graph of the jobs suite, with its weights. The store's ids serve as NetworKit's node numbers."""
+class TableGraph:
+    """A graph of the tables suite, with its weights. The store's ids serve as NetworKit's node numbers."""
 
     PEERS = ("PageRankNibble 1e-3", "PageRankNibble 1e-4", "LocalTightnessExpansion")
 

@@ -1,4 +1,4 @@
-"""Generated graphs with planted communities, unlike the suite's in size, density and mixing."""
+"""Generated graphs with planted communities, unlike the classic suite's in size, density and mixing."""
 
 import itertools
 import random

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import graphstore
-from benchmarks.support import data, generated, generated_jobs, outsiders, synthetic
+from benchmarks.support import data, generated, generated_tables, outsiders, synthetic
 from benchmarks.support.neighbours import neighbouring
 from lemon.calibration.examples import ScoredCuts, ids_of, looks_at
 from lemon.calibration.training import Example
@@ -43,12 +43,12 @@ _GENERATED = (
     (synthetic.lfr, 60, 14),
     (synthetic.blocks, 140, 6),
     (synthetic.cliques, 120, 4),
-    (generated_jobs.records, 400, 12),
-    (generated_jobs.flows, 200, 12),
-    (generated_jobs.contacts, 100, 10),
-    (generated_jobs.rings, 200, 14),
-    (generated_jobs.tastes, 300, 10),
-    (generated_jobs.reweighted, 160, 12),
+    (generated_tables.records, 400, 12),
+    (generated_tables.flows, 200, 12),
+    (generated_tables.contacts, 100, 10),
+    (generated_tables.rings, 200, 14),
+    (generated_tables.tastes, 300, 10),
+    (generated_tables.reweighted, 160, 12),
 )
 
 
@@ -74,7 +74,7 @@ def records(source: Any) -> list[TrainingCase]:
         return list(_real(source))
     (generator, _, count), first = source
     name = generator.__name__
-    family = name if generator is synthetic.lfr else "generated"  # the suite has LFR graphs too
+    family = name if generator is synthetic.lfr else "generated"  # the classic suite has LFR graphs too
     rng, seeds = random.Random(f"{name} {first}"), range(first, first + _GRAPHS_EACH_SOURCE)
     return [record for seed in seeds for record in _drawn(family, *generator(seed), count, rng)]
 
@@ -83,7 +83,7 @@ def _real(row: data.Row) -> Iterator[TrainingCase]:
     rng, known = random.Random(row.name), data.known(row)
     with graphstore.open(data.store_path(row.folder)) as graph:
         count = min(600, 100 + graph.totals.vertices // 2) if row.name in data.ROWS else 150
-        is_large, is_job = graph.totals.vertices > _LARGE, row.name in data.JOBS
+        is_large, is_job = graph.totals.vertices > _LARGE, row.name in data.TABLES
         # The product is for large graphs, and we have few.
         yield from _drawn(row.family, graph, known, 2 * count if is_large else count, rng)
         for _ in range(_PARTS if row.name in data.ROWS and not (is_large and is_job) else 0):

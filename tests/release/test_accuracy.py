@@ -7,7 +7,7 @@ import pytest
 
 import lemon
 from benchmarks import accuracy
-from benchmarks.support import data, generated, generated_jobs
+from benchmarks.support import data, generated, generated_tables
 from lemon.evaluation.cases import draw_cases
 from lemon.evaluation.scores import score
 from tests.support.data import data_path
@@ -54,7 +54,7 @@ RECORDED = {
     "sao-paulo-trips": 0.713,
     "workplace-contacts": 0.945,
 }
-RELEASED_MEANS = {"the suite": 0.6887, "the wide suite": 0.5952, "the jobs suite": 0.640}
+RELEASED_MEANS = {"the classic suite": 0.6887, "the cross-field suite": 0.5952, "the tables suite": 0.640}
 UNFITTED_SEEDS = range(9000, 9006)
 GENERATED = {
     generated.nested_blocks: 0.627,
@@ -63,12 +63,12 @@ GENERATED = {
     generated.neighbours: 0.794,
     generated.regions: 0.649,
     generated.teams: 0.786,
-    generated_jobs.records: 0.959,
-    generated_jobs.flows: 0.776,
-    generated_jobs.contacts: 0.867,
-    generated_jobs.rings: 0.907,
-    generated_jobs.tastes: 0.719,
-    generated_jobs.reweighted: 0.648,
+    generated_tables.records: 0.959,
+    generated_tables.flows: 0.776,
+    generated_tables.contacts: 0.867,
+    generated_tables.rings: 0.907,
+    generated_tables.tastes: 0.719,
+    generated_tables.reweighted: 0.648,
 }
 
 

@@ -114,7 +114,7 @@ def test_the_guided_ranking_of_a_large_sample():
 
 
 def plain_terms(graph, order, seeds, y, size, least):
-    """The measures of one prefix, by their names in docs/method.md, and the level whose dips count."""
+    """The measures of one prefix, by their names in a profile, and the level whose dips count."""
     inside = graph.subgraph(order[:size])
     volume, total = nx.volume(graph, inside, "weight"), 2 * graph.size("weight")
     leak = nx.cut_size(graph, inside, weight="weight") / volume if volume else 0
