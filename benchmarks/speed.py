@@ -1,12 +1,10 @@
-"""The time of one request on one core, beside NetworKit's and cdlib's, and where that time goes."""
+"""The time of one request on one core, beside NetworKit's and cdlib's."""
 
 import contextlib
 import functools
 import io
-import json
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean, geometric_mean
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -21,8 +19,7 @@ from benchmarks.support import data
 from benchmarks.support.peers import PEERS, PeerGraph, TableGraph, nodes
 from benchmarks.support.tables import print_table
 from lemon.diagnostics.trace import trace
-from lemon.request.options import NO_OPTIONS, Options
-from worker.handler import STAGES, Handler
+from lemon.request.options import Options
 
 LARGE_GRAPHS = ("amazon", "dblp-all")
 _PART = 100  # cases that are timed together, by each method in turn
@@ -65,11 +62,6 @@ def main(names: tuple[str, ...], rounds: int, cdlib_cases: int, fresh: int | Non
         "A cold cache, as a multiple of the warm time",
         ["row", "first pass over the cases", "emptied before each request"],
         ([name, its.first_pass / its.warm, its.emptied / its.warm] for name, its in times.items()),
-    )
-    print_table(
-        "Shares of a request's time in the worker",
-        ["row", "cache", "ms", *STAGES],
-        (line for name in large for line in _shares(data.CLASSIC[name])),
     )
     if cdlib_cases:
         print_table(
@@ -119,18 +111,6 @@ def _times(row: data.Row, rounds: int, fresh: int | None) -> Times:
         return [warm, first_pass, emptied, *theirs]
 
     return Times(*np.min([one_round() for _ in range(rounds)], axis=0).mean(axis=1).tolist())
-
-
-def _shares(row: data.Row) -> Iterator[list[object]]:
-    requests = [json.dumps({"seeds": case.seeds}).encode() for case in data.fixed_cases(row)]
-    with graphstore.open(data.store_path(row.folder)) as graph:
-        handler = Handler(graph, NO_OPTIONS, None)
-        for cache in ("first pass", "warm"):
-            seconds: Counter[str] = Counter()
-            for request in requests:
-                seconds.update(handler.answer(request, 0).stage_seconds)
-            shares = (f"{seconds[stage] / seconds.total():.0%}" for stage in STAGES)
-            yield [row.name, cache, 1e3 * seconds.total() / len(requests), *shares]
 
 
 def _beside_cdlib(row: data.Row, count: int) -> list[object]:
