@@ -37,9 +37,21 @@ def warm_up_judging() -> None:
     """Those that follow the search, which are about half. They get a triangle that no kernel has sampled,
     so that another process can compile the sampler and the search meanwhile."""
     ranking, y, twos = np.arange(3, dtype=np.uint32), np.full(3, 1 / 3), np.full(3, 2.0)
-    edges = np.array([0, 2, 4, 6], np.uint32), np.array([1, 2, 0, 2, 0, 1], np.uint32), np.ones(6)
-    whole = twos, np.zeros(3), twos, np.ones(3, np.bool_), 3, 6.0, True, False
-    sample = Sample(ranking.astype(np.int32), twos.astype(np.int32), *edges, *whole)
+    sample = Sample(
+        vertices=np.arange(3, dtype=np.int32),
+        degrees=twos.astype(np.int32),
+        offsets=np.array([0, 2, 4, 6], np.uint32),
+        targets=np.array([1, 2, 0, 2, 0, 1], np.uint32),
+        weights=np.ones(6),
+        strengths=twos,
+        suspicion=np.zeros(3),
+        squares=twos,
+        counted=np.ones(3, np.bool_),
+        seed_count=3,
+        total_volume=6.0,
+        is_component=True,
+        has_lens=False,
+    )
     settings, networks = settle(NO_OPTIONS, None, 3), constants_of(None).networks
     judge(sample, ranking, y, 3, settings, *[networks["look_wide"]] * 3)
     look = WideLook(sample, Outcome([y], [ranking], 1, 0, 3, 0.0, EXHAUSTED, 0), settings)
