@@ -189,7 +189,7 @@ class Connection:
                 self._last_failure += "; check that security.protocol suits the listener"
             if "in state CONNECT" in self._last_failure:  # whoever refused us has gone
                 self._auth_error = None
-        else:
+        elif not any(acl.is_denied_by(error) for acl in self._reads):  # `Denied` says that, and once
             self._warn(error, explained(error))
 
     def _create(
