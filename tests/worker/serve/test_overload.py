@@ -27,11 +27,12 @@ def test_the_lag_is_the_brokers_in_a_growing_backlog(rig):
 
 
 def test_the_lag_grows_while_results_cannot_be_delivered(rig):
-    worker = rig.create(rig.input).worker("-X", "topic.metadata.propagation.max.ms=500")
-    rig.publish(novel_request(0))
-    worker.wait_for_log("cannot publish")
-    rig.publish(*map(novel_request, range(1, 500)))
-    wait_until(lambda: worker.metric("lemon_consumer_lag") == 500, "the lag to show", 20)
+    worker = rig.create().worker().wait_until_ready()
+    with rig.writes_denied(rig.output):
+        rig.publish(novel_request(0))
+        worker.wait_for_log("cannot publish")
+        rig.publish(*map(novel_request, range(1, 500)))
+        wait_until(lambda: worker.metric("lemon_consumer_lag") == 500, "the lag to show", 20)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
