@@ -144,14 +144,16 @@ class Connection:
 
         That is `Denied` if an ACL that was required has been taken away.
         """
-        for acl in self._reads:
-            if acl.is_denied_by(error):
-                raise Denied(acl)
+        if acl := self._read_denied_by(error):
+            raise Denied(acl)
         if error.fatal() or error.code() == KafkaError._FATAL:
             raise ServiceError(f"the consumer has failed for good: {error.str()}")
         # Every consumer looks for its group, even one that never joins it and so needs no ACL for it.
         if error.code() not in (KafkaError._PARTITION_EOF, KafkaError.GROUP_AUTHORIZATION_FAILED):
             self._warn(error, explained(error))
+
+    def _read_denied_by(self, error: KafkaError) -> Acl | None:
+        return next((acl for acl in self._reads if acl.is_denied_by(error)), None)
 
     def _asker(self, user: Client) -> AdminClient:
         """It is kept, since it learns of every broker, and those in the settings may go away."""
@@ -189,7 +191,7 @@ class Connection:
                 self._last_failure += "; check that security.protocol suits the listener"
             if "in state CONNECT" in self._last_failure:  # whoever refused us has gone
                 self._auth_error = None
-        elif not any(acl.is_denied_by(error) for acl in self._reads):  # `Denied` says that, and once
+        elif not self._read_denied_by(error):  # `Denied` says that, and once
             self._warn(error, explained(error))
 
     def _create(
