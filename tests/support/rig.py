@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from confluent_kafka import (
     Consumer,
     ConsumerGroupTopicPartitions,
+    KafkaError,
     KafkaException,
     Producer,
     TopicPartition,
@@ -160,9 +161,19 @@ class Rig(ExitStack):
     def committed(self):
         """How many of the input's messages the group is past."""
         consumer = Consumer(self.client | {"group.id": self.group})
+        partitions = [TopicPartition(self.input, number) for number in self.partitions(self.input)]
+
+        def ask():
+            try:
+                return [consumer.committed(partitions, timeout=30)]
+            except KafkaException as error:  # a new broker names a coordinator before that one knows it
+                if error.args[0].code() != KafkaError.NOT_COORDINATOR:
+                    raise
+                return None
+
         try:
-            partitions = [TopicPartition(self.input, number) for number in self.partitions(self.input)]
-            return sum(max(partition.offset, 0) for partition in consumer.committed(partitions, timeout=30))
+            (offsets,) = wait_until(ask, "the group's coordinator")
+            return sum(max(partition.offset, 0) for partition in offsets)
         finally:
             consumer.close()
 
